@@ -1,0 +1,25 @@
+"""The error for anything that a user can put right, and help in wording it."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cause."""
+
+
+class FormulaWarning(UserWarning):
+    """A formula was read, but its file is irregular."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """What to say after a word that is not known: the nearest that is, or else all of them."""
+    names = list(known)
+    nearest = difflib.get_close_matches(word.lower(), names, n=1)
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from: {', '.join(names)}."
+
+
+def reason(error: OSError) -> str:
+    """The system's words for a failure, fit to follow a colon."""
+    text = error.strerror or str(error)
+    return text[:1].lower() + text[1:]

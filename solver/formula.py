@@ -1,0 +1,55 @@
+"""A formula in conjunctive normal form."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.errors import InputError
+from solver.limits import MAX_VARIABLES
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Formula:
+    """Made by `read_dimacs` or `Formula.from_clauses`. The kernel trusts its fields, so do not set them."""
+
+    variables: int
+    clauses: int
+    literals: NDArray[np.int32]  # as in DIMACS: each clause is ended by 0
+    warnings: tuple[str, ...] = ()
+    parse_seconds: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.literals.flags.writeable = False
+
+    @classmethod
+    def from_clauses(cls, clauses: Iterable[Iterable[int]], *, variables: int = 0) -> "Formula":
+        """From lists of literals, the rows of a NumPy array, or PySAT's `CNF`."""
+        flat: list[int] = []
+        count = 0
+        for count, clause in enumerate(clauses, start=1):
+            if not isinstance(clause, Iterable):
+                raise InputError(f"clause {count}: expected a list of literals, found {clause!r}.")
+            for literal in clause:
+                whole = isinstance(literal, int | np.integer) and not isinstance(literal, bool)
+                if not whole or not 0 < abs(int(literal)) <= MAX_VARIABLES:
+                    raise InputError(
+                        f"clause {count}: {literal!r} is no literal. "
+                        f"Literals are whole numbers other than 0, up to {MAX_VARIABLES:,} in size."
+                    )
+                flat.append(int(literal))
+            flat.append(0)
+        if variables > MAX_VARIABLES:
+            raise InputError(f"{variables:,} variables are past the limit of {MAX_VARIABLES:,}.")
+        return cls(max(variables, max(map(abs, flat), default=0)), count, np.array(flat, np.int32))
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the clauses: the same whatever the file's name, comments, layout or compression."""
+        return hashlib.sha256(np.ascontiguousarray(self.literals, "<i4").data).hexdigest()[:20]
+
+    def __repr__(self) -> str:
+        return f"<Formula: {self.variables:,} variables, {self.clauses:,} clauses>"

@@ -1,0 +1,128 @@
+"""Setting a search up, in slices: count the literals, store the clauses, then start the heuristics."""
+
+from solver.kernel.lists import lay_out
+from solver.kernel.literals import NONE, negation, positive
+from solver.kernel.phases import copy_phases
+from solver.kernel.reading import read_clause
+from solver.kernel.restart import begin_interval
+from solver.kernel.runtime import Ints, entry, inline, kernel
+from solver.kernel.settings import (
+    ALTERNATE,
+    ALWAYS_FALSE,
+    JEROSLOW_WANG,
+    START_FALSE,
+    START_JEROSLOW_WANG,
+    TINISAT,
+)
+from solver.kernel.state import UNSATISFIABLE, State
+from solver.kernel.tinisat import start_literal_scores
+from solver.kernel.trail import assign
+from solver.kernel.vsids import rebuild_heap, start_scores
+from solver.kernel.watches import attach
+
+# Binary clauses go in before the longer ones, since they stand first in each list.
+ALLOCATING, COUNTING, STORING_BINARIES, STORING_OTHERS, LOADED = range(5)
+SLICE = 4_000_000  # literals
+
+
+@entry
+def load(state: State, numbers: Ints) -> bool:
+    """Do a slice of the loading. Needs the policy, seed and number of variables; returns whether it is done."""
+    loading, read = state.loading, 0
+    if loading.stage == ALLOCATING:
+        allocate_vectors(state)
+        loading.stage = COUNTING
+    while loading.stage != LOADED and read < SLICE:
+        if loading.place == len(numbers):
+            finish_stage(state)
+            continue
+        after = read_clause(numbers, loading.place, state.clause, loading.seen)
+        read += abs(after) - loading.place
+        loading.place = abs(after)
+        if after > 0 and loading.stage == COUNTING:
+            count_clause(state)
+        elif after > 0 and (len(state.clause) == 2) == (loading.stage == STORING_BINARIES):
+            store_clause(state)
+    state.work.loaded += read >> 1
+    return loading.stage == LOADED
+
+
+@inline
+def allocate_vectors(state: State) -> None:
+    variables = state.variables
+    state.values.fill(2 * variables, 0)
+    state.levels.fill(variables, 0)
+    state.reasons.fill(variables, NONE)
+    state.counts.fill(2 * variables, 0)
+    state.analysis.marks.fill(variables, 0)
+    state.analysis.level_stamps.fill(variables + 1, 0)
+    state.restarts.entered.fill(variables + 1, 0.0)
+    state.loading.seen.fill(2 * variables, 0)
+    state.loading.room.fill(2 * variables, 0)
+    state.loading.weights.fill(2 * variables if needs_jeroslow_wang(state) else 0, 0.0)
+    state.work.loaded += 4 * variables
+
+
+@inline
+def needs_jeroslow_wang(state: State) -> bool:
+    return state.policy.phase == JEROSLOW_WANG or state.policy.initial_phase == START_JEROSLOW_WANG
+
+
+@inline
+def count_clause(state: State) -> None:
+    clause, loading = state.clause, state.loading
+    for place in range(len(clause)):
+        state.counts[clause[place]] += 1
+        loading.room[clause[place]] += 1 if len(clause) == 2 else 2 * (place < 2)
+        if len(loading.weights):
+            loading.weights[clause[place]] += 0.5 ** float(len(clause))
+
+
+@inline
+def store_clause(state: State) -> None:
+    """Units are assigned but not yet propagated, so a clause may be watched by any two literals."""
+    if len(state.clause) > 1:
+        attach(state, 0)
+    elif not len(state.clause) or state.values[state.clause[0]] < 0:
+        state.status = UNSATISFIABLE
+    elif not state.values[state.clause[0]]:
+        assign(state, state.clause[0], NONE)
+
+
+@inline
+def finish_stage(state: State) -> None:
+    state.loading.stage += 1
+    state.loading.place = 0
+    if state.loading.stage == STORING_BINARIES:
+        lay_out(state.watches, state.loading.room)
+    elif state.loading.stage == LOADED:
+        start_order(state)
+        start_phases(state)
+        state.reduction.interval = float(state.policy.reduce_first)
+        state.reduction.increment = 1.0
+        state.reduction.first_garbage = NONE
+        begin_interval(state)
+
+
+@kernel
+def start_order(state: State) -> None:
+    start_scores(state)
+    if state.policy.branching == TINISAT:
+        start_literal_scores(state)
+    if state.policy.kind == ALTERNATE:
+        state.modes.other_increment = 1.0
+        for score in state.order.scores:
+            state.modes.other_scores.append(score)
+    rebuild_heap(state)
+
+
+@kernel
+def start_phases(state: State) -> None:
+    """Jeroslow and Wang prefer the literal with the greater sum of 2^-length over its clauses."""
+    policy, phases, weights = state.policy, state.phases, state.loading.weights
+    phases.initial.fill(state.variables, policy.initial_phase == START_FALSE or policy.phase == ALWAYS_FALSE)
+    for variable in range(len(weights) >> 1):
+        phases.initial[variable] = weights[positive(variable)] <= weights[negation(positive(variable))]
+    copy_phases(phases.initial, phases.saved)
+    copy_phases(phases.initial, phases.target)
+    phases.next_rephase = policy.rephase

@@ -1,0 +1,133 @@
+"""The preprocessor's course: load, merge, then subsume and eliminate in rounds, then write the result."""
+
+from solver.kernel.clauses import GARBAGE, following, has, literals
+from solver.kernel.heap import start_heap
+from solver.kernel.lists import lay_out
+from solver.kernel.literals import negation, positive, to_dimacs, variable_of
+from solver.kernel.preprocess.congruence import merge_next, start_merging
+from solver.kernel.preprocess.database import add_clause, is_active, propagate_unit
+from solver.kernel.preprocess.eliminate import eliminate_next, schedule_candidates
+from solver.kernel.preprocess.state import Simplifier
+from solver.kernel.preprocess.subsume import choose_suspects, subsume_with
+from solver.kernel.reading import read_clause
+from solver.kernel.runtime import Ints, entry, inline
+
+STARTING, COUNTING, LOADING, MERGING, SUBSUMING, ELIMINATING, WRITING, DONE = range(8)
+SLICE = 5_000_000  # steps
+BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the effort allowed
+MAX_ROUNDS = 12
+
+
+@entry
+def simplify(state: Simplifier, numbers: Ints) -> bool:
+    """Do a slice of the work, and return whether all is done. Needs the number of variables."""
+    pause = state.steps + SLICE
+    while state.stage != DONE and not state.inconsistent and state.steps < pause:
+        state.steps += 1
+        if state.stage > LOADING and state.propagated < len(state.units):
+            propagate_unit(state)
+        elif not step(state, numbers):
+            next_stage(state, len(numbers))
+    return state.stage == DONE or state.inconsistent
+
+
+@inline
+def step(state: Simplifier, numbers: Ints) -> bool:
+    """Do one piece of the present stage, if any is left."""
+    stage, in_time = state.stage, state.steps < state.stage_ends
+    if COUNTING <= stage <= LOADING and state.place < len(numbers):
+        read_next(state, numbers)
+    elif stage == MERGING and in_time and state.gates.head < len(state.gates.queue):
+        merge_next(state)
+    elif stage == SUBSUMING and in_time and state.place < len(state.suspects):
+        state.place += 1
+        subsume_with(state, state.suspects[state.place - 1])
+    elif stage == ELIMINATING and in_time and state.subsuming and state.subsumed_to < len(state.arena):
+        clause = state.subsumed_to
+        state.subsumed_to = following(state.arena, clause)
+        subsume_with(state, clause)
+    elif stage == ELIMINATING and in_time and len(state.candidates.keys):
+        eliminate_next(state)
+    elif stage == WRITING and state.place < len(state.arena):
+        write_next(state)
+    else:
+        return False
+    return True
+
+
+@inline
+def next_stage(state: Simplifier, size: int) -> None:
+    again = state.stage == ELIMINATING and another_round(state)
+    state.stage = SUBSUMING if again else state.stage + 1
+    state.place = 0
+    state.stage_ends = state.budget if state.stage == ELIMINATING else (3 * state.steps + state.budget) >> 2
+    if state.stage == COUNTING:
+        allocate_vectors(state)
+    elif state.stage == LOADING:
+        lay_out(state.occurrences, state.counts)
+        state.counts.fill(2 * state.variables, 0)
+        state.budget = BASE_STEPS + int(state.x3) * size
+    elif state.stage == MERGING and state.merging:
+        start_merging(state)
+    elif state.stage == SUBSUMING and state.subsuming:
+        state.suspects.clear()
+        choose_suspects(state)
+    elif state.stage == ELIMINATING and state.eliminating:
+        schedule_candidates(state)
+    elif state.stage == WRITING:
+        rename_variables(state)
+
+
+@inline
+def another_round(state: Simplifier) -> bool:
+    """Every second round, allow eliminations to add more clauses."""
+    state.rounds += 1
+    if state.rounds % 2 == 0:
+        state.slack = 2 * state.slack + 2 * (not state.slack)
+        state.retry.fill(state.variables, 1)
+    return state.eliminating and state.steps < state.budget and state.slack <= state.x0
+
+
+@inline
+def allocate_vectors(state: Simplifier) -> None:
+    state.values.fill(2 * state.variables, 0)
+    state.counts.fill(2 * state.variables, 0)
+    state.marks.fill(2 * state.variables, 0)
+    state.removed.fill(state.variables, 0)
+    state.fresh.fill(state.variables, 0)
+    state.retry.fill(state.variables, 1)
+    start_heap(state.candidates, state.variables)
+
+
+@inline
+def read_next(state: Simplifier, numbers: Ints) -> None:
+    after = read_clause(numbers, state.place, state.clause, state.marks)
+    state.steps += abs(after) - state.place
+    state.place = abs(after)
+    if after > 0 and state.stage == LOADING:
+        add_clause(state, False)
+    elif after > 0:
+        for literal in state.clause:
+            state.counts[literal] += 1
+
+
+@inline
+def rename_variables(state: Simplifier) -> None:
+    """Number the variables that are left without gaps, in their old order."""
+    state.renamed.resize(state.variables)
+    for variable in range(state.variables):
+        literal = positive(variable)
+        if is_active(state, variable) and state.counts[literal] + state.counts[negation(literal)]:
+            state.renamed[variable] = len(state.originals)
+            state.originals.append(variable)
+
+
+@inline
+def write_next(state: Simplifier) -> None:
+    clause = state.place
+    state.place = following(state.arena, clause)
+    state.steps += state.place - clause
+    if not has(state.arena, clause, GARBAGE):
+        for literal in literals(state.arena, clause):
+            state.numbers.append(to_dimacs(positive(state.renamed[variable_of(literal)]) | literal & 1))
+        state.numbers.append(0)

@@ -1,0 +1,62 @@
+"""All that the preprocessor knows. Unlike the search, it keeps every clause in the arena."""
+
+from solver.kernel.heap import Heap
+from solver.kernel.lists import Lists
+from solver.kernel.proof import Proof
+from solver.kernel.runtime import Bytes, Ints, Longs, Signs, Struct, Words, struct
+
+
+@struct
+class Gates(Struct):
+    """The gates that define one variable, and a hash table of those seen before."""
+
+    found: Words  # see `gates.py`
+    pairs: Longs
+    buckets: Words
+    records: Words
+    queue: Words  # variables to look at
+    queued: Bytes
+    head: int
+
+
+@struct
+class Simplifier(Struct):
+    variables: int
+    merging: bool  # which techniques to use
+    subsuming: bool
+    eliminating: bool
+    stage: int
+    place: int  # how far the stage has come
+    steps: int  # work done
+    stage_ends: int  # in steps
+    budget: int  # in steps, for all stages together
+    inconsistent: bool
+    values: Signs  # by literal
+    units: Words
+    propagated: int
+    removed: Bytes  # by variable: eliminated, or replaced by an equivalent one
+    arena: Words
+    occurrences: Lists  # these may still name garbage clauses
+    counts: Words  # by literal, exact
+    marks: Bytes  # scratch by literal
+    clause: Words  # the clause being built
+    visiting: Words  # a copy of a list, safe to walk while clauses are added
+    fresh: Bytes  # by variable: in a clause added since the last pass of subsumption
+    suspects: Words  # the clauses that this pass tries as subsumers
+    subsumed_to: int  # the clauses before this offset have been tried
+    candidates: Heap  # for elimination
+    retry: Bytes  # by variable: it has lost a clause since elimination last tried it
+    slack: int  # how many clauses an elimination may add
+    rounds: int
+    positives: Words
+    negatives: Words
+    gates: Gates
+    extension: Words  # see `extension.py`
+    proof: Proof
+    numbers: Ints  # the result, as DIMACS literals
+    originals: Words  # by variable of the result: which variable it was
+    renamed: Words
+    x0: float
+    x1: float
+    x2: float
+    x3: float

@@ -1,0 +1,60 @@
+"""Conflict-driven clause learning."""
+
+from solver.kernel.analyze import analyze
+from solver.kernel.clauses import LEARNED, USED
+from solver.kernel.decide import decide
+from solver.kernel.learn import bump, store_learned
+from solver.kernel.minimize import clear_marks
+from solver.kernel.phases import follows_target, update_target
+from solver.kernel.propagate import propagate
+from solver.kernel.reduce import reduce, reduce_due
+from solver.kernel.rephase import rephase, rephase_due
+from solver.kernel.restart import observe_conflict, restart, restart_due
+from solver.kernel.runtime import entry, inline
+from solver.kernel.state import SATISFIABLE, UNSATISFIABLE, State, decision_level, ticks
+from solver.kernel.trail import assign, backtrack
+from solver.kernel.vivify import vivify, vivify_due
+
+
+@entry
+def search(state: State, tick_limit: int, conflict_limit: int) -> int:
+    """Search until `state.status` is known or a limit is reached, and return the ticks so far.
+
+    A pause leaves no trace: the path of the search does not depend on how it is sliced.
+    """
+    while not state.status and state.conflicts < conflict_limit and ticks(state) < tick_limit:
+        if not propagate(state):
+            if decision_level(state):
+                resolve_conflict(state)
+            else:
+                state.status = UNSATISFIABLE
+        elif len(state.trail) == state.variables:
+            state.status = SATISFIABLE
+        elif reduce_due(state):
+            reduce(state)
+        elif not decision_level(state) and vivify_due(state):
+            vivify(state)
+        elif not decision_level(state) and rephase_due(state):
+            rephase(state)
+        else:
+            decide(state)
+    return ticks(state)
+
+
+@inline
+def resolve_conflict(state: State) -> None:
+    """Learn a clause, jump back, restart if the policy says so, and assert the clause if it is still unit."""
+    state.conflicts += 1
+    analyze(state)
+    bump(state)
+    clear_marks(state)
+    observe_conflict(state)
+    if follows_target(state):
+        update_target(state)
+    backtrack(state, state.analysis.jump_level)
+    reason = store_learned(state, state.analysis.glue, LEARNED | USED)
+    if restart_due(state):
+        # Work at the root level never causes a restart: it waits for one, which then keeps no level.
+        restart(state, vivify_due(state) or rephase_due(state))
+    if decision_level(state) == state.analysis.jump_level:
+        assign(state, state.clause[0], reason)

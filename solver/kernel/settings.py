@@ -1,0 +1,65 @@
+"""A policy as the kernel reads it. `solver/parameters.py` defines each key; a choice is stored by position."""
+
+from solver.kernel.runtime import Struct, struct
+from solver.parameters import KINDS, choices_of
+from solver.policy import Policy
+
+NEVER, FIXED, ARITHMETIC, GEOMETRIC, INNER_OUTER, LUBY, GLUCOSE, EMA, ALTERNATE = range(len(KINDS))
+GLOBAL, LOCAL = range(len(choices_of("scope")))
+NO_REUSE, MATCHING, PERMUTED, REUSED = range(len(choices_of("reuse")))
+SAVED, ALWAYS_FALSE, JEROSLOW_WANG, TARGET = range(len(choices_of("phase")))
+START_FALSE, START_TRUE, START_JEROSLOW_WANG = range(len(choices_of("initial_phase")))
+VSIDS, TINISAT = range(len(choices_of("branching")))
+TIERS, BY_ACTIVITY, KEEP_ALL = range(len(choices_of("reduce")))
+
+
+@struct
+class Settings(Struct):
+    kind: int
+    interval: int
+    first: float
+    step: float
+    factor: float
+    inner: float
+    outer: float
+    unit: int
+    window: int
+    k: float
+    block: float
+    trail_window: int
+    block_after: int
+    fast: float
+    slow: float
+    margin: float
+    stable_share: float
+    rapid_decay: float
+    scope: int
+    d: float
+    min: float
+    backjump: float
+    reuse: int
+    decay: float
+    phase: int
+    initial_phase: int
+    rephase: int
+    random: float
+    branching: int
+    reduce: int
+    reduce_first: int
+    reduce_step: int
+    reduce_factor: float
+    vivify: float
+    x0: float
+    x1: float
+    x2: float
+    x3: float
+    x4: float
+    x5: float
+    x6: float
+    x7: float
+
+
+def configure(settings: Settings, policy: Policy) -> None:
+    settings.kind = list(KINDS).index(policy.kind)
+    for key, value in policy.values.items():
+        setattr(settings, key, choices_of(key).index(value) if isinstance(value, str) else value)

@@ -1,0 +1,167 @@
+"""All that a search knows."""
+
+from solver.kernel.averages import Average, Queue
+from solver.kernel.heap import Heap
+from solver.kernel.lists import Lists
+from solver.kernel.proof import Proof
+from solver.kernel.random import Random
+from solver.kernel.runtime import Bytes, Longs, Reals, Signs, Struct, Words, inline, struct
+from solver.kernel.schedule import Schedule
+from solver.kernel.settings import Settings
+from solver.kernel.work import Work, ticks_of
+
+UNDECIDED, SATISFIABLE, UNSATISFIABLE = 0, 10, 20
+
+
+@struct
+class Loading(Struct):
+    stage: int
+    place: int  # in the formula
+    seen: Bytes  # by literal
+    room: Words  # by literal: the words that its list needs
+    weights: Reals  # by literal: Jeroslow and Wang's
+
+
+@struct
+class Analysis(Struct):
+    """The latest conflict, and what was learned from it."""
+
+    conflict: Words  # the literals of the falsified clause
+    conflict_reason: int  # that clause, as a reason
+    conflict_level: int
+    jump_level: int
+    glue: int
+    marks: Bytes  # by variable
+    met: Words  # the variables that resolution met
+    marked: Words  # further variables that minimisation marked
+    stack: Words
+    level_stamps: Longs  # by level; equal to `stamp` for the levels of the clause in hand
+    stamp: int
+
+
+@struct
+class Order(Struct):
+    """Which variable to decide next. Every unassigned variable is in the heap."""
+
+    heap: Heap
+    scores: Reals  # by variable
+    increment: float
+    literal_scores: Reals  # TINISAT's
+    cursor: int  # TINISAT's: the learned clauses from here on are satisfied
+
+
+@struct
+class Phases(Struct):
+    """Each is a vector by variable: 0 to decide it true, 1 to decide it false."""
+
+    initial: Bytes
+    saved: Bytes
+    target: Bytes  # from the longest conflict-free trail since the last rephase
+    target_size: int
+    rephases: int
+    next_rephase: int
+
+
+@struct
+class Restarts(Struct):
+    count: int
+    schedule: Schedule
+    interval: int
+    clock: float  # conflicts so far, weighed by their backjumps if the policy asks
+    last: float  # the clock at the last restart
+    entered: Reals  # by level: the clock when its decision was made
+    fast_glue: Average
+    slow_glue: Average
+    recent_glues: Queue
+    recent_trails: Queue
+    floors: Longs  # scratch for trail reuse
+    traced: bool
+    trace: Longs  # for each restart: conflicts, level, levels kept
+
+
+@struct
+class Modes(Struct):
+    """The two modes of `alternate`."""
+
+    stable: bool
+    switches: int
+    first_length: int  # in ticks
+    ends: int  # in ticks
+    other_scores: Reals  # the resting mode's
+    other_increment: float
+
+
+@struct
+class Reduction(Struct):
+    count: int
+    last: int  # in conflicts
+    interval: float
+    increment: float  # of clause activity
+    units: int  # root-level literals known when satisfied clauses were last removed
+    first_garbage: int  # no clause before this offset is garbage
+
+
+@struct
+class Vivification(Struct):
+    reductions: int  # at the last round
+    ticks: int  # when the last round ended
+    candidates: Longs
+
+
+@struct
+class Walk(Struct):
+    ticks: int  # when the last walk ended
+    members: Words  # the literals of all clauses
+    starts: Words  # by clause
+    occurrences: Lists
+    true_counts: Words  # by clause
+    broken: Words  # the clauses with no true literal
+    places: Words  # by clause: where it stands in `broken`
+    current: Bytes  # by variable, as in `Phases`
+    flipped: Words  # since the best assignment
+    weights: Reals
+    odds: Reals
+
+
+@struct
+class State(Struct):
+    status: int
+    variables: int
+    values: Signs  # by literal: 1 true, -1 false, 0 unassigned
+    levels: Words  # by variable
+    reasons: Words  # by variable; see `trail.py`
+    trail: Words
+    propagated: int  # how much of the trail
+    level_starts: Words  # where on the trail each decision stands
+    arena: Words
+    learned: Words  # the learned clauses in the arena, oldest first
+    watches: Lists
+    clause: Words  # the clause being built
+    ranking: Longs  # scratch for sorting
+    counts: Words  # scratch by literal
+    conflicts: int
+    decisions: int
+    work: Work
+    policy: Settings
+    random: Random
+    loading: Loading
+    analysis: Analysis
+    order: Order
+    phases: Phases
+    restarts: Restarts
+    modes: Modes
+    reduction: Reduction
+    vivification: Vivification
+    walk: Walk
+    proof: Proof
+
+
+@inline
+def decision_level(state: State) -> int:
+    return len(state.level_starts)
+
+
+@inline
+def ticks(state: State) -> int:
+    state.work.heap_steps = state.order.heap.steps
+    return ticks_of(state.work)

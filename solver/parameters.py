@@ -1,0 +1,119 @@
+"""Every key of a policy, declared once. Parsing, checks, the kernel's settings and the manual follow this."""
+
+import math
+from dataclasses import dataclass
+
+from solver.errors import InputError, suggestion
+
+Value = int | float | str
+HUGE = 10**15
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A whole number, a real number or a choice, as its default is."""
+
+    name: str
+    default: Value
+    meaning: str
+    low: float = 0
+    high: float = HUGE
+    exclusive: bool = False
+    choices: tuple[str, ...] = ()
+
+    @property
+    def domain(self) -> str:
+        if self.choices:
+            return ", ".join(self.choices)
+        noun = "a whole number" if isinstance(self.default, int) else "a number"
+        if self.exclusive:
+            return f"{noun} above {self.low:g} and below {self.high:g}"
+        return f"{noun} from {self.low:g} to {self.high:g}"
+
+    def check(self, given: object) -> Value:
+        """The value that some text or number stands for."""
+        if self.choices:
+            word = str(given).strip().lower()
+            if word not in self.choices:
+                raise InputError(f'{self.name} cannot be "{given}". {suggestion(word, self.choices)}')
+            return word
+        try:
+            number = float(str(given))
+        except ValueError:
+            number = math.nan
+        inside = self.low < number < self.high if self.exclusive else self.low <= number <= self.high
+        if not inside or (isinstance(self.default, int) and not number.is_integer()):
+            raise InputError(f'{self.name} must be {self.domain}, not "{given}".')
+        return int(number) if isinstance(self.default, int) else number + 0.0
+
+
+def _choice(name: str, meaning: str, *choices: str) -> Parameter:
+    return Parameter(name, choices[0], meaning, choices=choices)
+
+
+_FIRST = Parameter("first", 100.0, "the first interval", low=1)
+_AVERAGES = (
+    Parameter("fast", 33.0, "conflicts that the fast average of glue spans", low=1),
+    Parameter("slow", 100_000.0, "conflicts that the slow average spans", low=1),
+    Parameter("margin", 0.1, "restart when the fast average exceeds the slow one by this share", high=10),
+    Parameter("interval", 2, "the least interval", low=1),
+)
+
+# The kernel knows a kind, and each choice, by its position here.
+KINDS: dict[str, tuple[Parameter, ...]] = {
+    "none": (),
+    "fixed": (Parameter("interval", 700, "the interval", low=1),),
+    "arithmetic": (_FIRST, Parameter("step", 10.0, "added to the interval at each restart")),
+    "geometric": (_FIRST, Parameter("factor", 1.5, "multiplies the interval", low=1, high=1000)),
+    "inner-outer": (
+        Parameter("inner", 100.0, "the first interval, and the one it resets to", low=1),
+        Parameter("outer", 100.0, "the first bound at which the interval resets", low=1),
+        Parameter("factor", 1.1, "multiplies the interval, or else the bound", low=1, high=1000),
+    ),
+    "luby": (Parameter("unit", 100, "multiplies Luby's sequence", low=1),),
+    "glucose": (
+        Parameter("window", 50, "length of the queue of glues, and so the least interval", low=1, high=1e7),
+        Parameter("k", 0.8, "restart when k times the queue's mean exceeds the mean of all glues", high=10),
+        Parameter("block", 1.4, "empty the queue on a trail this many times the mean; 0 never", high=100),
+        Parameter("trail_window", 5000, "length of the queue of trail sizes", low=1, high=1e7),
+        Parameter("block_after", 10_000, "conflicts before blocking starts"),
+    ),
+    "ema": _AVERAGES,
+    "alternate": (
+        *_AVERAGES,
+        Parameter("unit", 1024, "Luby unit of the stable mode", low=1),
+        Parameter("first", 1000.0, "conflicts in the first rapid turn", low=1),
+        Parameter("stable_share", 0.5, "the stable mode's share of the ticks", high=1, exclusive=True),
+        Parameter("rapid_decay", 0.9, "VSIDS decay of the rapid mode", high=1, exclusive=True),
+    ),
+}
+
+COMMON = (
+    _choice("scope", "count conflicts since the last restart, or under the branch", "global", "local"),
+    Parameter("d", 0.0, "local only: lowers the threshold by this much for each level", low=-HUGE),
+    Parameter("min", 0.0, "local only: the least threshold"),
+    Parameter("backjump", 0.0, "local only: a conflict weighs its backjump's size to this power", -2, 2),
+    _choice("reuse", "how much of the trail a restart keeps", "none", "matching", "permuted", "reused"),
+    Parameter("decay", 0.95, "VSIDS decay", high=1, exclusive=True),
+    _choice("phase", "decision polarity", "saved", "false", "jw", "target"),
+    _choice("initial_phase", "the polarity until one is saved", "false", "true", "jw"),
+    Parameter("rephase", 0, "conflicts before phases are first reset or improved by local search; 0 never"),
+    Parameter("random", 0.0, "share of decisions whose variable is drawn at random", high=1),
+    _choice("branching", "decision heuristic", "vsids", "tinisat"),
+    _choice("reduce", "which learned clauses a reduction may delete", "tiers", "activity", "none"),
+    Parameter("reduce_first", 2000, "conflicts before the first reduction", low=1),
+    Parameter("reduce_step", 100, "added to that interval at each reduction"),
+    Parameter("reduce_factor", 1.0, "multiplies that interval at each restart", low=1, high=10),
+    Parameter("vivify", 0.1, "ticks for shortening learned clauses, as a share of the search's", high=10),
+    *(Parameter(f"x{i}", float(v), "", low=-1) for i, v in enumerate((0.0, 0, 0.5, 2, 6, 6, 0, 0))),
+)
+
+
+def parameters_of(kind: str) -> dict[str, Parameter]:
+    if kind not in KINDS:
+        raise InputError(f'there is no kind "{kind}". {suggestion(kind, KINDS)}')
+    return {parameter.name: parameter for parameter in (*KINDS[kind], *COMMON)}
+
+
+def choices_of(name: str) -> tuple[str, ...]:
+    return next(parameter.choices for parameter in COMMON if parameter.name == name)

@@ -1,0 +1,41 @@
+"""Policy files: JSON with a version and an inline spec. What else they hold is for people to read."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from solver.errors import InputError
+from solver.textfile import read_text
+
+FORMAT = "restart-tuner-policy"
+VERSION = 1
+FILE_NAME = "policy.json"
+
+
+def document(spec: str, **context: Any) -> dict[str, Any]:
+    return {"format": FORMAT, "version": VERSION, "policy": spec, **context}
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """The contents of a policy file, or of the one in a study's folder."""
+    if path.is_dir():
+        path = path / FILE_NAME
+    try:
+        content = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not a policy file, which is JSON: {error.msg}.") from None
+    except RecursionError:
+        content = None
+    if not isinstance(content, dict) or not isinstance(content.get("policy"), str):
+        raise InputError(f'{path}: not a policy file: it needs the key "policy", with an inline spec.')
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f'{path}, key "version": expected a whole number, such as {VERSION}.')
+    if version > VERSION:
+        raise InputError(f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner.")
+    return content
+
+
+def read_spec(path: Path) -> tuple[str, str]:
+    """A file's inline spec, and how to name its place in a message."""
+    return read_document(path)["policy"], f'{path}, key "policy"'

@@ -1,0 +1,99 @@
+"""Named policies, each with its source."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+HUANG = "Huang 2007"
+RYVCHIN = "Ryvchin and Strichman, Local Restarts in SAT"
+VAN_DER_TAK = "van der Tak, Ramos and Heule 2011"
+BIERE = "Biere's talk on PicoSAT"
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    spec: str
+    source: str
+
+
+def _solvers() -> Iterator[Preset]:
+    yield Preset("default", "luby:unit=100,decay=0.95", "MiniSat 2.2")
+    yield Preset("modern", "alternate:phase=target,rephase=1000,reuse=reused", "this project")
+    yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
+    yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")
+    yield Preset("berkmin", "fixed:interval=550", f"{HUANG}, section 3.1")
+    yield Preset("siege", "fixed:interval=16000", f"{HUANG}, section 3.1")
+    yield Preset("eureka", "fixed:interval=2000", f"{RYVCHIN}, section 2")
+    yield Preset("rsat", "luby:unit=512", f"{VAN_DER_TAK}, section 2.3")
+    yield Preset("picosat", "inner-outer:inner=100,outer=100,factor=1.1", BIERE)
+
+
+def _biere() -> Iterator[Preset]:
+    schedule = "inner-outer:inner=100,outer=100,factor=1.1,"
+    rest = "initial_phase=jw,reduce=activity,vivify=0"
+    # The talk does not give PicoSAT's share of random decisions.
+    yield Preset("biere-base", f"{schedule}{rest},random=0.001", BIERE)
+    yield Preset("biere-norandom", f"{schedule}{rest}", BIERE)
+    yield Preset("biere-norestart", f"none:{rest},random=0.001", BIERE)
+
+
+def _huang() -> Iterator[Preset]:
+    for letter, schedule in {
+        "n": "none:",
+        "m": "geometric:first=100,factor=1.5,",
+        "z": "fixed:interval=700,",
+        "b": "fixed:interval=550,",
+        "g": "geometric:first=32,factor=1.1,",
+        "s": "fixed:interval=16000,",
+        "l": "luby:unit=32,",
+    }.items():
+        yield Preset(f"huang-{letter}", f"{schedule}branching=tinisat,reduce=none,vivify=0", f"{HUANG}, table 1")
+
+
+def _van_der_tak() -> Iterator[Preset]:
+    for power in range(10):
+        yield Preset(f"luby-{1 << power}", f"luby:unit={1 << power}", f"{VAN_DER_TAK}, table 1")
+    source = f"{VAN_DER_TAK}, section 5"
+    yield Preset("luby-100", "luby:unit=100", source)
+    yield Preset("const-1", "fixed:interval=1", source)
+    yield Preset("luby-1-matching", "luby:unit=1,reuse=matching", source)
+    for name, spec in (("const-1", "fixed:interval=1"), ("luby-1", "luby:unit=1"), ("luby-100", "luby:unit=100")):
+        yield Preset(f"{name}-permuted", f"{spec},reuse=permuted", source)
+        yield Preset(f"{name}-star", f"{spec},reuse=permuted,decay=0.75", source)
+
+
+_ARITHMETIC = (
+    "3,1 3,10 3,20 3,40 5,0.2 6,1 10,0.1 10,1 20,0.1 20,1 100,1 100,10 100,20 100,40 "
+    "1000,0.1 1000,1 1000,10 1000,20 2000,1 2500,1 5000,1"
+)
+_DYNAMIC_IO = " ".join(f"{d},{least}" for d in (0.05, 0.1, 0.5, 1, 5, 10) for least in (10, 20, 50, 100))
+_IO = "inner-outer:inner={},outer={},factor={}"
+_RYVCHIN_ROWS = (  # the paper's name for the strategy, its scopes, the spec, and the parameters as printed
+    ("arith", "l", "arithmetic:first={},step={}", _ARITHMETIC),
+    ("arith", "g", "arithmetic:first={},step={}", "2000,0"),
+    ("geom", "l", "geometric:first={},factor={}", "10,1.1 10,1.5 10,2 100,1.1 100,1.5 100,2"),
+    ("geom", "g", "geometric:first={},factor={}", "100,1.5"),
+    ("io", "gl", _IO, "100,1000,1.1 100,1000,1.5 100,1000,2"),
+    ("luby", "gl", "luby:unit={}", "32 128 512 1024"),
+    (
+        "d-arith",
+        "l",
+        "arithmetic:first={},step={},d={},min={}",
+        "1000,0.1,10,10 1000,0.1,20,10 1000,10,10,10 1000,10,20,10",
+    ),
+    ("d-io", "l", _IO.format(100, 1000, 1.1) + ",d={},min={}", f"-1,100 {_DYNAMIC_IO}"),
+)
+
+
+def _ryvchin() -> Iterator[Preset]:
+    for strategy, scopes, spec, rows in _RYVCHIN_ROWS:
+        source = f"{RYVCHIN}, {'figure 5' if strategy == 'd-io' else 'figures 3 and 4'}"
+        for scope in ({"g": "global", "l": "local"}[letter] for letter in scopes):
+            for numbers in (row.split(",") for row in rows.split()):
+                name = "-".join(["rs", strategy, scope, *numbers]).replace("--", "-minus")
+                yield Preset(name, f"{spec.format(*numbers)},scope={scope}", source)
+
+
+PRESETS = {
+    preset.name: preset for group in (_solvers, _biere, _huang, _van_der_tak, _ryvchin) for preset in group()
+}

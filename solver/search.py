@@ -1,0 +1,69 @@
+"""One run of the kernel. It goes in slices, between which Python sees Ctrl-C and the clock, and writes proofs."""
+
+import hashlib
+from collections.abc import Callable
+from typing import IO, TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.kernel.load import load
+from solver.kernel.runtime import Ints
+from solver.kernel.search import search
+from solver.kernel.settings import configure
+from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State
+from solver.policy import Policy
+from solver.problem import Problem
+from solver.proof import ProofWriter
+from solver.result import Status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TICKS_PER_SECOND = 1_000_000_000  # nominal; see `kernel/work.py`
+SLICE = 50_000_000
+UNLIMITED = 1 << 62
+_STATUS = {UNDECIDED: Status.UNKNOWN, SATISFIABLE: Status.SAT, UNSATISFIABLE: Status.UNSAT}
+
+
+class Search:
+    """A search that can be advanced, looked at, and advanced again."""
+
+    def __init__(
+        self, problem: Problem, policy: Policy, seed: int, *, proof: IO[bytes] | None = None, trace: bool = False
+    ) -> None:
+        self.problem = problem
+        self.state = State(variables=len(problem.numbers))
+        configure(self.state.policy, policy)
+        self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7])
+        self.state.restarts.traced = trace
+        self.ticks = 0
+        self._writer = ProofWriter(self.state.proof, proof, problem.numbers)
+        self._loaded = False
+
+    @property
+    def status(self) -> Status:
+        return _STATUS[self.state.status]
+
+    def advance(
+        self, *, ticks: int = UNLIMITED, conflicts: int = UNLIMITED, interrupted: Callable[[], bool] = lambda: False
+    ) -> Status:
+        """Search until there is an answer, a total reaches its limit, or `interrupted` says so."""
+        state = self.state
+        while not self._loaded and not interrupted():
+            self._loaded = load(state, Ints.borrow(self.problem.literals))
+        while self._loaded:
+            self.ticks = search(state, min(self.ticks + SLICE, ticks), min(conflicts, UNLIMITED))
+            self._writer.flush()
+            if state.status or self.ticks >= ticks or state.conflicts >= conflicts or interrupted():
+                break
+        return self.status
+
+    def model(self) -> NDArray[np.int32]:
+        return self.problem.model(self.state.values.copy()[::2] > 0)
+
+    def trace(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = self.state.restarts.trace.copy().reshape(-1, 3)
+        return pd.DataFrame(rows, columns=["conflicts", "level", "kept"]).rename_axis("restart")
