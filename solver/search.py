@@ -35,7 +35,7 @@ class Search:
         self.problem = problem
         self.state = State(variables=len(problem.numbers))
         configure(self.state.policy, policy)
-        self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7])
+        self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7]) | 1
         self.state.restarts.traced = trace
         self.ticks = 0
         self._writer = ProofWriter(self.state.proof, proof, problem.numbers)

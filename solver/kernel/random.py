@@ -1,18 +1,23 @@
-"""Random numbers that are the same on every machine (Knuth's MMIX generator, upper bits only)."""
+"""Random numbers that are the same on every machine (Marsaglia's xorshift).
+
+A multiplying generator would not do: numba lets LLVM assume that signed products never overflow.
+"""
 
 from solver.kernel.runtime import Struct, inline, struct
 
 
 @struct
 class Random(Struct):
-    state: int
+    state: int  # never 0
 
 
 @inline
 def uniform(random: Random) -> float:
     """A real number in [0, 1)."""
-    random.state = (random.state * 6364136223846793005 + 1442695040888963407) & 0x7FFFFFFFFFFFFFFF
-    return (random.state >> 23) / 1099511627776.0
+    bits = random.state ^ random.state << 13
+    bits ^= bits >> 7 & (1 << 57) - 1
+    random.state = bits ^ bits << 17
+    return (random.state >> 24 & (1 << 40) - 1) / (1 << 40)
 
 
 @inline

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 
 from solver.cache import cache_folder
 from solver.revision import revision
@@ -36,8 +38,35 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
+class _LinkOnlyLibrary(JITCodeLibrary):
+    """Skips optimising and emitting a helper on its own, which takes half of the time to compile.
+
+    The entry that links it in does both. Should numba rename these hooks, compiling merely gets slower.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _LinkOnlyCompiler(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.flags.no_compile = True
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+    def compile_extra(self, function: Any) -> Any:
+        # numba files compiled code under its Python entry point. A helper has none, so give it a token.
+        result = super().compile_extra(function)._replace(entry_point=object().__sizeof__)
+        self.state.targetctx.insert_user_function(result.entry_point, result.fndesc, [result.library])
+        return result
+
+
 def _internal(function: Function, *, forceinline: bool) -> Function:
-    dispatcher = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    options = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
+    dispatcher = numba.njit(forceinline=forceinline, **options)(function)
     template = dispatcher.get_call_template
     # Left alone, numba compiles the function again for every constant that is passed to it.
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
