@@ -1,0 +1,107 @@
+"""Spaces of policies for the built-in solver."""
+
+import random
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from search_spaces.space import Dimension, Point, Space, Value, build_point, check_conditions
+from search_spaces.tomlfile import Table, locate, read_toml
+from solver.errors import InputError, suggestion
+from solver.parameters import COMMON, KINDS, Parameter
+from solver.policy import Policy
+
+# Tried first, in this order, by a space that names no starts of its own and holds them.
+USUAL_STARTS = (
+    "modern",
+    "luby-1-star",
+    "rsat",
+    "none",
+    "rs-io-local-100-1000-1.1",
+    "picosat",
+    "minisat-1.14",
+    "rs-luby-local-32",
+)
+DRAWS_CHECKED = 1000
+_PARAMETERS = {parameter.name: parameter for group in (*KINDS.values(), COMMON) for parameter in group}
+_PARAMETERS["kind"] = Parameter("kind", "luby", "", choices=tuple(KINDS))
+
+
+class PolicyDimension(Dimension):
+    key: str | None = None  # the policy's key, if the dimension has another name
+
+
+class SpaceFile(Table):
+    starts: list[str] | None = None
+    parameters: dict[str, PolicyDimension]
+
+
+Dimensions = Mapping[str, PolicyDimension]
+
+
+def load_space(name: str | Path) -> Space:
+    """A shipped space by its name, or a user's file. Every check is made here, before any run."""
+    path = locate(name, Path(__file__).parent, "space")
+    content = read_toml(path, SpaceFile)
+    dimensions = {name: _checked(name, each, f"{path}, parameters.{name}") for name, each in content.parameters.items()}
+    check_conditions(dimensions, str(path))
+    _check_combinations(dimensions, path)
+    render, find = partial(_render, dimensions), partial(_locate, dimensions)
+    starts = {}
+    for start in USUAL_STARTS if content.starts is None else content.starts:
+        try:
+            point = find(start)
+        except InputError as error:
+            raise InputError(f"{path}, starts: {error}") from None
+        if point is not None:
+            starts[start] = point
+        elif content.starts is not None:
+            raise InputError(f'{path}, starts: "{start}" lies outside this space.')
+    return Space(str(path), dimensions, render, find, starts)
+
+
+def _checked(name: str, dimension: PolicyDimension, place: str) -> PolicyDimension:
+    """The dimension with its key filled in, and its values of that key's type."""
+    key = dimension.key or name
+    if key not in _PARAMETERS:
+        raise InputError(f'{place}: no policy has the key "{key}". {suggestion(key, _PARAMETERS)}')
+    check = _PARAMETERS[key].check
+    try:
+        if dimension.options:
+            typed = {"choices": list(dict.fromkeys(map(check, dimension.options))), "value": None}
+        else:
+            typed = dict(zip(("low", "high"), map(check, dimension.bounds), strict=True))  # type: ignore[arg-type]
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return dimension.model_copy(update={"key": key, **typed})
+
+
+def _check_combinations(dimensions: Dimensions, path: Path) -> None:
+    source = random.Random(0)
+    for _ in range(DRAWS_CHECKED):
+        point = build_point(dimensions, lambda name, dimension: dimension.draw(source))
+        try:
+            _render(dimensions, point)
+        except InputError as error:
+            choices = ", ".join(f"{name}={point[name]}" for name in point if dimensions[name].options)
+            raise InputError(
+                f'{path}, parameters: with {choices or "these ranges"}: {error} Keep such keys apart with "when".'
+            ) from None
+
+
+def _render(dimensions: Dimensions, point: Point) -> str:
+    values: dict[str, Value] = {}
+    for name, value in point.items():
+        key = str(dimensions[name].key)
+        if key in values:
+            raise InputError(f"{key} is set twice.")
+        values[key] = value
+    return str(Policy(str(values.pop("kind", "luby")), **values))
+
+
+def _locate(dimensions: Dimensions, spec: str) -> Point | None:
+    policy = Policy.parse(spec)
+    values = {"kind": policy.kind, **policy.values}
+    point = build_point(dimensions, lambda name, _: values.get(str(dimensions[name].key), ""))
+    inside = all(dimensions[name].holds(value) for name, value in point.items())
+    return point if inside and _render(dimensions, point) == str(policy) else None

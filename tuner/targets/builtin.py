@@ -1,0 +1,59 @@
+"""The numba solver as a target."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from search_spaces.policies import load_space
+from search_spaces.space import Space
+from solver.errors import InputError
+from solver.formula import Formula
+from solver.policy import Policy
+from solver.problem import TECHNIQUES, Problem, prepare
+from solver.revision import revision
+from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
+from solver.startup import load_kernel
+from tuner.targets.target import Measurement
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    preprocess: bool = True
+    source: str = field(default_factory=revision)
+    name: str = "builtin"
+    unit: str = "ticks"
+    per_second: float = TICKS_PER_SECOND
+    floor: float = 100_000
+
+    @property
+    def revision(self) -> str:
+        return self.source if self.preprocess else f"{self.source}-no-preprocess"
+
+    def policy(self, text: str) -> str:
+        return str(Policy.parse(text))
+
+    def space(self, name: str | Path | None) -> Space:
+        return load_space(name or "default")
+
+    def command(self, policy: str, seed: int, path: str) -> list[str]:
+        return ["tune", "solve", "--policy", policy, "--seed", str(seed), *["--no-preprocess"][self.preprocess :], "--", path]
+
+    def start(self) -> None:
+        if revision() != self.source:
+            raise InputError(
+                f"a worker has revision {revision()} of the solver, and this machine {self.source}. "
+                "Install the same release on both."
+            )
+        load_kernel()
+
+    def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem:
+        return prepare(formula, TECHNIQUES if self.preprocess else (), interrupted=interrupted)
+
+    def run(self, prepared: Problem, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]) -> Measurement:
+        started = time.thread_time()
+        search = Search(prepared, Policy.parse(policy), seed)
+        status = search.advance(ticks=int(min(cap, UNLIMITED)), interrupted=interrupted)
+        if status == "SAT":
+            search.model()  # checks it
+        return Measurement(str(status), search.ticks, time.thread_time() - started, search.state.conflicts)

@@ -1,0 +1,62 @@
+"""What the engine needs of a solver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from search_spaces.space import Space
+from solver.formula import Formula
+
+SOLVED = ("SAT", "UNSAT")
+CAPPED = "UNKNOWN"
+FAILED = "FAILED"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    status: str  # one of SOLVED, CAPPED or FAILED
+    cost: float  # in the target's unit
+    seconds: float  # CPU time
+    conflicts: int | None = None
+    detail: str = ""  # why it failed
+
+
+class Target(Protocol):
+    """A solver. A policy is text here: an inline spec or flags. Targets are pickled to reach a cluster."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def revision(self) -> str:
+        """Differs whenever old runs would no longer be valid."""
+
+    @property
+    def unit(self) -> str:
+        """Of cost: "ticks" or "seconds"."""
+
+    @property
+    def per_second(self) -> float:
+        """The cost of a second's work."""
+
+    @property
+    def floor(self) -> float:
+        """Added to each cost before ratios are taken: differences well below it mean nothing."""
+
+    def policy(self, text: str) -> str:
+        """The canonical form of a policy as the user gave it. "default" is the solver's own."""
+
+    def space(self, name: str | Path | None) -> Space: ...
+
+    def command(self, policy: str, seed: int, path: str) -> list[str]:
+        """A command with which the user can repeat a run."""
+
+    def start(self) -> None:
+        """Get ready to run in this process, or raise `InputError`. Called at least once on every machine."""
+
+    def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Any:
+        """Whatever all runs on a formula can share. It is dropped when memory is short or the study ends."""
+
+    def run(self, prepared: Any, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]) -> Measurement:
+        """Make one run, from any thread. Return soon once `interrupted`; that result is then ignored."""
