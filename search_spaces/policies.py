@@ -43,7 +43,9 @@ def load_space(name: str | Path) -> Space:
     """A shipped space by its name, or a user's file. Every check is made here, before any run."""
     path = locate(name, Path(__file__).parent, "space")
     content = read_toml(path, SpaceFile)
-    dimensions = {name: _checked(name, each, f"{path}, parameters.{name}") for name, each in content.parameters.items()}
+    dimensions = {
+        name: _checked(name, each, f"{path}, parameters.{name}") for name, each in content.parameters.items()
+    }
     check_conditions(dimensions, str(path))
     _check_combinations(dimensions, path)
     render, find = partial(_render, dimensions), partial(_locate, dimensions)

@@ -64,7 +64,9 @@ class Dimension(Table):
     def tidy(self, number: float) -> Value:
         """Round a number from the range for people to read."""
         low, high = self.bounds
-        digits = DIGITS + (max(0, int(math.log10(abs(number) / (high - low)) + 1)) if number and low < high else 0)
+        digits = DIGITS + (
+            max(0, int(math.log10(abs(number) / (high - low)) + 1)) if number and low < high else 0
+        )
         rounded = round(number) if self.is_whole else float(f"{number:.{digits}g}")
         return min(max(rounded, low), high)
 
@@ -95,7 +97,9 @@ class Space:
     @property
     def fingerprint(self) -> object:
         """What decides a search, free of the file's name, comments and layout."""
-        dimensions = [(name, each.model_dump(exclude_defaults=True)) for name, each in self.dimensions.items()]
+        dimensions = [
+            (name, each.model_dump(exclude_defaults=True)) for name, each in self.dimensions.items()
+        ]
         return [dimensions, list(self.starts.values())]
 
 
@@ -117,7 +121,9 @@ def check_conditions(dimensions: Mapping[str, Dimension], source: str) -> None:
         place = f"{source}, parameters.{name}.when"
         for parent, wanted in dimension.when.items():
             if parent not in earlier or not earlier[parent].options:
-                raise InputError(f'{place}: "{parent}" must be a parameter with choices, declared above this one.')
+                raise InputError(
+                    f'{place}: "{parent}" must be a parameter with choices, declared above this one.'
+                )
             for value in _listed(wanted):
                 if value not in earlier[parent].options:
                     hint = suggestion(str(value), map(str, earlier[parent].options))

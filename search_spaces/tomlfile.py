@@ -40,7 +40,9 @@ def read_toml(path: Path, schema: type[Schema]) -> Schema:
     if type(version) is not int or version < 1:
         raise InputError(f'{path}, key "version": start the file with "version = {VERSION}".')
     if version > VERSION:
-        raise InputError(f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner.")
+        raise InputError(
+            f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
+        )
     try:
         return schema.model_validate(content)
     except ValidationError as error:

@@ -46,7 +46,9 @@ def solve(
     from solver.startup import load_kernel
 
     if isinstance(formula, str | os.PathLike):
-        raise InputError(f"{os.fspath(formula)}: solve takes a formula. Read the file with read_dimacs first.")
+        raise InputError(
+            f"{os.fspath(formula)}: solve takes a formula. Read the file with read_dimacs first."
+        )
     if not isinstance(formula, Formula):
         formula = Formula.from_clauses(formula)
     policy = Policy.parse(policy)
@@ -63,7 +65,9 @@ def solve(
 
         problem = prepare(formula, TECHNIQUES if preprocess else (), proof=file, interrupted=late)
         search = Search(problem, policy, seed, proof=file, trace=trace)
-        status = search.advance(conflicts=UNLIMITED if conflict_limit is None else conflict_limit, interrupted=late)
+        status = search.advance(
+            conflicts=UNLIMITED if conflict_limit is None else conflict_limit, interrupted=late
+        )
         if file is not None and status == Status.UNSAT:
             file.write(b"0\n")
     return Result(

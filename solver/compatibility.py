@@ -26,7 +26,11 @@ def conflict_in(kind: str, values: Mapping[str, Value]) -> str | None:
             ("decay", "phase", "initial_phase", "rephase"),
             "has no effect with branching=tinisat, which scores literals and halves the scores itself",
         ),
-        (values["phase"] in ("false", "jw"), ("initial_phase", "rephase"), "needs phase=saved or phase=target"),
+        (
+            values["phase"] in ("false", "jw"),
+            ("initial_phase", "rephase"),
+            "needs phase=saved or phase=target",
+        ),
     ):
         if applies and (unused := [key for key in keys if key in changed]):
             return f"{unused[0]} {why}."

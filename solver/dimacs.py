@@ -21,7 +21,10 @@ _HEADER = re.compile(rb"p\s+cnf\s+(\d{1,30})\s+(\d{1,30})(?=\s)", re.IGNORECASE)
 _WORD = re.compile(rb"\S{1,40}")
 _TRAILER_LINE = re.compile(rb"[\s0%\x1a]*([cC].*)?")
 _OTHER_FORMATS = (  # what a line starts with, and what that means
-    (rb"version https://git-lfs", "this is a Git LFS pointer, not the formula. Fetch it with `git lfs pull`."),
+    (
+        rb"version https://git-lfs",
+        "this is a Git LFS pointer, not the formula. Fetch it with `git lfs pull`.",
+    ),
     (rb"p\s+wcnf|h\s+-?\d", "this is a weighted formula. MaxSAT is not supported."),
     (rb"[aed]\s+\d", "this is a quantifier. QBF is not supported."),
     (rb"x\s*-?\d", "XOR clauses are not supported; encode them as CNF."),
@@ -115,7 +118,10 @@ class _Reader:
             raise self.error("the header must come before the clauses.")
         if len(rest.split()) == 1 and rest.strip().isdigit():
             raise self.error('the header has a third number. Expected "p cnf VARIABLES CLAUSES".')
-        for count, limit, what in ((variables, MAX_VARIABLES, "variables"), (clauses, MAX_CLAUSES, "clauses")):
+        for count, limit, what in (
+            (variables, MAX_VARIABLES, "variables"),
+            (clauses, MAX_CLAUSES, "clauses"),
+        ):
             if count > limit:
                 raise self.error(f"the header claims {count:,} {what}, past the limit of {limit:,}.")
         self.header = variables, clauses

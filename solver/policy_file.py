@@ -23,7 +23,9 @@ def read_document(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(read_text(path))
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not a policy file, which is JSON: {error.msg}.") from None
+        raise InputError(
+            f"{path}, line {error.lineno}: not a policy file, which is JSON: {error.msg}."
+        ) from None
     except RecursionError:
         content = None
     if not isinstance(content, dict) or not isinstance(content.get("policy"), str):
@@ -32,7 +34,9 @@ def read_document(path: Path) -> dict[str, Any]:
     if type(version) is not int or version < 1:
         raise InputError(f'{path}, key "version": expected a whole number, such as {VERSION}.')
     if version > VERSION:
-        raise InputError(f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner.")
+        raise InputError(
+            f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
+        )
     return content
 
 

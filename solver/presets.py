@@ -47,7 +47,9 @@ def _huang() -> Iterator[Preset]:
         "s": "fixed:interval=16000,",
         "l": "luby:unit=32,",
     }.items():
-        yield Preset(f"huang-{letter}", f"{schedule}branching=tinisat,reduce=none,vivify=0", f"{HUANG}, table 1")
+        yield Preset(
+            f"huang-{letter}", f"{schedule}branching=tinisat,reduce=none,vivify=0", f"{HUANG}, table 1"
+        )
 
 
 def _van_der_tak() -> Iterator[Preset]:
@@ -57,7 +59,11 @@ def _van_der_tak() -> Iterator[Preset]:
     yield Preset("luby-100", "luby:unit=100", source)
     yield Preset("const-1", "fixed:interval=1", source)
     yield Preset("luby-1-matching", "luby:unit=1,reuse=matching", source)
-    for name, spec in (("const-1", "fixed:interval=1"), ("luby-1", "luby:unit=1"), ("luby-100", "luby:unit=100")):
+    for name, spec in (
+        ("const-1", "fixed:interval=1"),
+        ("luby-1", "luby:unit=1"),
+        ("luby-100", "luby:unit=100"),
+    ):
         yield Preset(f"{name}-permuted", f"{spec},reuse=permuted", source)
         yield Preset(f"{name}-star", f"{spec},reuse=permuted,decay=0.75", source)
 

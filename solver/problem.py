@@ -62,7 +62,9 @@ def prepare(
         done = simplify(state, literals)
         writer.flush()
     if state.inconsistent:
-        return Problem(formula, np.zeros(1, np.int32), plain.numbers[:0], seconds=time.perf_counter() - started)
+        return Problem(
+            formula, np.zeros(1, np.int32), plain.numbers[:0], seconds=time.perf_counter() - started
+        )
     kept = plain.numbers[state.originals.copy()]
     seconds = time.perf_counter() - started
     return Problem(formula, state.numbers.copy(), kept, state.extension.copy(), plain.numbers, seconds)

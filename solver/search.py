@@ -30,7 +30,13 @@ class Search:
     """A search that can be advanced, looked at, and advanced again."""
 
     def __init__(
-        self, problem: Problem, policy: Policy, seed: int, *, proof: IO[bytes] | None = None, trace: bool = False
+        self,
+        problem: Problem,
+        policy: Policy,
+        seed: int,
+        *,
+        proof: IO[bytes] | None = None,
+        trace: bool = False,
     ) -> None:
         self.problem = problem
         self.state = State(variables=len(problem.numbers))
@@ -46,7 +52,11 @@ class Search:
         return _STATUS[self.state.status]
 
     def advance(
-        self, *, ticks: int = UNLIMITED, conflicts: int = UNLIMITED, interrupted: Callable[[], bool] = lambda: False
+        self,
+        *,
+        ticks: int = UNLIMITED,
+        conflicts: int = UNLIMITED,
+        interrupted: Callable[[], bool] = lambda: False,
     ) -> Status:
         """Search until there is an answer, a total reaches its limit, or `interrupted` says so."""
         state = self.state

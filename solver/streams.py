@@ -69,7 +69,9 @@ def _decompressed(stream: IO[bytes], name: str) -> IO[bytes]:
         if start[257:263] in (b"ustar\x00", b"ustar "):
             found.append("a tar archive")
         if found:
-            raise InputError(f"{name}: this is {found[0]}. Unpack it; gzip, xz and bzip2 are read as they are.")
+            raise InputError(
+                f"{name}: this is {found[0]}. Unpack it; gzip, xz and bzip2 are read as they are."
+            )
         opener = next((opener for magic, opener in _COMPRESSED.items() if start.startswith(magic)), None)
         if opener is None:
             return stream

@@ -1,0 +1,1 @@
+"""Families of formulas: finding them, generating them, and splitting them."""

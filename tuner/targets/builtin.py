@@ -37,7 +37,17 @@ class BuiltIn:
         return load_space(name or "default")
 
     def command(self, policy: str, seed: int, path: str) -> list[str]:
-        return ["tune", "solve", "--policy", policy, "--seed", str(seed), *["--no-preprocess"][self.preprocess :], "--", path]
+        return [
+            "tune",
+            "solve",
+            "--policy",
+            policy,
+            "--seed",
+            str(seed),
+            *["--no-preprocess"][self.preprocess :],
+            "--",
+            path,
+        ]
 
     def start(self) -> None:
         if revision() != self.source:
@@ -50,7 +60,9 @@ class BuiltIn:
     def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem:
         return prepare(formula, TECHNIQUES if self.preprocess else (), interrupted=interrupted)
 
-    def run(self, prepared: Problem, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]) -> Measurement:
+    def run(
+        self, prepared: Problem, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+    ) -> Measurement:
         started = time.thread_time()
         search = Search(prepared, Policy.parse(policy), seed)
         status = search.advance(ticks=int(min(cap, UNLIMITED)), interrupted=interrupted)

@@ -58,5 +58,7 @@ class Target(Protocol):
     def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Any:
         """Whatever all runs on a formula can share. It is dropped when memory is short or the study ends."""
 
-    def run(self, prepared: Any, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]) -> Measurement:
+    def run(
+        self, prepared: Any, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+    ) -> Measurement:
         """Make one run, from any thread. Return soon once `interrupted`; that result is then ignored."""

@@ -1,0 +1,44 @@
+"""Time: what a study has used, and how the rest is shared among its phases."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+VALIDATION_SHARE, TEST_SHARE, MAX_TEST_SHARE = 0.12, 0.18, 0.4
+AMPLE_RUNS = 6000  # more than this in validation or in the test would tell nothing new
+WRAP_UP_SECONDS = 0.4
+
+
+class Clock:
+    """Seconds since the study began, over all the commands that have worked on it."""
+
+    def __init__(self, started: float | None = None) -> None:
+        self._origin = time.monotonic() if started is None else started
+
+    def now(self) -> float:
+        return time.monotonic() - self._origin
+
+    def advance(self, seconds: float) -> None:
+        self._origin -= seconds
+
+    def past(self, deadline: float) -> Callable[[], bool]:
+        return lambda: self.now() >= deadline
+
+
+@dataclass(frozen=True)
+class Deadlines:
+    search: float = math.inf
+    validation: float = math.inf
+    test: float = math.inf
+
+
+def share_out(start: float, end: float, run_seconds: float, test_runs: int) -> Deadlines:
+    """`run_seconds` is the wall time that one more run adds; `test_runs` are needed to try each instance once."""
+    if end == math.inf:
+        return Deadlines()
+    span, ample = end - start, AMPLE_RUNS * run_seconds
+    test = min(max(min(TEST_SHARE * span, ample), test_runs * run_seconds), MAX_TEST_SHARE * span)
+    validation = min(VALIDATION_SHARE * span, ample)
+    end -= min(WRAP_UP_SECONDS, 0.05 * span)
+    return Deadlines(end - test - validation, end - test, end)

@@ -1,0 +1,96 @@
+"""`tune compare`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuner.cli import options
+from tuner.cli.output import interval, print_json, print_table, showing_progress
+from tuner.files import csv_text
+from tuner.options import check_objective, check_positive
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Seeds = Annotated[int, typer.Option(metavar="N", help="Runs of each policy on each instance.")]
+Cutoff = Annotated[float, typer.Option(metavar="S", help="Seconds for one run.")]
+
+
+def compare(
+    context: typer.Context,
+    policies: Annotated[
+        list[str], typer.Argument(metavar="POLICY POLICY...", help="The first is the baseline.")
+    ],
+    family: Annotated[str, typer.Option(metavar="NAME|DIR|LIST", help=options.FAMILY_HELP)],
+    seeds: Seeds = 3,
+    cutoff: Cutoff = 60,
+    objective: options.Objective = "geomean",
+    solver: options.Solver = None,
+    solver_path: options.SolverPath = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    seed: options.Seed = 0,
+    no_preprocess: options.NoPreprocess = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Run policies side by side on the same instances and seeds.
+
+    For an external solver a policy is a string of flags, or "default". Put -- before such strings.
+    """
+    as_json = options.wants_json(context, as_json)
+    if len(set(policies)) < 2:
+        context.fail("Give at least two different policies.")
+    if as_csv and as_json:
+        context.fail("Choose one of --csv and --json.")
+    check_positive(seeds=seeds, cutoff=cutoff, jobs=jobs)
+    objective = check_objective(objective)
+
+    from tuner.comparison import compare_on
+    from tuner.targets.loading import load_target
+
+    with showing_progress(quiet) as progress:
+        target = load_target(solver, solver_path, not no_preprocess)
+        table = compare_on(
+            family,
+            target,
+            policies,
+            progress,
+            seeds=seeds,
+            cutoff=cutoff,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+        ).table(objective)
+    if as_json:
+        print_json(json.loads(table.to_json(orient="records")))
+    elif as_csv:
+        print(csv_text(table), end="")
+    else:
+        print_comparison(table)
+
+
+def print_comparison(table: "pd.DataFrame") -> None:
+    everything = table[table["group"] == "all"]
+    if table["group"].nunique() == 2 and table["instances"].nunique() == 1:  # all have the same answer
+        table = table[table["group"] != "all"]
+    rows = [("instances", "policy", "solved", "PAR2 (s)", "CPU (s)", "speed-up", "95% interval")]
+    rows += [
+        (
+            f"{row.instances} {row.group}",
+            row.name,
+            f"{row.solved}/{row.runs}",
+            f"{row.par2:.3f}",
+            f"{row.seconds:.3f}",
+            f"{row.speedup:.2f}×",
+            "baseline"
+            if row.name == everything["name"].iloc[0]
+            else interval(row.speedup_low, row.speedup_high) + "*" * (row.basis == "seeds"),
+        )
+        for row in table.itertuples()
+    ]
+    print_table(rows, right=range(2, 6))
+    if (table["basis"] == "seeds").any():
+        print("* Over seeds, as there are under five instances: it holds for these files only.")

@@ -1,0 +1,107 @@
+"""`tune export`."""
+
+import json
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from solver.errors import InputError, suggestion
+from solver.policy import Policy
+from solver.policy_file import document, read_document
+from solver.presets import PRESETS
+from tuner.cli import options
+from tuner.cli.compare import Cutoff, Seeds
+from tuner.cli.output import interval, print_json, showing_progress
+from tuner.options import check_positive
+
+FORMATS = ("json", "minisat", "glucose", "cadical", "kissat")
+
+
+def export(
+    context: typer.Context,
+    source: Annotated[str, typer.Argument(metavar="STUDY|POLICY", help="A study's folder, or any policy.")],
+    to: Annotated[str, typer.Option(metavar="FORMAT", help=f"{', '.join(FORMATS)}.")] = "json",
+    verify: Annotated[
+        str | None, typer.Option(metavar="FAMILY", help="Measure the flags against that solver's defaults.")
+    ] = None,
+    seeds: Seeds = 3,
+    cutoff: Cutoff = 60,
+    solver_path: options.SolverPath = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Print a policy as a policy file, or as the nearest flags of another solver."""
+    if to not in FORMATS:
+        context.fail(f'There is no format "{to}". {suggestion(to, FORMATS)}')
+    if to == "json" and verify:
+        context.fail("--verify needs a solver to measure, as in: --to minisat")
+    check_positive(seeds=seeds, cutoff=cutoff, jobs=jobs)
+    content = _policy_file(source)
+    if to == "json":
+        print(json.dumps(content, indent=2))
+        return
+    flags, lost = _flags(source, content, to, solver_path)
+    report: dict[str, Any] = {"solver": to, "flags": flags, "lost": lost, "verified": None}
+    if verify:
+        from tuner.comparison import verify_flags
+        from tuner.targets.loading import load_target
+
+        with showing_progress(quiet) as progress:
+            target = load_target(to, solver_path, True)
+            report["verified"] = verify_flags(
+                verify, target, flags, progress, seeds=seeds, cutoff=cutoff, jobs=jobs
+            )
+    if options.wants_json(context, as_json):
+        print_json(report)
+        return
+    print(shlex.join(flags))
+    for sentence in lost:
+        print(f"note: {sentence}", file=sys.stderr)
+    if verify:
+        print(_judgement(report["verified"], to))
+    elif content.get("solver") != to:
+        print(
+            "note: a gain seldom carries over to another solver. Check it with --verify FAMILY.",
+            file=sys.stderr,
+        )
+
+
+def _policy_file(source: str) -> dict[str, Any]:
+    if source in PRESETS or not os.path.exists(source):
+        return document(str(Policy.parse(source)), solver="builtin")
+    content = read_document(Path(source))
+    if content.get("flags") is None:
+        Policy.parse(Path(source))  # checks the spec
+    return content
+
+
+def _flags(
+    source: str, content: dict[str, Any], solver: str, program: str | None
+) -> tuple[list[str], list[str]]:
+    if content.get("flags") is None:
+        from search_spaces.translation import translate
+
+        translation = translate(Policy.parse(content["policy"]), solver, program)
+        return list(translation.flags), list(translation.lost)
+    if content.get("solver") != solver:
+        raise InputError(
+            f"{source}: holds flags for {content.get('solver')}, which cannot be translated for {solver}."
+        )
+    return list(content["flags"]), []
+
+
+def _judgement(verified: dict[str, Any], solver: str) -> str:
+    verdict = {
+        "faster": f"These flags beat {solver}'s defaults",
+        "slower": f"Do not use these flags: they LOSE to {solver}'s defaults",
+        "no-difference": f"There is no evidence that these flags differ from {solver}'s defaults",
+    }[verified["verdict"]]
+    spread = interval(verified["speedup_low"], verified["speedup_high"])
+    return (
+        f"{verdict}: {verified['speedup']:.2f}× (95% interval {spread}) on {verified['instances']} instances."
+    )

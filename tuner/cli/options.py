@@ -1,0 +1,32 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+POLICY_HELP = "A preset, a policy file or an inline spec such as luby:unit=32."
+FAMILY_HELP = "A built-in family, a folder of CNF files, or a text file that lists them."
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress or notes.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Decides every random choice.")]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Runs at once. By default, as many as cores and memory allow.")
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Make the runs on this Dask cluster.")]
+Solver = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME|FILE", help="minisat, glucose, cadical, kissat or a TOML file, in place of ours."
+    ),
+]
+SolverPath = Annotated[
+    str | None, typer.Option(metavar="PROGRAM", help="That solver's program, if not on PATH.")
+]
+Objective = Annotated[str, typer.Option(metavar="NAME", help="geomean, par2 or par10.")]
+NoPreprocess = Annotated[bool, typer.Option("--no-preprocess", help="Search the formula as it is.")]
+
+
+def wants_json(context: typer.Context, given: bool) -> bool:
+    """`--json` may stand before a command's name or after it."""
+    return given or bool(context.find_root().params.get("as_json"))

@@ -1,0 +1,110 @@
+"""Finding a family's files in a folder, a list or a glob."""
+
+import glob
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from solver.errors import InputError, reason, suggestion
+from solver.streams import text_chunks
+from solver.textfile import read_text
+from tuner.families.generated import GENERATED
+
+_FORMULA_NAME = re.compile(r"\.(cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re.IGNORECASE)
+_FORMULA_START = re.compile(rb"(?:\s*+c[^\n]*+\n)*+\s*p\s+cnf\s+\d", re.IGNORECASE)
+
+
+@dataclass
+class Found:
+    files: dict[str, Path] = field(default_factory=dict)  # by name within the family
+    skipped: dict[str, str] = field(default_factory=dict)  # and why
+
+
+def discover(source: str | os.PathLike[str]) -> Found:
+    text, found = os.fspath(source), Found()
+    path = Path(text).expanduser()
+    if not text.strip():
+        raise InputError("the family's name is empty.")
+    if path.is_dir():
+        _add_folder(found, path, Path())
+    elif path.is_file() and _is_formula(path):
+        found.files[path.name] = path
+    elif path.exists():
+        _add_list(found, path)
+    elif not _add_matches(found, Path(), os.path.expanduser(text)):
+        hint = suggestion(text, GENERATED).replace("Choose from:", "The built-in families are")
+        raise InputError(f'family "{text}": no such folder, file or built-in family. {hint}')
+    if not found.files:
+        others = f" ({len(found.skipped)} other files were passed over)" if found.skipped else ""
+        raise InputError(f"{text}: the family is empty: there is no CNF file in it{others}.")
+    return found
+
+
+def _is_formula(path: Path) -> bool:
+    """By its name, so that a broken formula is reported rather than skipped; or else by its header."""
+    if _FORMULA_NAME.search(path.name):
+        return True
+    try:
+        with path.open("rb") as file:
+            return bool(_FORMULA_START.match(next(text_chunks(file, path.name), b"")))
+    except (OSError, InputError):
+        return False
+
+
+def _add_file(found: Found, path: Path, name: str) -> None:
+    if path.name.startswith("."):
+        found.skipped[name] = "hidden"
+    elif path.exists() and not path.is_file():
+        found.skipped[name] = "not a regular file"
+    elif _is_formula(path):
+        found.files[name] = path
+    else:
+        found.skipped[name] = "not a CNF file"
+
+
+def _add_folder(found: Found, folder: Path, prefix: Path) -> None:
+    for path in _walk(folder, set()):
+        _add_file(found, path, (prefix / path.relative_to(folder)).as_posix())
+
+
+def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
+    visited.add(folder.resolve())  # links may form a cycle
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: {reason(error)}.") from None
+    for path in entries:
+        if not path.is_dir() or path.name.startswith("."):
+            yield path
+        elif path.resolve() not in visited:
+            yield from _walk(path, visited)
+
+
+def _add_matches(found: Found, base: Path, pattern: str) -> bool:
+    matches = sorted(glob.glob(pattern, root_dir=base, recursive=True))
+    for match in matches:
+        if (base / match).is_dir():
+            _add_folder(found, base / match, Path(match))
+        else:
+            _add_file(found, base / match, Path(match).as_posix())
+    return bool(matches)
+
+
+def _add_list(found: Found, listing: Path) -> None:
+    """A line names a file, folder or glob, relative to the list or else to the working folder."""
+    if re.search(r"\.(zip|7z|tar|tgz|tar\.\w+)$", listing.name, re.IGNORECASE):
+        raise InputError(f"{listing}: this is an archive. Unpack it, and pass the folder.")
+    for number, line in enumerate(read_text(listing).split("\n"), start=1):
+        entry = os.path.expanduser(line.strip().strip('"'))
+        if not entry or entry.startswith("#"):
+            continue
+        path = next((base / entry for base in (listing.parent, Path()) if os.path.exists(base / entry)), None)
+        if path is None:
+            if "\0" in entry or not _add_matches(found, listing.parent, entry):
+                raise InputError(f"{listing}, line {number}: no such file or folder: {entry[:200]!r}.")
+        elif path.is_dir():
+            _add_folder(found, path, Path(entry))
+        else:
+            found.files[Path(entry).as_posix()] = path

@@ -1,0 +1,65 @@
+"""Reading every formula of a family once, so that a broken one is found before any time is spent."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from solver.dimacs import read
+from tuner.families.discovery import Found, discover
+from tuner.families.generated import GENERATED
+from tuner.families.instance import Instance
+from tuner.progress import Progress
+
+READERS = 2
+MAX_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str  # a built-in family's, or the absolute path
+    instances: tuple[Instance, ...]  # no two with the same clauses
+    notes: tuple[str, ...] = ()
+
+
+def load_family(source: str | os.PathLike[str], progress: Progress | None = None) -> Family:
+    progress = progress or Progress()
+    if isinstance(source, str) and source in GENERATED:
+        name, found = source, Found({path.name: path for path in GENERATED[source].files(progress)})
+        notes = [f"{source}: {GENERATED[source].description}."]
+        if os.path.exists(source):
+            notes.append(f'Using the built-in family. For the folder of that name, write "./{source}".')
+    else:
+        name, found, notes = os.path.abspath(os.path.expanduser(source)), discover(source), []
+    instances: dict[str, Instance] = {}
+    warnings: list[str] = []
+    pool = ThreadPoolExecutor(READERS)
+    try:
+        for done, (instance, irregular) in enumerate(pool.map(_read, found.files, found.files.values())):
+            progress.update("Reading formulas", done, len(found.files))
+            warnings += irregular
+            if (first := instances.setdefault(instance.digest, instance)) is not instance:
+                found.skipped[instance.name] = f"same clauses as {first.name}"
+    finally:
+        pool.shutdown(cancel_futures=True)
+    notes += warnings[:MAX_LISTED]
+    if len(warnings) > MAX_LISTED:
+        notes.append(f"There are {len(warnings) - MAX_LISTED} more such warnings.")
+    if found.skipped:
+        notes.append(_skipped(found.skipped))
+    return Family(name, tuple(instances.values()), tuple(notes))
+
+
+def _read(name: str, path: Path) -> tuple[Instance, tuple[str, ...]]:
+    formula = read(path)
+    printable = name.encode(errors="backslashreplace").decode()  # a file's name may be in no encoding
+    return Instance(
+        printable, path.absolute(), formula.digest, formula.variables, len(formula.literals)
+    ), formula.warnings
+
+
+def _skipped(reasons: Mapping[str, str]) -> str:
+    listed = [f"{name} ({why})" for name, why in reasons.items()]
+    more = f", and {len(listed) - MAX_LISTED} more" if len(listed) > MAX_LISTED else ""
+    return f"Skipped {', '.join(listed[:MAX_LISTED])}{more}."

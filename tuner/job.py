@@ -1,0 +1,95 @@
+"""Running a study in its folder: beginning it, resuming it, extending it, or showing what it found."""
+
+import math
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from solver.errors import InputError
+from solver.policy_file import FILE_NAME
+from tuner.budget import Clock
+from tuner.outcome import Outcome
+from tuner.phases import Budget, Phases
+from tuner.progress import Progress
+from tuner.runs.runner import open_runner
+from tuner.runs.table import RunTable
+from tuner.setup import Setup
+from tuner.store.study import Study, open_study
+from tuner.verdict import conclude, policy_document
+
+MAX_SETUP_SHARE = 0.8
+
+
+def run_study(
+    setup: Setup,
+    budget: Budget,
+    folder: Path,
+    clock: Clock,
+    progress: Progress,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+) -> Outcome:
+    with open_study(folder, setup.settings, setup.edition, clock) as study:
+        if outcome := _finished(study, budget):
+            progress.note(
+                f"{folder} has already used this budget, so this is its result. A larger one extends it."
+            )
+            if not (folder / FILE_NAME).exists():
+                study.write_policy(policy_document(setup, outcome))
+            return outcome
+        _start_clock(study, budget, clock, progress)
+        table, instances = (
+            RunTable(setup.target, study.earlier_runs, study.save_run),
+            setup.split.train + setup.split.test,
+        )
+        try:
+            with open_runner(
+                setup.target, table, instances, jobs=jobs, scheduler=scheduler, progress=progress
+            ) as runner:
+                findings = Phases(setup, budget, study, runner, clock, progress).run()
+        except BaseException:
+            with suppress(InputError):
+                study.write_runs(table.runs)
+            progress.note(
+                f"The {len(table.runs)} finished runs are kept in {folder}. The same command resumes."
+            )
+            raise
+        study.write_runs(table.runs)
+        looks = len(study.recall("finished"))
+        outcome = conclude(
+            setup, findings, table.runs, folder, seconds=clock.now(), preparing=runner.preparing, looks=looks
+        )
+        if kept := study.write_policy(policy_document(setup, outcome)):
+            progress.note(f"The earlier policy file is kept as {kept}.")
+        study.record(
+            "finished", {"budget": asdict(budget), "outcome": asdict(outcome), "scores": findings.scores}
+        )
+        return outcome
+
+
+def _finished(study: Study, budget: Budget) -> Outcome | None:
+    """The latest outcome, unless this budget allows more than the study has had."""
+    for finished in study.recall("finished")[-1:]:
+        outcome, earlier = Outcome._from_json(finished["outcome"]), Budget(**finished["budget"])
+        same_time = (budget.time or math.inf) <= (earlier.time or outcome.seconds)
+        if same_time or (budget.trials or math.inf) <= outcome.trials or budget == earlier:
+            return replace(outcome, policy_file=str(study.folder / FILE_NAME))
+    return None
+
+
+def _start_clock(study: Study, budget: Budget, clock: Clock, progress: Progress) -> None:
+    if study.outdated:
+        progress.note(
+            f"The solver or the formulas have changed since {study.folder} last ran, so its search begins again."
+        )
+    elif study.spent:
+        progress.note(
+            f"Resuming {study.folder}, which has had {study.spent:.0f} s and {len(study.earlier_runs)} runs."
+        )
+    if budget.time and clock.now() > MAX_SETUP_SHARE * (budget.time - study.spent):
+        progress.note(
+            f"Starting up took {clock.now():.0f} s, nearly all of the time left, so that is not counted."
+        )
+        clock.advance(-clock.now())
+    clock.advance(study.spent)

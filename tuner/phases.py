@@ -1,0 +1,136 @@
+"""A study's phases, in order: probe, search, validate, test."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+
+from tuner.budget import Clock, share_out
+from tuner.outcome import Evidence
+from tuner.progress import Progress
+from tuner.racing.holdout import measure
+from tuner.racing.objective import Objective
+from tuner.racing.pairs import laps
+from tuner.racing.probe import Plan, probe
+from tuner.racing.search import Search
+from tuner.racing.standings import Standings
+from tuner.racing.validation import FINALISTS, validate
+from tuner.runs.runner import Runner
+from tuner.setup import Setup
+from tuner.store.study import Study
+
+DEFAULT_BATCH = 8
+PROBE_SHARE = 0.5  # of --time, at the very most
+MIN_TEST_PAIRS = 40
+
+
+@dataclass(frozen=True)
+class Budget:
+    trials: int | None
+    time: float | None
+
+
+@dataclass
+class Findings:
+    plan: Plan | None = None
+    trials: int = 0
+    exhausted: bool = False
+    candidate: Evidence | None = None
+    preset: Evidence | None = None
+    preset_name: str | None = None
+    scores: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Phases:
+    setup: Setup
+    budget: Budget
+    study: Study
+    runner: Runner
+    clock: Clock
+    progress: Progress
+
+    def run(self) -> Findings:
+        setup, earlier = self.setup, self.study.recall("finished")
+        plan = self._plan()
+        if plan is None:
+            return Findings()
+        objective = Objective(setup.objective, plan.cutoff, setup.target.floor)
+        instances = plan.useful(setup.split.train)
+        deadlines = share_out(
+            start=earlier[-1]["outcome"]["seconds"] if earlier else 0.0,
+            end=self.budget.time or math.inf,
+            run_seconds=plan.run_seconds / self.runner.workers.count,
+            test_runs=2 * max(len(setup.split.test), 6),
+        )
+
+        standings = Standings(
+            setup.baseline, instances, objective, plan.typical_cost / setup.target.per_second, setup.seed
+        )
+        search = Search(setup.space, standings, self.runner, self.study, setup.seed)
+        self._show("Racing", search, standings)
+        search.run(self.budget.trials or math.inf, plan.batch, self.clock.past(deadlines.search))
+        findings = Findings(plan, search.trials, search.exhausted, scores=standings.scores)
+        ranking = [policy for policy in standings.ranking() if policy != setup.baseline]
+        if not ranking:
+            return findings
+
+        # A search that the clock ended is followed by phases that the clock ends; any other by fixed counts.
+        timed = not search.exhausted and search.trials != self.budget.trials
+        pair_count = None if timed else max(len(standings.pairs), MIN_TEST_PAIRS)
+        label = [setup.seed, search.trials]  # a longer study never meets the seeds of a shorter one
+        starts = {setup.space.render(point): name for name, point in setup.space.starts.items()}
+        presets = [policy for policy in ranking if policy in starts][:1]
+
+        self._show("Validating", search, standings)
+        finalists = list(dict.fromkeys(ranking[: FINALISTS - len(presets)] + presets))
+        pairs = islice(laps(instances[::-1], "validate", label), pair_count)
+        winner = validate(
+            finalists, pairs, standings, objective, self.runner, self.clock.past(deadlines.validation)
+        )
+
+        self._show("Testing", search, None)
+        policies = list(dict.fromkeys([setup.baseline, winner, *presets]))
+        lap_count = math.inf if pair_count is None else pair_count / len(setup.split.test)
+        late = self.clock.past(deadlines.test)
+        tested = measure(policies, setup.split.test, label, lap_count, objective, self.runner, late)
+        findings.candidate = tested.get(winner)
+        if presets:
+            findings.preset, findings.preset_name = tested.get(presets[0]), starts[presets[0]]
+        return findings
+
+    def _plan(self) -> Plan | None:
+        if recorded := self.study.recall("plan"):
+            return Plan(**recorded[0])
+        setup, (trials, time) = self.setup, (self.budget.trials, self.budget.time)
+        self._show("Probing", None, None)
+        first_start = [setup.space.render(point) for point in setup.space.starts.values()][:1]
+        plan = probe(
+            self.runner,
+            setup.split.train,
+            list(dict.fromkeys([setup.baseline, *first_start])),
+            seed=setup.seed,
+            cutoff=setup.cutoff,
+            time=time,
+            batch=setup.batch
+            or (DEFAULT_BATCH if trials else max(DEFAULT_BATCH, 2 * self.runner.workers.count)),
+            late=self.clock.past(
+                math.inf if time is None else time - (1 - PROBE_SHARE) * (time - self.clock.now())
+            ),
+        )
+        if plan:
+            self.study.record("plan", asdict(plan))
+        return plan
+
+    def _show(self, stage: str, search: Search | None, standings: Standings | None) -> None:
+        def show() -> None:
+            trials = search.trials if search else 0
+            detail = f"{trials} trials, {len(self.runner.table.runs)} runs"
+            if standings:
+                detail += f", {math.exp(-standings.incumbent.score):.2f}× in training"
+            done, total = (
+                (self.clock.now(), self.budget.time) if self.budget.time else (trials, self.budget.trials)
+            )
+            self.progress.update(stage, done, total, detail)
+
+        self.runner.on_wait = show
+        show()

@@ -1,0 +1,83 @@
+"""A speed-up and its 95% interval, from paired runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from tuner.outcome import Evidence
+from tuner.racing.objective import Objective
+from tuner.runs.run import Run
+
+MIN_INSTANCES = 5  # with fewer, the spread between instances cannot be judged
+MIN_UNITS = 3
+SECONDS_FLOOR = 1e-4
+
+
+@dataclass(frozen=True)
+class Match:
+    """Two policies' runs on one instance and seed."""
+
+    baseline: Run
+    policy: Run
+    lap: int
+
+
+def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evidence:
+    """Every instance counts once, however many seeds it has had. `instances` is how many were to be tried.
+
+    The interval is Student's, with a jackknife's standard error. For the geometric mean over instances that
+    is the paired t interval. It leaves out one instance at a time, or, if they are too few, one lap of seeds.
+    """
+    table = pd.DataFrame(
+        {
+            "instance": [match.baseline.digest for match in matches],
+            "lap": [match.lap for match in matches],
+            "baseline": [objective.value(match.baseline) for match in matches],
+            "policy": [objective.value(match.policy) for match in matches],
+        }
+    )
+    basis = "instances" if instances >= MIN_INSTANCES else "seeds"
+    estimate, without_each = _jackknife(table, objective.is_geometric, basis)
+    units, low, high = len(without_each), None, None
+    if units >= MIN_UNITS:
+        margin = stdtrit(units - 1, 0.975) * np.sqrt((units - 1) * np.var(without_each))
+        low, high = float(np.exp(estimate - margin)), float(np.exp(estimate + margin))
+    seconds = table.assign(
+        baseline=[match.baseline.seconds + SECONDS_FLOOR for match in matches],
+        policy=[match.policy.seconds + SECONDS_FLOOR for match in matches],
+    )
+    return Evidence(
+        policy=matches[0].policy.policy,
+        speedup=float(np.exp(estimate)),
+        speedup_low=low,
+        speedup_high=high,
+        speedup_seconds=float(np.exp(_jackknife(seconds, objective.is_geometric, basis)[0])),
+        basis=basis,
+        instances=int(table["instance"].nunique()),
+        pairs=len(matches),
+        solved=sum(match.policy.solved for match in matches),
+        baseline_solved=sum(match.baseline.solved for match in matches),
+        mean_seconds=float(np.mean([match.policy.seconds for match in matches])),
+        baseline_mean_seconds=float(np.mean([match.baseline.seconds for match in matches])),
+    )
+
+
+def _jackknife(table: pd.DataFrame, geometric: bool, basis: str) -> tuple[float, list[float]]:
+    """The log speed-up, and what it would be without each unit."""
+    costs = table.set_index(["lap", "instance"])[["baseline", "policy"]]
+    costs = np.log(costs) if geometric else costs
+    means = costs.groupby("instance").mean()
+    if basis == "instances":
+        others = (means.sum() - means) / max(len(means) - 1, 1) if len(means) > 1 else means[:0]
+    else:
+        counts = costs.groupby("instance").size()
+        moves = costs.rsub(means, level="instance").div((counts - 1).clip(lower=1), axis=0, level="instance")
+        others = means.mean() + moves.groupby("lap").sum() / len(means)
+
+    def log_speedup(mean: pd.Series | pd.DataFrame) -> pd.Series:
+        return mean["baseline"] - mean["policy"] if geometric else np.log(mean["baseline"] / mean["policy"])
+
+    return float(log_speedup(means.mean())), list(log_speedup(others))

@@ -1,0 +1,99 @@
+"""A first look at the family: how long runs take, and which instances can tell policies apart."""
+
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from solver.errors import InputError
+from tuner.families.instance import Instance
+from tuner.racing.pairs import Pair, laps
+from tuner.runs.run import Run
+from tuner.runs.runner import Runner
+from tuner.targets.target import FAILED
+
+FIRST_LOOK, ENOUGH, MAX_PROBED = 8, 12, 48  # instances
+HEADROOM = 10  # the cutoff over the upper quartile of the baseline's costs
+TRIVIAL = 2  # floors
+UNTIMED_CEILING, CEILING_SHARE = 30.0, 1 / 25  # the longest probing run: in seconds, and as a share of --time
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the probe found. It is recorded, and holds for the rest of the study."""
+
+    cutoff: float  # in the target's unit
+    unsolved: list[str]  # digests of training instances that are left out of races
+    trivial: list[str]
+    typical_cost: float
+    run_seconds: float  # the mean, unsolved runs included
+    batch: int
+
+    def useful(self, train: Sequence[Instance]) -> list[Instance]:
+        solvable = [instance for instance in train if instance.digest not in self.unsolved]
+        return [instance for instance in solvable if instance.digest not in self.trivial] or solvable
+
+
+def probe(
+    runner: Runner,
+    train: Sequence[Instance],
+    policies: Sequence[str],
+    *,
+    seed: int,
+    cutoff: float | None,
+    time: float | None,
+    batch: int,
+    late: Callable[[], bool],
+) -> Plan | None:
+    """Run the baseline, and a second policy where that fails. None if they solve nothing."""
+    target = runner.target
+    pairs = list(islice(laps(train, "race", seed), min(len(train), MAX_PROBED)))
+    cap = target.per_second * (cutoff or (UNTIMED_CEILING if time is None else CEILING_SHARE * time))
+    runs = _first_solved(runner, pairs[:FIRST_LOOK], policies, cap, late)
+    if runs and all(run.status == FAILED for run in runs):
+        raise InputError(
+            f"{target.name} fails on every formula tried, such as {runs[0].instance}: {runs[0].detail}"
+        )
+    if cutoff is None and not any(run.solved for run in runs):
+        cap *= 4
+        runs = _first_solved(runner, pairs[:2], policies[-1:], cap, late)
+    elif cutoff is None and len(runs) == sum(run.solved for run in runs):
+        cap = min(cap, max(cap / 10, HEADROOM * float(np.quantile([run.cost for run in runs], 0.75))))
+    while (
+        _informative(runs, target.floor) < ENOUGH
+        and len(runs) < len(pairs)
+        and any(run.solved for run in runs)
+    ):
+        more = _first_solved(runner, pairs[len(runs) : len(runs) + 4], policies, cap, late)
+        runs += more
+        if not more or sum(not run.solved for run in runs) > FIRST_LOOK:
+            break
+    solved = [run for run in runs if run.solved]
+    if not solved:
+        return None
+    return Plan(
+        cutoff=cap,
+        unsolved=[run.digest for run in runs if not run.solved],
+        trivial=[run.digest for run in solved if run.cost < TRIVIAL * target.floor],
+        typical_cost=statistics.fmean(run.cost + target.floor for run in solved),
+        run_seconds=statistics.fmean(run.seconds for run in runs) + 0.001,
+        batch=batch,
+    )
+
+
+def _informative(runs: Sequence[Run], floor: float) -> int:
+    return sum(run.solved and run.cost >= TRIVIAL * floor for run in runs)
+
+
+def _first_solved(
+    runner: Runner, pairs: Sequence[Pair], policies: Sequence[str], cap: float, late: Callable[[], bool]
+) -> list[Run]:
+    """For each pair reached in time, the run of the first policy that solves it, or else of the last tried."""
+    runs: dict[Pair, Run] = {}
+    for policy in policies:
+        open_pairs = [pair for pair in pairs if pair not in runs or not runs[pair].solved]
+        results = runner.stream(([pair.request(policy, cap, "probe")] for pair in open_pairs), late)
+        runs.update({pair: run for (run,), pair in zip(results, open_pairs, strict=False)})
+    return list(runs.values())

@@ -1,0 +1,88 @@
+"""Optuna proposes the next point, from what the races have shown."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+
+from search_spaces.space import Dimension, Point, Space, Value
+from tuner.seeds import derive
+
+RANDOM_TRIALS = 10
+# TPE's work grows with its history, so that is cut back to the best and the latest trials.
+MAX_HISTORY, KEPT_BEST, KEPT_LATEST = 200, 30, 120
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
+
+
+def distribution(dimension: Dimension) -> BaseDistribution:
+    if dimension.options:
+        return CategoricalDistribution(dimension.options)
+    low, high = dimension.bounds
+    if dimension.is_whole:
+        return IntDistribution(int(low), int(high), log=dimension.log)
+    return FloatDistribution(low, high, log=dimension.log)
+
+
+def suggest(trial: optuna.Trial, name: str, dimension: Dimension) -> Value:
+    if dimension.options:
+        return dimension.options[dimension.options.index(trial.suggest_categorical(name, dimension.options))]  # type: ignore[arg-type]
+    low, high = dimension.bounds
+    if dimension.is_whole:
+        return trial.suggest_int(name, int(low), int(high), log=dimension.log)
+    return dimension.tidy(trial.suggest_float(name, low, high, log=dimension.log))
+
+
+class Proposer:
+    """A proposal depends only on the seed, the trial's number and the scores told so far."""
+
+    def __init__(self, space: Space, seed: int) -> None:
+        self._space, self._seed = space, seed
+        self._distributions = {name: distribution(each) for name, each in space.dimensions.items()}
+        self._history: list[optuna.trial.FrozenTrial] = []
+        self._study: optuna.Study | None = None
+
+    def tell(self, point: Point, score: float) -> None:
+        """Losers too are told as complete, with an estimate: TPE ranks a pruned trial below all others."""
+        distributions = {name: self._distributions[name] for name in point}
+        self._history.append(
+            optuna.trial.create_trial(params=dict(point), distributions=distributions, value=score)
+        )
+        if len(self._history) > MAX_HISTORY:
+            older, latest = self._history[:-KEPT_LATEST], self._history[-KEPT_LATEST:]
+            self._history = sorted(older, key=lambda trial: trial.values[0])[:KEPT_BEST] + latest
+            self._study = None
+        elif self._study:
+            self._study.add_trial(self._history[-1])
+
+    def propose(self, number: int) -> Point:
+        with _quietly():
+            if self._study is None:
+                self._study = optuna.create_study()
+                self._study.add_trials(self._history)
+            self._study.sampler = optuna.samplers.TPESampler(
+                seed=derive("propose", self._seed, number),
+                n_startup_trials=RANDOM_TRIALS,
+                multivariate=True,
+                group=True,
+                constant_liar=False,
+            )
+            trial = self._study.ask()
+            point = self._space.point(partial(suggest, trial))
+            self._study.tell(
+                trial, state=optuna.trial.TrialState.FAIL
+            )  # its score comes later, through `tell`
+        return point

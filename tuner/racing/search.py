@@ -1,0 +1,101 @@
+"""The search: a pipeline of races.
+
+Trial n is proposed when trial n − batch has been settled, and trials are settled in order. So up to `batch`
+races go on at once, yet nothing depends on which run ends first, or on how many workers there are.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from search_spaces.space import Point, Space
+from tuner.racing.proposer import Proposer
+from tuner.racing.race import Finish, Race, race
+from tuner.racing.standings import Standings
+from tuner.runs.run import Run
+from tuner.runs.runner import Runner
+from tuner.store.study import Study
+
+MAX_REPEATS = 60  # proposals in a row with nothing new, after which the space counts as used up
+
+
+class _Trial:
+    def __init__(self, point: Point, policy: str, steps: Race | None, runner: Runner) -> None:
+        """With no `steps`, the policy has been raced before."""
+        self.point, self.policy = point, policy
+        self.finish: Finish | None = None
+        self.waiting: list[Future[Run]] = list(map(runner.submit, next(steps))) if steps else []
+        self._steps, self._runner = steps, runner
+
+    @property
+    def done(self) -> bool:
+        return self._steps is None
+
+    def advance(self) -> None:
+        while self._steps and all(future.done() for future in self.waiting):
+            try:
+                requests = self._steps.send([future.result() for future in self.waiting])
+                self.waiting = list(map(self._runner.submit, requests))
+            except StopIteration as end:
+                self._steps, self.finish, self.waiting = None, end.value, []
+
+
+class Search:
+    def __init__(self, space: Space, standings: Standings, runner: Runner, study: Study, seed: int) -> None:
+        self.trials = 0  # settled
+        self._space, self._standings, self._runner, self._study = space, standings, runner, study
+        self._proposer = Proposer(space, seed)
+        self._recorded = {data["number"]: data["point"] for data in study.recall("trial")}
+        self._running: deque[_Trial] = deque()
+        baseline = standings.incumbent.policy
+        self._starts = [point for point in space.starts.values() if space.render(point) != baseline]
+        self._seen, self._repeats = {baseline}, 0
+        if (point := space.locate(baseline)) is not None:
+            self._proposer.tell(point, 0.0)
+
+    @property
+    def exhausted(self) -> bool:
+        return self._repeats >= MAX_REPEATS
+
+    def run(self, trials: float, batch: int, late: Callable[[], bool]) -> None:
+        running = self._running
+        while True:
+            while len(running) < batch and self._may_start(self.trials + len(running), trials, late()):
+                running.append(self._start(self.trials + len(running)))
+                running[-1].advance()
+            for trial in running:
+                trial.advance()
+            if running and running[0].done:
+                self._settle(running.popleft())
+            elif not running or late():
+                break
+            elif not any(
+                trial.waiting and all(future.done() for future in trial.waiting) for trial in running
+            ):
+                self._runner.wait(future for trial in running for future in trial.waiting)
+        self._runner.abandon()
+
+    def _may_start(self, number: int, trials: float, late: bool) -> bool:
+        """When late, earlier trials are still replayed: that takes no runs."""
+        return number < trials and not self.exhausted and (not late or number in self._recorded)
+
+    def _start(self, number: int) -> _Trial:
+        point = self._recorded.get(number)
+        if point is None:
+            point = self._starts[number] if number < len(self._starts) else self._proposer.propose(number)
+            self._study.record(
+                "trial", {"number": number, "point": point, "policy": self._space.render(point)}
+            )
+        policy = self._space.render(point)
+        repeated = policy in self._seen
+        self._seen.add(policy)
+        self._repeats = self._repeats + 1 if repeated else 0
+        return _Trial(
+            point, policy, None if repeated else race(policy, self._standings.course(number)), self._runner
+        )
+
+    def _settle(self, trial: _Trial) -> None:
+        if trial.finish:
+            self._standings.settle(trial.finish)
+        self._proposer.tell(trial.point, self._standings.scores[trial.policy])
+        self.trials += 1

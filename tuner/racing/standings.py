@@ -1,0 +1,72 @@
+"""Who leads, as the races are settled one by one."""
+
+import math
+from collections.abc import Sequence
+
+from tuner.families.instance import Instance
+from tuner.racing.objective import Objective
+from tuner.racing.pairs import Pair, laps
+from tuner.racing.race import Course, Entrant, Finish
+from tuner.seeds import derive
+
+USUAL_NOISE = 0.5
+NOISE_MEMORY = 10  # races
+MIN_BLOCK_SECONDS = 0.1  # a shorter first block would cost less than proposing the next trial
+MAX_FIRST_BLOCK = 48
+
+
+class Standings:
+    def __init__(
+        self,
+        baseline: str,
+        instances: Sequence[Instance],
+        objective: Objective,
+        typical_seconds: float,
+        seed: int,
+    ) -> None:
+        self.incumbent = Entrant(baseline, {}, 0.0)
+        self.scores = {baseline: 0.0}  # of every policy raced
+        self.contenders: set[str] = set()  # those that got at least half way
+        self.noise = USUAL_NOISE
+        self.pairs: list[Pair] = []
+        self._source = laps(instances, "race", seed)
+        self._objective, self._seed, self._noises_seen = objective, seed, 0
+        self._cheap_block = min(MAX_FIRST_BLOCK, math.ceil(MIN_BLOCK_SECONDS / typical_seconds))
+
+    def course(self, number: int) -> Course:
+        """Courses get longer as the study goes on and the gaps narrow, and the more so where runs are noisy."""
+        first_block = max(self._cheap_block, 2 if self.noise > 0.8 else 1)
+        length = (6 + 2.5 * math.sqrt(number)) * min(max(self.noise / USUAL_NOISE, 1), 3)
+        while len(self.pairs) < max(length, 4 * first_block):
+            self.pairs.append(next(self._source))
+        seed = derive("order", self._seed, number)
+        return Course(self.incumbent, tuple(self.pairs), self.noise, first_block, self._objective, seed)
+
+    def settle(self, finish: Finish) -> None:
+        """The lead may have changed since the race began, so its finisher is compared with today's incumbent."""
+        challenger, incumbent = finish.challenger, self.incumbent
+        if finish.incumbent.policy == incumbent.policy:
+            incumbent = Entrant(
+                incumbent.policy, {**finish.incumbent.values, **incumbent.values}, incumbent.score
+            )
+        if finish.complete:
+            common = [pair for pair in challenger.values if pair in incumbent.values]
+            gap = self._objective.log_ratio(
+                *([each.values[pair] for pair in common] for each in (challenger, incumbent))
+            )
+            challenger = Entrant(challenger.policy, challenger.values, incumbent.score + gap)
+        self.incumbent = challenger if finish.complete and challenger.score < incumbent.score else incumbent
+        self.scores[challenger.policy] = challenger.score
+        if 2 * len(challenger.values) >= len(finish.incumbent.values):
+            self.contenders.add(challenger.policy)
+        if finish.noise is not None:
+            self._noises_seen += 1
+            self.noise += (finish.noise - self.noise) / min(self._noises_seen + 1, NOISE_MEMORY)
+
+    def ranking(self) -> list[str]:
+        """The incumbent, the other contenders, then the rest; each by score."""
+        leader = self.incumbent.policy
+        return sorted(
+            self.scores,
+            key=lambda policy: (policy != leader, policy not in self.contenders, self.scores[policy]),
+        )

@@ -1,0 +1,59 @@
+"""Choosing the winner. The leader of the search owes part of its lead to luck, so finalists start afresh."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from tuner.racing.objective import Objective
+from tuner.racing.pairs import Pair
+from tuner.racing.race import cap_for, expected_costs
+from tuner.racing.standings import Standings
+from tuner.runs.runner import Runner
+
+FINALISTS = 5
+BLOCK = 8  # pairs between eliminations, at least
+STANDARD_ERRORS = 1.5
+PRIOR_PAIRS = 4  # the search's ranking counts for as much as these
+
+
+def validate(
+    finalists: Sequence[str],
+    pairs: Iterator[Pair],
+    standings: Standings,
+    objective: Objective,
+    runner: Runner,
+    late: Callable[[], bool],
+) -> str:
+    """Race the finalists on these pairs, dropping those that fall clearly behind, and return the best."""
+    expected = expected_costs(standings.incumbent.values, objective)
+    values: dict[str, list[float]] = {policy: [] for policy in finalists}
+    noise, done = max(standings.noise, 0.1), 0
+
+    def cap(pair: Pair) -> float:
+        return cap_for(expected.get(pair.instance, math.inf), 2 * noise, objective)
+
+    def score(policy: str) -> float:
+        fresh = objective.log_ratio(values[policy], values[next(iter(values))]) if done else 0.0
+        return (done * fresh + PRIOR_PAIRS * standings.scores[policy]) / (done + PRIOR_PAIRS)
+
+    while len(values) > 1 and (block := list(islice(pairs, max(BLOCK, done // 4)))):
+        wanted = done + len(block)
+        groups = [[pair.request(policy, cap(pair), "validate") for policy in values] for pair in block]
+        for runs in runner.stream(groups, late):
+            done += 1
+            for run in runs:
+                values[run.policy].append(objective.value(run, math.exp(noise / 2)))
+        if done < wanted:
+            break
+        best = values[min(values, key=score)]
+        values = {
+            policy: costs for policy, costs in values.items() if not _clearly_worse(costs, best, objective)
+        }
+    return min(values, key=score) if done else finalists[0]
+
+
+def _clearly_worse(values: Sequence[float], best: Sequence[float], objective: Objective) -> bool:
+    error = float(np.std(np.log(values) - np.log(best), ddof=1)) / math.sqrt(len(values))
+    return objective.log_ratio(values, best) > STANDARD_ERRORS * error

@@ -1,0 +1,1 @@
+"""Making solver runs, wherever the workers are, and keeping them in one table."""

@@ -1,0 +1,24 @@
+"""Choosing the target solver."""
+
+import os
+from pathlib import Path
+
+from solver.errors import InputError
+from tuner.targets.builtin import BuiltIn
+from tuner.targets.target import Target
+
+
+def load_target(
+    solver: str | os.PathLike[str] | None, program: str | os.PathLike[str] | None, preprocess: bool
+) -> Target:
+    if solver is None or solver == "builtin":
+        if program is not None:
+            raise InputError("--solver-path needs --solver, to say which solver that program is.")
+        return BuiltIn(preprocess)
+    if not preprocess:
+        raise InputError(
+            "--no-preprocess is for the built-in solver. Put such a flag in the solver's TOML file."
+        )
+    from tuner.targets.external import load_external
+
+    return load_external(solver if isinstance(solver, str) else Path(solver), program and Path(program))
