@@ -1,0 +1,152 @@
+"""A run as its caller sees it: repeatable, stoppable, and failing cleanly."""
+
+import _thread
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import pytest
+from helpers import ROOT, pigeonhole, random_ksat, start_search, trail_of
+
+import solver.search
+from solver import Formula, InputError, solve
+from solver.kernel.search import search as search_kernel
+from solver.problem import prepare
+
+CLAUSES = random_ksat(1, 250, 4.5)
+ENDLESS = pigeonhole(14)
+POLICIES = [
+    "default",
+    "modern",
+    "huang-l",
+    "glucose:random=0.1,reduce_first=50",
+    "alternate:first=20,unit=4,phase=target,rephase=20,reuse=reused,reduce_first=30,vivify=1",
+]
+
+
+def costs(policy, seed):
+    result = solve(CLAUSES, policy, seed=seed, conflict_limit=500)
+    return result.ticks, result.decisions, result.propagations, result.restarts
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_same_seed_repeats_a_run_and_other_seeds_do_not(policy):
+    assert costs(policy, 1) == costs(policy, 1)
+    assert len({costs(policy, seed) for seed in (0, 1, 2, -1, 2**70)}) == 5
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_slicing_leaves_no_trace(monkeypatch, policy):
+    whole, sliced = start_search(CLAUSES, policy), start_search(CLAUSES, policy)
+    whole.advance(conflicts=1000)
+    monkeypatch.setattr(solver.search, "SLICE", 997)
+    sliced.advance(conflicts=1000)
+    assert (sliced.ticks, trail_of(sliced)) == (whole.ticks, trail_of(whole))
+    assert sliced.trace().equals(whole.trace())
+
+
+def test_trace_and_proof_do_not_change_a_run(tmp_path):
+    plain = solve(CLAUSES, POLICIES[-1], conflict_limit=500)
+    watched = solve(CLAUSES, POLICIES[-1], conflict_limit=500, trace=True, proof=tmp_path / "proof")
+    assert (plain.ticks, plain.trace) == (watched.ticks, None)
+
+
+def test_changing_policy_compiles_nothing():
+    for policy in POLICIES:
+        costs(policy, 0)
+    assert len(search_kernel.signatures) == 1
+
+
+@pytest.mark.parametrize("limit", [1e2, np.int32(100)], ids=["float", "int32"])
+def test_limit_of_another_number_type_compiles_nothing(monkeypatch, limit):
+    def same_signature(state, *limits):
+        assert all(type(number) is int for number in limits), "numba would compile the search again"
+        return search_kernel(state, *limits)
+
+    monkeypatch.setattr(solver.search, "search", same_signature)
+    assert solve(ENDLESS, conflict_limit=limit).conflicts == 100
+
+
+def test_other_threads_run_during_a_single_call_of_the_kernel():
+    state, seen = start_search(ENDLESS, "default").state, set()
+    worker = threading.Thread(target=search_kernel, args=(state, 1 << 62, 15_000))
+    worker.start()
+    while worker.is_alive():
+        seen.add(state.conflicts)
+        time.sleep(0.001)
+    assert seen - {0, 15_000}
+
+
+@pytest.mark.parametrize("limit", [0, 1, 123])
+def test_conflict_limit_is_met_exactly(limit):
+    result = solve(ENDLESS, conflict_limit=limit)
+    assert (result.status, result.conflicts, result.model) == ("UNKNOWN", limit, None)
+
+
+@pytest.mark.parametrize("limit", [0, 0.2])
+def test_time_limit_stops_a_run(limit):
+    result = solve(ENDLESS, time_limit=limit, conflict_limit=5_000_000)
+    assert result.status == "UNKNOWN"
+    assert limit <= result.seconds < limit + 5
+
+
+def test_ctrl_c_stops_a_run():
+    timer, started = threading.Timer(0.2, _thread.interrupt_main), time.monotonic()
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        solve(ENDLESS, time_limit=30)
+    assert time.monotonic() - started < 5
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": -1}, {"time_limit": float("nan")}, {"conflict_limit": -1}])
+def test_senseless_limit_is_refused(limit):
+    with pytest.raises(InputError, match="0 or more"):
+        solve([[1]], **limit)
+
+
+def test_path_in_place_of_a_formula_is_refused():
+    with pytest.raises(InputError, match="read_dimacs"):
+        solve("f.cnf")
+
+
+def test_proof_that_cannot_be_written_is_refused(tmp_path):
+    with pytest.raises(InputError, match="cannot write the proof"):
+        solve([[1]], proof=tmp_path / "missing" / "proof")
+
+
+def test_wrong_model_is_caught():
+    problem = prepare(Formula.from_clauses([[1, 2], [-1, 2]]), ())
+    assert problem.model(np.array([True, True])).tolist() == [1, 2]
+    with pytest.raises(RuntimeError, match="does not satisfy"):
+        problem.model(np.array([True, False]))
+
+
+OUT_OF_MEMORY = """
+import resource
+import numpy as np, psutil
+from solver import Formula, Policy, solve
+from solver.problem import prepare
+from solver.search import Search
+
+solve([[1]])
+count = 3_000_000
+literals = np.zeros(2 * count, np.int32)
+literals[::2] = np.arange(1, count + 1)
+search = Search(prepare(Formula(count, count, literals), ()), Policy("none"), 0)
+room = psutil.Process().memory_info().vms + (40 << 20)
+resource.setrlimit(resource.RLIMIT_AS, (room, resource.getrlimit(resource.RLIMIT_AS)[1]))
+try:
+    search.advance()
+except MemoryError:
+    del search
+    print("out of memory, then", solve([[1], [-1]]).status)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
+def test_kernel_out_of_memory_raises_and_leaves_the_process_usable():
+    command = [sys.executable, "-c", OUT_OF_MEMORY]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    assert (done.returncode, done.stdout) == (0, "out of memory, then UNSAT\n"), done.stderr
