@@ -1,0 +1,1 @@
+"""How each solver spells a policy."""

@@ -1,0 +1,137 @@
+import json
+import pickle
+import random
+import shlex
+import subprocess
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+from search_spaces.programs import find_program
+from search_spaces.translation import translate
+from solver.errors import InputError
+from solver.formula import Formula
+from solver.parameters import KINDS
+from solver.policy import Policy
+from solver.presets import PRESETS
+from tuner.targets.external import External, load_external
+
+EXTREMES = (
+    "luby:unit=1e12,decay=0.0000001,random=1,phase=false",
+    "geometric:first=1.5,factor=1,decay=0.9999999,initial_phase=true,rephase=1",
+    "glucose:window=1,k=0,block=100,trail_window=1,phase=target",
+    "glucose:k=10,block=0",
+    "alternate:fast=1,slow=1e15,margin=10,interval=1e15,unit=1,first=1e15",
+)
+
+
+def never() -> bool:
+    return False
+
+
+def pigeonhole(pigeons: int, holes: int) -> Formula:
+    rows = [[pigeon * holes + hole + 1 for hole in range(holes)] for pigeon in range(pigeons)]
+    apart = [[-a, -b] for one, other in combinations(rows, 2) for a, b in zip(one, other, strict=True)]
+    return Formula.from_clauses(rows + apart)
+
+
+def installed(name: str) -> External:
+    if not find_program(name):
+        pytest.skip(f"{name} is not installed")
+    return load_external(name, None)
+
+
+@pytest.fixture(scope="module", params=["minisat", "glucose", "cadical", "kissat"])
+def target(request: pytest.FixtureRequest) -> External:
+    return installed(request.param)
+
+
+def test_points_of_the_space_are_accepted_and_answer_rightly(target: External) -> None:
+    space, source = target.space(None), random.Random(0)
+    points = [space.point(lambda _, dimension: dimension.draw(source)) for _ in range(20)]
+    points += [space.point(lambda _, each, end=end: (each.options or each.bounds)[end]) for end in (0, -1)]  # type: ignore[misc]
+    for status, formula in (("SAT", pigeonhole(6, 6)), ("UNSAT", pigeonhole(6, 5))):
+        copy = target.prepare(formula, never)
+        for seed, point in enumerate((*points, *space.starts.values())):
+            result = target.run(copy, space.render(point), seed, 5, never)
+            assert result.status == status, (point, result)
+
+
+def test_every_translation_is_accepted(target: External) -> None:
+    presets = [name for name in PRESETS if not name.startswith("rs-")]
+    copy = target.prepare(pigeonhole(5, 4), never)
+    for spec in (*KINDS, *presets, *EXTREMES):
+        flags = translate(Policy.parse(spec), target.name).flags
+        result = target.run(copy, shlex.join(flags), 0, 5, never)
+        assert result.status == "UNSAT", (spec, flags, result)
+
+
+def test_a_seed_changes_the_run_and_repeats_it(target: External) -> None:
+    copy = target.prepare(pigeonhole(8, 7), never)
+    conflicts = [target.run(copy, "", seed, 10, never).conflicts for seed in (0, 1, 2, 0)]
+    assert conflicts[0] == conflicts[3]
+    assert len(set(conflicts)) == 3
+
+
+@pytest.mark.parametrize(
+    ("clauses", "status"), [([], "SAT"), ([[]], "UNSAT"), ([[1], [-1]], "UNSAT"), ([[1, -1], [3, 3]], "SAT")]
+)
+def test_trivial_formulas_are_answered(target: External, clauses: list[list[int]], status: str) -> None:
+    assert target.run(target.prepare(Formula.from_clauses(clauses), never), "", 0, 5, never).status == status
+
+
+def test_the_model_is_read_and_checked(target: External) -> None:
+    copy = target.prepare(Formula.from_clauses([[1], [2]]), never)
+    copy.formula = Formula.from_clauses([[1], [-2]])
+    assert "clause 2" in target.run(copy, "", 0, 5, never).detail
+
+
+def test_a_file_name_may_start_with_a_dash(target: External, tmp_path: Path) -> None:
+    name = "-a {seed} $(b).cnf"
+    (tmp_path / name).write_text("p cnf 1 2\n1 0\n-1 0\n")
+    assert subprocess.run(target.command("", 0, name), cwd=tmp_path, capture_output=True).returncode == 20
+
+
+def test_a_worker_finds_its_own_copy_of_the_program(target: External, tmp_path: Path) -> None:
+    moved = pickle.loads(pickle.dumps(replace(target, program=tmp_path / "absent")))
+    moved.start()
+    assert moved.command("", 0, "f") == target.command("", 0, "f")
+    with pytest.raises(InputError, match="same build"):
+        replace(target, revision="other").start()
+
+
+def test_a_policy_is_flags_a_start_or_a_study(tmp_path: Path) -> None:
+    target = installed("minisat")
+    assert target.policy("default") == target.policy("-luby -rfirst=100") == ""
+    assert target.policy("rapid") == target.policy("-var-decay=.75  -rfirst=1") == "-rfirst=1 -var-decay=0.75"
+    assert target.policy("-no-pre") == "-no-pre"
+    (tmp_path / "policy.json").write_text(
+        json.dumps({"version": 1, "policy": "-rfirst=3", "solver": "minisat"})
+    )
+    assert target.policy(str(tmp_path)) == "-rfirst=3"
+    for text, message in (("luby:unit=3", "tune export"), ("-rfrist=3", '"-rfirst"'), ("-a '", "quotation")):
+        with pytest.raises(InputError, match=message):
+            target.policy(text)
+    with pytest.raises(InputError, match="for the solver minisat"):
+        installed("cadical").policy(str(tmp_path))
+
+
+def test_a_users_target_and_space_run(tmp_path: Path) -> None:
+    installed("minisat")
+    target = load_external(Path(__file__).parents[2] / "fixtures" / "target-v1.toml", None)
+    (tmp_path / "space.toml").write_text(
+        'version = 1\nparameters.u = { low = 1, high = 9, flag = "-rfirst={}" }'
+    )
+    policy = target.space(tmp_path / "space.toml").render({"u": 4})
+    assert policy == "-no-elim -rfirst=4"
+    assert target.run(target.prepare(pigeonhole(4, 3), never), policy, 0, 5, never).status == "UNSAT"
+
+
+def test_a_missing_program_comes_with_advice(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(InputError, match="apt install minisat"):
+        load_external("minisat", None)
+    with pytest.raises(InputError, match="no such file"):
+        load_external("minisat", tmp_path / "absent")

@@ -1,0 +1,93 @@
+"""Running a program under a cap on its CPU time, through a supervisor for each thread."""
+
+import marshal
+import os
+import selectors
+import signal
+import subprocess
+import sys
+import threading
+import weakref
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+ABANDONED = "abandoned"
+POLL_SECONDS = 0.02
+_SCRIPT = Path(__file__).with_name("supervisor.py")
+_local = threading.local()
+
+
+@dataclass(frozen=True)
+class Ending:
+    cause: str  # one of the supervisor's, or ABANDONED
+    code: int = 0  # the exit code, or minus the signal
+    seconds: float = 0.0  # CPU time, with that of all descendants
+    output: bytes = b""
+    errors: bytes = b""
+    whole: bool = True  # or else the middle of the output is missing
+
+
+def patience(cap: float) -> float:
+    """The wall time for which a program may sit idle."""
+    return min(1 + 2 * cap, 10.0)
+
+
+def run_program(
+    command: Sequence[str], cap: float, output_limit: int, interrupted: Callable[[], bool]
+) -> Ending:
+    """When this returns or raises, no process of the run is alive."""
+    supervisor: _Supervisor | None = getattr(_local, "supervisor", None)
+    if supervisor is None or supervisor.owner != os.getpid() or supervisor.process.poll() is not None:
+        supervisor = _local.supervisor = _Supervisor()
+    ending = None
+    try:
+        ending = supervisor.ask((list(command), float(cap), patience(cap), output_limit), interrupted)
+    finally:
+        if ending is None:
+            supervisor.close()
+    return ending or Ending(ABANDONED)
+
+
+class _Supervisor:
+    def __init__(self) -> None:
+        self.owner = os.getpid()
+        # In a session of its own, it is spared the signals that a terminal or `timeout` sends to our group.
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", _SCRIPT],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self.close = weakref.finalize(self, _dismiss, self.process, self.owner)
+
+    def ask(
+        self, request: tuple[list[str], float, float, int], interrupted: Callable[[], bool]
+    ) -> Ending | None:
+        requests, replies = self.process.stdin, self.process.stdout
+        assert requests and replies
+        with suppress(EOFError, BrokenPipeError), selectors.PollSelector() as selector:
+            requests.write(marshal.dumps(request))
+            requests.flush()
+            selector.register(replies, selectors.EVENT_READ)
+            while not interrupted():
+                if selector.select(POLL_SECONDS):
+                    return Ending(*marshal.load(replies))
+        return None
+
+
+def _dismiss(process: "subprocess.Popen[bytes]", owner: int) -> None:
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+    if owner != os.getpid():
+        return
+    process.terminate()  # a fork of this process may hold the pipes open
+    if process.wait() != 0:  # it was killed, and may have left its program behind
+        for pid in psutil.pids():
+            with suppress(OSError):
+                if os.getsid(pid) == process.pid:
+                    os.kill(pid, signal.SIGKILL)
