@@ -25,11 +25,11 @@ LARGEST_SEED = 2 * 10**9  # CaDiCaL's limit, and below the modulus of MiniSat's 
 OUTPUT_BYTES = 1 << 20  # kept of each end of the output, besides room for a model
 
 
-def load_external(name_or_file: str | Path, program: str | Path | None = None) -> "External":
+def load_external(name_or_file: str | Path, program: str | os.PathLike[str] | None = None) -> "External":
     """A shipped target by its name, or the one that a user's file describes."""
     description, source = read_description(name_or_file)
     source = source.absolute()
-    found = named_program(program) if program else _installed(description, source)
+    found = named_program(os.fspath(program)) if program else _installed(description, source)
     options = Options()
     if description.help:
         scripts = [str(path) for path in _files_beside(description, source)]

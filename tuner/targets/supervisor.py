@@ -94,9 +94,6 @@ class Capture:
         os.set_blocking(self.source, False)
         self.limit, self.text, self.whole = limit, bytearray(), True
 
-    def fileno(self) -> int:
-        return self.source
-
     def read(self) -> bool:
         try:
             chunk = os.read(self.source, 1 << 16)
@@ -134,15 +131,16 @@ def watch(
     pid: int, cap: float, patience: float, spent: float, pipes: list[Capture], bell: int
 ) -> tuple[str, int]:
     """Wait for the program's end, its cap or a stall. CPU time is read only when the cap could be near."""
+    sources = [0, bell, *(pipe.source for pipe in pipes)]
     used = marked_cpu = 0.0
     checked = marked = time.monotonic()
     while True:
         due = checked + min(max((cap - used) / CORES, SHORTEST_NAP), LONGEST_NAP)
-        ready = select.select([0, bell, *pipes], [], [], max(due - time.monotonic(), 0))[0]
+        ready = select.select(sources, [], [], max(due - time.monotonic(), 0))[0]
         if 0 in ready or os.getppid() != PARENT:
             raise SystemExit
         for pipe in pipes:
-            if pipe in ready:
+            if pipe.source in ready:
                 pipe.read()
         if bell in ready:
             os.read(bell, 4096)
