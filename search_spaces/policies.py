@@ -14,6 +14,7 @@ from solver.policy import Policy
 # Tried first, in this order, by a space that names no starts of its own and holds them.
 USUAL_STARTS = (
     "modern",
+    "modern-unsat",
     "luby-1-star",
     "rsat",
     "none",

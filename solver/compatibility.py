@@ -23,7 +23,7 @@ def conflict_in(kind: str, values: Mapping[str, Value]) -> str | None:
         (values["scope"] == "global", ("d", "min", "backjump"), "needs scope=local"),
         (
             values["branching"] == "tinisat",
-            ("decay", "phase", "initial_phase", "rephase"),
+            ("decay", "bump", "phase", "initial_phase", "rephase"),
             "has no effect with branching=tinisat, which scores literals and halves the scores itself",
         ),
         (

@@ -69,7 +69,7 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
         yield text[:cut]
         rest = text[cut:]
     if rest:
-        yield rest + b" "
+        yield rest.removesuffix(b"\x1a") + b" "
 
 
 class _Reader:

@@ -100,12 +100,12 @@ COMMON = (
     Parameter("rephase", 0, "conflicts before phases are first reset or improved by local search; 0 never"),
     Parameter("random", 0.0, "share of decisions whose variable is drawn at random", high=1),
     _choice("branching", "decision heuristic", "vsids", "tinisat"),
+    _choice("bump", "VSIDS bumps the conflict's variables, or their reasons too", "conflict", "reasons"),
     _choice("reduce", "which learned clauses a reduction may delete", "tiers", "activity", "none"),
     Parameter("reduce_first", 2000, "conflicts before the first reduction", low=1),
     Parameter("reduce_step", 100, "added to that interval at each reduction"),
     Parameter("reduce_factor", 1.0, "multiplies that interval at each restart", low=1, high=10),
     Parameter("vivify", 0.1, "ticks for shortening learned clauses, as a share of the search's", high=10),
-    *(Parameter(f"x{i}", float(v), "", low=-1) for i, v in enumerate((0.0, 0, 0.5, 2, 6, 6, 0, 0))),
 )
 
 

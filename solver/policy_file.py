@@ -1,6 +1,7 @@
 """Policy files: JSON with a version and an inline spec. What else they hold is for people to read."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +19,25 @@ def document(spec: str, **context: Any) -> dict[str, Any]:
 
 def read_document(path: Path) -> dict[str, Any]:
     """The contents of a policy file, or of the one in a study's folder."""
-    if path.is_dir():
+    if os.path.isdir(path):
         path = path / FILE_NAME
+    text = read_text(path)
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: not a policy file, which is JSON: {error.msg}."
         ) from None
-    except RecursionError:
+    except (RecursionError, ValueError):  # too deep, or a number too long
         content = None
     if not isinstance(content, dict) or not isinstance(content.get("policy"), str):
         raise InputError(f'{path}: not a policy file: it needs the key "policy", with an inline spec.')
     version = content.get("version")
     if type(version) is not int or version < 1:
         raise InputError(f'{path}, key "version": expected a whole number, such as {VERSION}.')
+    flags = content.get("flags")
+    if flags is not None and not (isinstance(flags, list) and all(isinstance(flag, str) for flag in flags)):
+        raise InputError(f'{path}, key "flags": expected a list of strings.')
     if version > VERSION:
         raise InputError(
             f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
@@ -42,4 +47,9 @@ def read_document(path: Path) -> dict[str, Any]:
 
 def read_spec(path: Path) -> tuple[str, str]:
     """A file's inline spec, and how to name its place in a message."""
-    return read_document(path)["policy"], f'{path}, key "policy"'
+    content = read_document(path)
+    if content.get("flags") is not None:
+        raise InputError(
+            f"{path}: holds flags for {content.get('solver')}, not a policy for the built-in solver."
+        )
+    return content["policy"], f'{path}, key "policy"'

@@ -18,7 +18,8 @@ class Preset:
 
 def _solvers() -> Iterator[Preset]:
     yield Preset("default", "luby:unit=100,decay=0.95", "MiniSat 2.2")
-    yield Preset("modern", "alternate:phase=target,rephase=1000,reuse=reused", "this project")
+    yield Preset("modern", "alternate:phase=target,rephase=1000,reuse=reused,bump=reasons", "this project")
+    yield Preset("modern-unsat", "alternate:reuse=reused,bump=reasons", "this project")
     yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
     yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")
     yield Preset("berkmin", "fixed:interval=550", f"{HUANG}, section 3.1")
@@ -30,7 +31,7 @@ def _solvers() -> Iterator[Preset]:
 
 def _biere() -> Iterator[Preset]:
     schedule = "inner-outer:inner=100,outer=100,factor=1.1,"
-    rest = "initial_phase=jw,reduce=activity,vivify=0"
+    rest = "decay=0.909,initial_phase=jw,reduce=activity,reduce_step=0,reduce_factor=1.05,vivify=0"
     # The talk does not give PicoSAT's share of random decisions.
     yield Preset("biere-base", f"{schedule}{rest},random=0.001", BIERE)
     yield Preset("biere-norandom", f"{schedule}{rest}", BIERE)

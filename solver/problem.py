@@ -17,7 +17,6 @@ from solver.kernel.runtime import Bytes, Ints, Words
 from solver.proof import ProofWriter
 
 TECHNIQUES = ("merging", "subsuming", "eliminating")
-X = dict(x0=8, x1=20, x2=2500, x3=60)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,7 @@ def prepare(
     plain = _unchanged(formula)
     if not techniques:
         return plain
-    state = Simplifier(variables=len(plain.numbers), **dict.fromkeys(techniques, True), **X)
+    state = Simplifier(variables=len(plain.numbers), **dict.fromkeys(techniques, True))
     writer, literals = ProofWriter(state.proof, proof, plain.numbers), Ints.borrow(plain.literals)
     started, done = time.perf_counter(), False
     while not done:

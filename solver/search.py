@@ -60,10 +60,11 @@ class Search:
     ) -> Status:
         """Search until there is an answer, a total reaches its limit, or `interrupted` says so."""
         state = self.state
+        ticks, conflicts = int(min(ticks, UNLIMITED)), int(min(conflicts, UNLIMITED))  # other types recompile
         while not self._loaded and not interrupted():
             self._loaded = load(state, Ints.borrow(self.problem.literals))
         while self._loaded:
-            self.ticks = search(state, min(self.ticks + SLICE, ticks), min(conflicts, UNLIMITED))
+            self.ticks = search(state, min(self.ticks + SLICE, ticks), conflicts)
             self._writer.flush()
             if state.status or self.ticks >= ticks or state.conflicts >= conflicts or interrupted():
                 break

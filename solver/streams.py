@@ -62,6 +62,9 @@ def text_chunks(stream: IO[bytes], name: str) -> Iterator[bytes]:
 
 
 def _decompressed(stream: IO[bytes], name: str) -> IO[bytes]:
+    if isinstance(stream, io.TextIOBase):
+        raise InputError(f'{name}: the file is open as text. Open it with "rb", or pass its path.')
+    stream = io.BufferedReader(_Rejoined(b"", stream))  # a raw pipe may give less than is asked for
     for _ in range(MAX_NESTING + 1):
         start = stream.read(512)
         stream = io.BufferedReader(_Rejoined(start, stream))
@@ -83,7 +86,7 @@ def _decoded(stream: IO[bytes]) -> Iterator[bytes]:
     chunk = stream.read(CHUNK)
     encoding = wide_encoding(chunk)
     decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
-    classic_mac = b"\r" in chunk and b"\n" not in chunk
+    classic_mac = chunk.count(b"\r") > 2 * chunk.count(b"\n")
     chunk = chunk.removeprefix(codecs.BOM_UTF8)
     while chunk:
         text = decoder.decode(chunk).encode() if decoder else chunk

@@ -19,7 +19,6 @@ from tuner.setup import Setup
 from tuner.store.study import Study
 
 DEFAULT_BATCH = 8
-PROBE_SHARE = 0.5  # of --time, at the very most
 MIN_TEST_PAIRS = 40
 
 
@@ -57,9 +56,9 @@ class Phases:
         objective = Objective(setup.objective, plan.cutoff, setup.target.floor)
         instances = plan.useful(setup.split.train)
         deadlines = share_out(
-            start=earlier[-1]["outcome"]["seconds"] if earlier else 0.0,
+            start=earlier[-1]["outcome"]["seconds"] if earlier else plan.made_at,
             end=self.budget.time or math.inf,
-            run_seconds=plan.run_seconds / self.runner.workers.count,
+            run_seconds=plan.run_seconds,
             test_runs=2 * max(len(setup.split.test), 6),
         )
 
@@ -106,6 +105,7 @@ class Phases:
         first_start = [setup.space.render(point) for point in setup.space.starts.values()][:1]
         plan = probe(
             self.runner,
+            self.clock,
             setup.split.train,
             list(dict.fromkeys([setup.baseline, *first_start])),
             seed=setup.seed,
@@ -113,9 +113,6 @@ class Phases:
             time=time,
             batch=setup.batch
             or (DEFAULT_BATCH if trials else max(DEFAULT_BATCH, 2 * self.runner.workers.count)),
-            late=self.clock.past(
-                math.inf if time is None else time - (1 - PROBE_SHARE) * (time - self.clock.now())
-            ),
         )
         if plan:
             self.study.record("plan", asdict(plan))

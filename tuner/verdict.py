@@ -59,7 +59,7 @@ def _caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]:
         yield "No training instance was solved in the time allowed. Raise --time or --cutoff, or add easier formulas."
         return
     if findings.plan.unsolved:
-        yield f"Training instances left out because nothing solved them within the cutoff: {len(findings.plan.unsolved)}."
+        yield f"Left out of the races as unsolved within the cutoff: {len(findings.plan.unsolved)} instances."
     if findings.exhausted:
         yield "The search ended early: the space has nothing new left to try."
     if tested is None or tested.speedup_low is None:
@@ -68,7 +68,7 @@ def _caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]:
     elif setup.split.train == setup.split.test:
         yield "The one formula was both tuned and tested on, with new seeds. The figure holds for it, and for no other."
     elif tested.basis == "seeds":
-        yield f"With only {held_out} held out, the interval is over seeds: it holds for the held-out files, not the family."
+        yield f"With only {held_out} held out, the interval is over seeds: it holds for those files, not the family."
     elif tested.instances < held_out:
         yield f"Time allowed only {tested.instances} of the {held_out} held-out instances to be tested."
     if tested and min(tested.solved, tested.baseline_solved) < tested.pairs:

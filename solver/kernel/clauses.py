@@ -43,7 +43,9 @@ def glue_of(arena: Words, clause: int) -> int:
 
 @inline
 def set_glue(arena: Words, clause: int, glue: int) -> None:
-    arena[clause + FLAGS] = arena[clause + FLAGS] & ((1 << GLUE_SHIFT) - 1) | min(glue, MAX_GLUE) << GLUE_SHIFT
+    arena[clause + FLAGS] = (
+        arena[clause + FLAGS] & ((1 << GLUE_SHIFT) - 1) | min(glue, MAX_GLUE) << GLUE_SHIFT
+    )
 
 
 @kernel

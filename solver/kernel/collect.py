@@ -22,7 +22,11 @@ def implied_variable(state: State, clause: int) -> int:
     """The variable, above the root level, whose reason the clause is; or NONE."""
     for literal in state.arena.span(clause + HEADER, 2):
         variable = variable_of(literal)
-        if state.values[literal] > 0 and state.reasons[variable] == IN_ARENA + clause and state.levels[variable]:
+        if (
+            state.values[literal] > 0
+            and state.reasons[variable] == IN_ARENA + clause
+            and state.levels[variable]
+        ):
             return variable
     return NONE
 
@@ -73,6 +77,5 @@ def move(state: State, clause: int, destination: int) -> None:
         arena[destination + place] = arena[clause + place]
     if arena[destination + SIZE] > 2:
         watch_clause(state, destination)
-        state.work.moves += 2
     if has(arena, destination, LEARNED):
         state.learned.append(destination)

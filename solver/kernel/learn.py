@@ -4,7 +4,7 @@ from solver.kernel.analyze import meet_reason_side
 from solver.kernel.modes import is_rapid
 from solver.kernel.proof import log_added
 from solver.kernel.runtime import inline, kernel
-from solver.kernel.settings import TINISAT
+from solver.kernel.settings import REASONS, TINISAT
 from solver.kernel.state import State
 from solver.kernel.tiers import decay_activities, register
 from solver.kernel.tinisat import bump_literals, remember_binary
@@ -32,7 +32,7 @@ def bump(state: State) -> None:
     if state.policy.branching == TINISAT:
         bump_literals(state)
     else:
-        if state.policy.x6 == 1 or (state.policy.x6 == 2 and state.modes.stable):
+        if state.policy.bump == REASONS:
             meet_reason_side(state)
         bump_variables(state)
         decay_scores(state, state.policy.rapid_decay if is_rapid(state) else state.policy.decay)

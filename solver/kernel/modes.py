@@ -29,9 +29,10 @@ def switch_mode(state: State) -> None:
     modes.stable = not modes.stable
     length = float(modes.first_length) * (modes.switches // 2 + 1) ** 2
     modes.ends = ticks(state) + int(min(length * (share / (1 - share) if modes.stable else 1.0), 1e18))
-    if state.policy.x1:
-        return
     for variable in range(state.variables):
-        order.scores[variable], modes.other_scores[variable] = modes.other_scores[variable], order.scores[variable]
+        order.scores[variable], modes.other_scores[variable] = (
+            modes.other_scores[variable],
+            order.scores[variable],
+        )
     order.increment, modes.other_increment = modes.other_increment, order.increment
     rebuild_heap(state)

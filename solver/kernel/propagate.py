@@ -1,12 +1,13 @@
 """Unit propagation with two watched literals and blockers."""
 
 from solver.kernel.clauses import HEADER, RESUME, SIZE, literals
-from solver.kernel.lists import END, SPLIT, front, head_of
+from solver.kernel.lists import END, SPLIT, START, front, head_of
 from solver.kernel.literals import NONE, negation
-from solver.kernel.runtime import Span, inline, kernel
+from solver.kernel.runtime import Span, inline, kernel, prefetch
 from solver.kernel.state import State
 from solver.kernel.trail import IN_ARENA, assign
 from solver.kernel.watches import add_watch
+from solver.kernel.work import Work
 
 
 @kernel
@@ -16,6 +17,10 @@ def propagate(state: State) -> bool:
         falsified = negation(state.trail[state.propagated])
         state.propagated += 1
         state.work.propagations += 1
+        if state.propagated < len(state.trail):  # fetch the next list while this one is worked on
+            prefetch(
+                state.watches.pool, head_of(state.watches, negation(state.trail[state.propagated]))[START]
+            )
         if not (propagate_binaries(state, falsified) and propagate_watches(state, falsified)):
             return False
     return True
@@ -55,7 +60,7 @@ def propagate_watches(state: State, falsified: int) -> bool:
         if values[other] > 0:
             pool[kept - 2] = other
             continue
-        place = find_unfalsified(arena, values, clause)
+        place = find_unfalsified(state.work, arena, values, clause)
         if place:
             replacement = arena[place]
             if values[replacement] > 0:
@@ -72,7 +77,6 @@ def propagate_watches(state: State, falsified: int) -> bool:
             assign(state, other, IN_ARENA + clause)
     state.work.watches += (read - head[SPLIT]) >> 1
     state.work.visits += visits
-    state.work.moves += (read - kept) >> 1
     head[END] = end - (read - kept)
     if conflict == NONE:
         return True
@@ -83,12 +87,13 @@ def propagate_watches(state: State, falsified: int) -> bool:
 
 
 @inline
-def find_unfalsified(arena: Span[int], values: Span[int], clause: int) -> int:
+def find_unfalsified(work: Work, arena: Span[int], values: Span[int], clause: int) -> int:
     """The offset of an unwatched literal that is not false, or 0. Resumes the last search (Gent 2013)."""
     first = clause + HEADER
     resume, end = first + arena[clause + RESUME], first + arena[clause + SIZE]
     place = resume
     while values[arena[place]] < 0:
+        work.passed += 1
         place += 1
         if place == end:
             place = first + 2

@@ -39,7 +39,7 @@ def discard_inactive(state: State) -> None:
             ranking.append(ranked(arena[clause + ACTIVITY], clause))
         clear_flag(arena, clause, USED)
     sort(ranking)
-    for item in ranking.span(0, int(len(ranking) * state.policy.x2)):
+    for item in ranking.span(0, len(ranking) >> 1):
         discard(state, payload_of(item))
     state.work.scanned += 32 * len(ranking)
 
@@ -47,7 +47,7 @@ def discard_inactive(state: State) -> None:
 @inline
 def is_protected(state: State, clause: int) -> bool:
     glue = glue_of(state.arena, clause)
-    by_glue = glue <= state.policy.x3 or (glue <= state.policy.x4 and has(state.arena, clause, USED))
+    by_glue = glue <= CORE_GLUE or (glue <= MIDDLE_GLUE and has(state.arena, clause, USED))
     return (by_glue and state.policy.reduce == TIERS) or implied_variable(state, clause) != NONE
 
 

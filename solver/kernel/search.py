@@ -14,6 +14,7 @@ from solver.kernel.runtime import entry, inline
 from solver.kernel.state import SATISFIABLE, UNSATISFIABLE, State, decision_level, ticks
 from solver.kernel.trail import assign, backtrack
 from solver.kernel.vivify import vivify, vivify_due
+from solver.kernel.work import count_conflict
 
 
 @entry
@@ -45,6 +46,7 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
 def resolve_conflict(state: State) -> None:
     """Learn a clause, jump back, restart if the policy says so, and assert the clause if it is still unit."""
     state.conflicts += 1
+    count_conflict(state.work, len(state.arena))
     analyze(state)
     bump(state)
     clear_marks(state)

@@ -10,6 +10,7 @@ NO_REUSE, MATCHING, PERMUTED, REUSED = range(len(choices_of("reuse")))
 SAVED, ALWAYS_FALSE, JEROSLOW_WANG, TARGET = range(len(choices_of("phase")))
 START_FALSE, START_TRUE, START_JEROSLOW_WANG = range(len(choices_of("initial_phase")))
 VSIDS, TINISAT = range(len(choices_of("branching")))
+CONFLICT, REASONS = range(len(choices_of("bump")))
 TIERS, BY_ACTIVITY, KEEP_ALL = range(len(choices_of("reduce")))
 
 
@@ -44,19 +45,12 @@ class Settings(Struct):
     rephase: int
     random: float
     branching: int
+    bump: int
     reduce: int
     reduce_first: int
     reduce_step: int
     reduce_factor: float
     vivify: float
-    x0: float
-    x1: float
-    x2: float
-    x3: float
-    x4: float
-    x5: float
-    x6: float
-    x7: float
 
 
 def configure(settings: Settings, policy: Policy) -> None:

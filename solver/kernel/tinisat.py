@@ -10,7 +10,7 @@ from solver.kernel.runtime import Span, inline, kernel
 from solver.kernel.state import State, decision_level
 from solver.kernel.tiers import register
 from solver.kernel.trail import antecedents
-from solver.kernel.vsids import best_unassigned, decay_scores, set_score
+from solver.kernel.vsids import BLUR, best_unassigned, decay_scores, set_score
 
 HALVING_PERIOD = 128
 
@@ -21,7 +21,7 @@ def start_literal_scores(state: State) -> None:
     order = state.order
     order.literal_scores.resize(2 * state.variables)
     for literal in range(2 * state.variables):
-        tie_break = order.scores[variable_of(literal)] * 1e11 / (state.variables + 16)
+        tie_break = order.scores[variable_of(literal)] * 1e11 / (state.variables + BLUR)
         order.literal_scores[literal] = state.counts[literal] + tie_break
     for variable in range(state.variables):
         order.scores[variable] = order.literal_scores[better_literal(state, variable)]

@@ -17,7 +17,7 @@ from solver.kernel.state import UNSATISFIABLE, State, decision_level, ticks
 from solver.kernel.tiers import MIDDLE_GLUE
 from solver.kernel.trail import antecedents, assign, decision_at, open_level, retract
 
-MAX_TICKS = 300_000_000  # of one round, which cannot be interrupted
+MAX_TICKS = 200_000_000  # of one round, which cannot be interrupted
 
 
 @inline
@@ -47,7 +47,7 @@ def choose_candidates(state: State) -> None:
     candidates.clear()
     counts.fill(2 * state.variables, 0)
     for clause in state.learned:
-        if glue_of(arena, clause) <= state.policy.x5 and not has(arena, clause, VIVIFIED | GARBAGE):
+        if glue_of(arena, clause) <= MIDDLE_GLUE and not has(arena, clause, VIVIFIED | GARBAGE):
             candidates.append(clause)
             for literal in literals(arena, clause):
                 counts[literal] += 1

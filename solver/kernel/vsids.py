@@ -7,6 +7,7 @@ from solver.kernel.runtime import bits_of, inline, kernel
 from solver.kernel.state import State
 
 MAX_INCREMENT = 1e150
+BLUR = 16  # places by which the seed may move a variable in the initial order
 
 
 @inline
@@ -20,9 +21,8 @@ def start_scores(state: State) -> None:
     """Late variables come first, since encoders tend to number outputs last. The seed blurs that order."""
     state.order.increment = 1.0
     state.order.scores.resize(state.variables)
-    blur = 16 + state.variables * state.policy.x0
     for variable in range(state.variables):
-        state.order.scores[variable] = 1e-12 * (variable + blur * uniform(state.random))
+        state.order.scores[variable] = 1e-12 * (variable + BLUR * uniform(state.random))
 
 
 @inline

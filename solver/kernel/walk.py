@@ -9,7 +9,7 @@ from solver.kernel.runtime import Span, inline, kernel
 from solver.kernel.state import State, Walk, ticks
 
 SHARE = 0.1  # of the ticks that the search has used since the last walk
-MAX_TICKS = 300_000_000  # of one walk, which cannot be interrupted
+MAX_TICKS = 200_000_000  # of one walk, which cannot be interrupted
 MAX_BREAKS = 32
 
 

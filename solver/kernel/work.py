@@ -2,6 +2,8 @@
 
 from solver.kernel.runtime import Struct, inline, struct
 
+CACHED_WORDS = 1 << 16
+
 
 @struct
 class Work(Struct):
@@ -9,27 +11,41 @@ class Work(Struct):
     binaries: int  # binary clauses looked at
     watches: int  # watches looked at
     visits: int  # clauses read because their blocker was not true
-    moves: int  # watches moved to another literal
+    distant: int  # those visits, times the doublings by which the clauses outgrow a core's own cache
+    passed: int  # false literals passed in search of a new watch
     analysed: int  # literals met in analysis and minimisation
+    conflicts: int
     bumps: int
     heap_steps: int
     scanned: int  # words passed over in order: unassigning, trail reuse, collection, phases
     loaded: int  # literals and variables set up before the search
+    weighed: int  # no cost: the visits that `distant` has taken in
+
+
+@inline
+def count_conflict(work: Work, arena_words: int) -> None:
+    work.conflicts += 1
+    while arena_words > CACHED_WORDS:
+        work.distant += work.visits - work.weighed
+        arena_words >>= 1
+    work.weighed = work.visits
 
 
 @inline
 def ticks_of(work: Work) -> int:
     """The weights are fitted by `studies/tick_calibration.py`, so that a tick is about a nanosecond."""
     sixteenths = (
-        300 * work.propagations
-        + 30 * work.binaries
-        + 30 * work.watches
-        + 150 * work.visits
-        + 150 * work.moves
-        + 60 * work.analysed
-        + 200 * work.bumps
-        + 50 * work.heap_steps
-        + 30 * work.scanned
-        + 200 * work.loaded
+        61 * work.propagations
+        + 56 * work.binaries
+        + 14 * work.watches
+        + 312 * work.visits
+        + 65 * work.distant
+        + 21 * work.passed
+        + 22 * work.analysed
+        + 30_900 * work.conflicts
+        + 290 * work.bumps
+        + 85 * work.heap_steps
+        + 68 * work.scanned
+        + 173 * work.loaded
     )
     return sixteenths >> 4

@@ -57,7 +57,7 @@ def solve(
         )
     except MemoryError:
         raise MemoryError(f"{file}: out of memory while solving.") from None
-    if trace:
+    if trace and result.trace is not None:
         write_text(Path(trace), csv_text(result.trace))
     if options.wants_json(context, as_json):
         print_json(
@@ -78,7 +78,8 @@ def _check_output(output: str, formula: str) -> None:
 def _print_result(result: solver.Result, policy: solver.Policy) -> None:
     print(f"c policy {policy}")
     print(
-        f"c {result.seconds:.3f} s, of which {result.preprocess_seconds:.3f} s preprocessing; {result.parse_seconds:.3f} s parsing"
+        f"c {result.seconds:.3f} s, of which {result.preprocess_seconds:.3f} s preprocessing; "
+        f"{result.parse_seconds:.3f} s parsing"
     )
     counts = ("ticks", "conflicts", "decisions", "propagations", "restarts")
     print("c " + ", ".join(f"{getattr(result, name)} {name}" for name in counts))

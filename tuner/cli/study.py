@@ -129,7 +129,8 @@ def print_outcome(outcome: Outcome) -> None:
     rows += [
         (
             "Study",
-            f"{outcome.trials} trials, {outcome.runs} runs, {outcome.seconds:.0f} s ({outcome.solver_seconds:.0f} s of solver time)",
+            f"{outcome.trials} trials, {outcome.runs} runs, {outcome.seconds:.0f} s "
+            f"({outcome.solver_seconds:.0f} s of solver time)",
         ),
         ("Files", f"{outcome.policy_file}, {Path(outcome.policy_file).with_name('runs.csv')}"),
         *(("Note", note) for note in outcome.notes),

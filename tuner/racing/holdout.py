@@ -1,6 +1,7 @@
 """The test: policies that are already chosen meet the baseline on instances and seeds that chose nothing."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import islice, takewhile, tee
 
 from tuner.families.instance import Instance
@@ -21,20 +22,27 @@ def measure(
     late: Callable[[], bool],
 ) -> dict[str, Evidence]:
     """Evidence for each policy against the first, from so many laps or until late. Empty if no run was made."""
-    matches: dict[str, list[Match]] = {policy: [] for policy in policies[1:]}
+    matches: dict[str, dict[Pair, Match]] = {policy: {} for policy in policies[1:]}
     solvable = set()
 
-    def run_all(pairs: Iterable[Pair]) -> None:
+    def run_all(entrants: Sequence[str], pairs: Iterable[Pair]) -> None:
         asked, answered = tee(pairs)
-        groups = ([pair.request(policy, objective.cutoff, "test") for policy in policies] for pair in asked)
+        groups = ([pair.request(policy, objective.cutoff, "test") for policy in entrants] for pair in asked)
         for (baseline, *others), pair in zip(runner.stream(groups, late), answered, strict=False):
             for run in others:
-                matches[run.policy].append(Match(baseline, run, pair.lap))
+                matches[run.policy][pair] = Match(baseline, run, pair.lap)
             if any(run.solved for run in (baseline, *others)):
                 solvable.add(baseline.digest)
 
-    run_all(islice(laps(instances, "test", label), len(instances)))
+    first_lap = list(islice(laps(instances, "test", label), len(instances)))
+    run_all(policies[:2], first_lap)  # if time is short, the verdict needs this most
     # An instance that nothing solved stays in the figure as a tie, but gets no more time.
+    hopeless = [pair for pair in matches[policies[1]] if pair.instance.digest not in solvable]
     again = [instance for instance in instances if instance.digest in solvable]
-    run_all(takewhile(lambda pair: pair.lap < lap_count, laps(again, "test", label, first=1)))
-    return {policy: weigh(found, objective, len(instances)) for policy, found in matches.items() if found}
+    run_all(policies, takewhile(lambda pair: pair.lap < max(lap_count, 1), laps(again, "test", label)))
+    ties = {pair: matches[policies[1]][pair] for pair in hopeless}
+    return {
+        policy: replace(weigh(list((found | ties).values()), objective, len(instances)), policy=policy)
+        for policy, found in matches.items()
+        if found
+    }

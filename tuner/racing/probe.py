@@ -1,5 +1,6 @@
 """A first look at the family: how long runs take, and which instances can tell policies apart."""
 
+import math
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from solver.errors import InputError
+from tuner.budget import Clock
 from tuner.families.instance import Instance
 from tuner.racing.pairs import Pair, laps
 from tuner.runs.run import Run
@@ -16,6 +18,7 @@ from tuner.targets.target import FAILED
 
 FIRST_LOOK, ENOUGH, MAX_PROBED = 8, 12, 48  # instances
 HEADROOM = 10  # the cutoff over the upper quartile of the baseline's costs
+MAX_SHARE = 0.4  # of --time
 TRIVIAL = 2  # floors
 UNTIMED_CEILING, CEILING_SHARE = 30.0, 1 / 25  # the longest probing run: in seconds, and as a share of --time
 
@@ -28,7 +31,8 @@ class Plan:
     unsolved: list[str]  # digests of training instances that are left out of races
     trivial: list[str]
     typical_cost: float
-    run_seconds: float  # the mean, unsolved runs included
+    run_seconds: float  # the wall time that a run added, unsolved ones included
+    made_at: float  # on the study's clock
     batch: int
 
     def useful(self, train: Sequence[Instance]) -> list[Instance]:
@@ -38,6 +42,7 @@ class Plan:
 
 def probe(
     runner: Runner,
+    clock: Clock,
     train: Sequence[Instance],
     policies: Sequence[str],
     *,
@@ -45,10 +50,10 @@ def probe(
     cutoff: float | None,
     time: float | None,
     batch: int,
-    late: Callable[[], bool],
 ) -> Plan | None:
     """Run the baseline, and a second policy where that fails. None if they solve nothing."""
-    target = runner.target
+    target, started = runner.target, clock.now()
+    late = clock.past(math.inf if time is None else started + MAX_SHARE * (time - started))
     pairs = list(islice(laps(train, "race", seed), min(len(train), MAX_PROBED)))
     cap = target.per_second * (cutoff or (UNTIMED_CEILING if time is None else CEILING_SHARE * time))
     runs = _first_solved(runner, pairs[:FIRST_LOOK], policies, cap, late)
@@ -78,7 +83,9 @@ def probe(
         unsolved=[run.digest for run in runs if not run.solved],
         trivial=[run.digest for run in solved if run.cost < TRIVIAL * target.floor],
         typical_cost=statistics.fmean(run.cost + target.floor for run in solved),
-        run_seconds=statistics.fmean(run.seconds for run in runs) + 0.001,
+        run_seconds=max(clock.now() - started, sum(run.seconds for run in runs) / runner.workers.count)
+        / len(runs),
+        made_at=clock.now(),
         batch=batch,
     )
 

@@ -1,5 +1,6 @@
 """Optuna proposes the next point, from what the races have shown."""
 
+import random
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from search_spaces.space import Dimension, Point, Space, Value
 from tuner.seeds import derive
 
 RANDOM_TRIALS = 10
+SHARES_KEPT = (0.0, 0.5, 0.75)  # of the leader's values
 # TPE's work grows with its history, so that is cut back to the best and the latest trials.
 MAX_HISTORY, KEPT_BEST, KEPT_LATEST = 200, 30, 120
 
@@ -47,7 +49,7 @@ def suggest(trial: optuna.Trial, name: str, dimension: Dimension) -> Value:
 
 
 class Proposer:
-    """A proposal depends only on the seed, the trial's number and the scores told so far."""
+    """A proposal depends only on the seed, the trial's number, the leader and the scores told so far."""
 
     def __init__(self, space: Space, seed: int) -> None:
         self._space, self._seed = space, seed
@@ -68,7 +70,11 @@ class Proposer:
         elif self._study:
             self._study.add_trial(self._history[-1])
 
-    def propose(self, number: int) -> Point:
+    def propose(self, number: int, leader: Point | None) -> Point:
+        """Most proposals keep much of the leader: TPE alone changes too much at once in a wide space."""
+        source = random.Random(derive("keep", self._seed, number))
+        kept = source.choice(SHARES_KEPT)
+        fixed = {name: value for name, value in (leader or {}).items() if source.random() < kept}
         with _quietly():
             if self._study is None:
                 self._study = optuna.create_study()
@@ -80,6 +86,7 @@ class Proposer:
                 group=True,
                 constant_liar=False,
             )
+            self._study.enqueue_trial(fixed)
             trial = self._study.ask()
             point = self._space.point(partial(suggest, trial))
             self._study.tell(

@@ -49,8 +49,8 @@ class Search:
         self._running: deque[_Trial] = deque()
         baseline = standings.incumbent.policy
         self._starts = [point for point in space.starts.values() if space.render(point) != baseline]
-        self._seen, self._repeats = {baseline}, 0
-        if (point := space.locate(baseline)) is not None:
+        self._seen, self._repeats = {baseline: space.locate(baseline)}, 0
+        if (point := self._seen[baseline]) is not None:
             self._proposer.tell(point, 0.0)
 
     @property
@@ -82,13 +82,16 @@ class Search:
     def _start(self, number: int) -> _Trial:
         point = self._recorded.get(number)
         if point is None:
-            point = self._starts[number] if number < len(self._starts) else self._proposer.propose(number)
+            leader = self._seen[self._standings.incumbent.policy]
+            point = (
+                self._starts[number] if number < len(self._starts) else self._proposer.propose(number, leader)
+            )
             self._study.record(
                 "trial", {"number": number, "point": point, "policy": self._space.render(point)}
             )
         policy = self._space.render(point)
         repeated = policy in self._seen
-        self._seen.add(policy)
+        self._seen.setdefault(policy, point)
         self._repeats = self._repeats + 1 if repeated else 0
         return _Trial(
             point, policy, None if repeated else race(policy, self._standings.course(number)), self._runner

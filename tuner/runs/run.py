@@ -49,4 +49,5 @@ class Run:
 def failures(runs: Sequence[Run]) -> Iterator[str]:
     if failed := [run for run in runs if run.status == FAILED]:
         first = failed[0]
-        yield f'{len(failed)} runs failed and count as unsolved. The first: {first.instance} with "{first.policy}": {first.detail}'
+        example = f'{first.instance} with "{first.policy}": {first.detail}'
+        yield f"{len(failed)} runs failed and count as unsolved. The first was {example}"

@@ -44,7 +44,7 @@ class BuiltIn:
             policy,
             "--seed",
             str(seed),
-            *["--no-preprocess"][self.preprocess :],
+            *([] if self.preprocess else ["--no-preprocess"]),
             "--",
             path,
         ]

@@ -4,7 +4,6 @@ from solver.kernel.clauses import GARBAGE, SIGNATURE, allocate, has, literals, s
 from solver.kernel.heap import contains, key_for, promote
 from solver.kernel.lists import back, cut_back, extend
 from solver.kernel.literals import negation, positive, variable_of
-from solver.kernel.preprocess.extension import save_clause
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.proof import log_added, log_deleted
 from solver.kernel.runtime import Words, inline, kernel
@@ -39,7 +38,6 @@ def add_clause(state: Simplifier, derived: bool) -> None:
     elif kept:
         state.values[members[0]], state.values[negation(members[0])] = 1, -1
         state.units.append(members[0])
-        save_clause(state.extension, members.whole(), members[0])
     else:
         state.inconsistent = True
 

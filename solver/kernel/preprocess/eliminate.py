@@ -34,7 +34,7 @@ def eliminate_next(state: Simplifier) -> None:
         return
     pivot = positive(variable)
     state.retry[variable] = 0
-    if state.counts[pivot] * state.counts[negation(pivot)] > state.x2:
+    if state.counts[pivot] * state.counts[negation(pivot)] > MAX_PAIRS:
         return
     find_gates(state, variable)
     if len(state.gates.found):
@@ -61,7 +61,9 @@ def flag_definition(state: Simplifier, clauses: Words, member: int) -> None:
                 matches += holds(state, clause, literal ^ holds_output)
             defining = matches == len(members) - 1 and matches == (len(inputs) if holds_output else 1)
         else:
-            then = holds(state, clause, negation(inputs[0])) and holds(state, clause, inputs[1] ^ holds_output)
+            then = holds(state, clause, negation(inputs[0])) and holds(
+                state, clause, inputs[1] ^ holds_output
+            )
             otherwise = holds(state, clause, inputs[0]) and holds(state, clause, inputs[2] ^ holds_output)
             defining = len(members) == 3 and (then or otherwise)
         state.steps += len(inputs)
@@ -92,7 +94,7 @@ def resolve_all(state: Simplifier, pivot: int, adding: bool) -> bool:
                 continue
             if not resolve(state, second, pivot):
                 continue
-            allowed = allowed - 1 if len(state.clause) + arena[first + SIZE] - 1 <= state.x1 else -1
+            allowed = allowed - 1 if len(state.clause) + arena[first + SIZE] - 1 <= MAX_RESOLVENT else -1
             if allowed < 0:
                 break
             if adding:

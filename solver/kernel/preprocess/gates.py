@@ -5,7 +5,7 @@ canonical order. A conjunction of one input is an equivalence.
 """
 
 from solver.kernel.clauses import SIZE, literals
-from solver.kernel.literals import negation, positive
+from solver.kernel.literals import negation, positive, variable_of
 from solver.kernel.preprocess.database import list_clauses
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.runtime import Span, Words, inline, kernel
@@ -15,6 +15,7 @@ OUTPUT, KIND, ARITY, INPUTS = range(4)
 CONJUNCTION, IF_THEN_ELSE = range(2)
 MAX_TERNARIES = 100
 LITERAL_BITS = 30
+LITERAL_MASK = (1 << LITERAL_BITS) - 1
 
 
 @inline
@@ -94,13 +95,18 @@ def find_conditionals(state: Simplifier, output: int) -> None:
         return
     sort(pairs)
     state.steps += 4 * len(pairs)
-    last_unless, last_value = -1, -1
+    kept = 0
     for place in range(1, len(pairs)):
-        if pairs[place] ^ pairs[place - 1] != 1:
-            continue  # only one direction holds
-        unless, value = pairs[place] >> (LITERAL_BITS + 1), pairs[place] >> 1 & (1 << LITERAL_BITS) - 1
-        if unless == negation(last_unless):
-            sign = value & 1
-            for word in (output ^ sign, IF_THEN_ELSE, 3, last_unless, value ^ sign, last_value ^ sign):
-                state.gates.found.append(word)
-        last_unless, last_value = unless, value
+        if pairs[place] ^ pairs[place - 1] == 1:  # both directions hold
+            pairs[kept] = pairs[place] >> 1
+            kept += 1
+    for first in range(kept):
+        condition, otherwise = pairs[first] >> LITERAL_BITS, pairs[first] & LITERAL_MASK
+        for second in range(first + 1, kept):
+            unless, then = pairs[second] >> LITERAL_BITS, pairs[second] & LITERAL_MASK
+            if variable_of(unless) != variable_of(condition):
+                break
+            if unless != condition:
+                sign = then & 1
+                for word in (output ^ sign, IF_THEN_ELSE, 3, condition, then ^ sign, otherwise ^ sign):
+                    state.gates.found.append(word)

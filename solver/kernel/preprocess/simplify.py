@@ -7,6 +7,7 @@ from solver.kernel.literals import negation, positive, to_dimacs, variable_of
 from solver.kernel.preprocess.congruence import merge_next, start_merging
 from solver.kernel.preprocess.database import add_clause, is_active, propagate_unit
 from solver.kernel.preprocess.eliminate import eliminate_next, schedule_candidates
+from solver.kernel.preprocess.extension import save_clause
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.preprocess.subsume import choose_suspects, subsume_with
 from solver.kernel.reading import read_clause
@@ -15,7 +16,7 @@ from solver.kernel.runtime import Ints, entry, inline
 STARTING, COUNTING, LOADING, MERGING, SUBSUMING, ELIMINATING, WRITING, DONE = range(8)
 SLICE = 5_000_000  # steps
 BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the effort allowed
-MAX_ROUNDS = 12
+MAX_SLACK = 2
 
 
 @entry
@@ -66,7 +67,7 @@ def next_stage(state: Simplifier, size: int) -> None:
     elif state.stage == LOADING:
         lay_out(state.occurrences, state.counts)
         state.counts.fill(2 * state.variables, 0)
-        state.budget = BASE_STEPS + int(state.x3) * size
+        state.budget = BASE_STEPS + STEPS_PER_LITERAL * size
     elif state.stage == MERGING and state.merging:
         start_merging(state)
     elif state.stage == SUBSUMING and state.subsuming:
@@ -75,6 +76,7 @@ def next_stage(state: Simplifier, size: int) -> None:
     elif state.stage == ELIMINATING and state.eliminating:
         schedule_candidates(state)
     elif state.stage == WRITING:
+        save_units(state)
         rename_variables(state)
 
 
@@ -83,9 +85,9 @@ def another_round(state: Simplifier) -> bool:
     """Every second round, allow eliminations to add more clauses."""
     state.rounds += 1
     if state.rounds % 2 == 0:
-        state.slack = 2 * state.slack + 2 * (not state.slack)
+        state.slack += 2
         state.retry.fill(state.variables, 1)
-    return state.eliminating and state.steps < state.budget and state.slack <= state.x0
+    return state.eliminating and state.steps < state.budget and state.slack <= MAX_SLACK
 
 
 @inline
@@ -109,6 +111,13 @@ def read_next(state: Simplifier, numbers: Ints) -> None:
     elif after > 0:
         for literal in state.clause:
             state.counts[literal] += 1
+
+
+@inline
+def save_units(state: Simplifier) -> None:
+    """They go on the stack last, so that a model has them before any removed clause is looked at."""
+    for place in range(len(state.units)):
+        save_clause(state.extension, state.units.span(place, 1), state.units[place])
 
 
 @inline

@@ -56,7 +56,3 @@ class Simplifier(Struct):
     numbers: Ints  # the result, as DIMACS literals
     originals: Words  # by variable of the result: which variable it was
     renamed: Words
-    x0: float
-    x1: float
-    x2: float
-    x3: float

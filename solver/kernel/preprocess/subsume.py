@@ -48,7 +48,11 @@ def subsume_with(state: Simplifier, clause: int) -> None:
         others, signature = back(state.occurrences, rarest ^ sign), arena[clause + SIGNATURE]
         state.steps += 2 + len(others)
         for other in others:
-            if not signature & ~arena[other + SIGNATURE] and other != clause and not has(arena, other, GARBAGE):
+            if (
+                not signature & ~arena[other + SIGNATURE]
+                and other != clause
+                and not has(arena, other, GARBAGE)
+            ):
                 state.visiting.append(other)
     set_marks(state, clause, 1)
     for other in state.visiting:

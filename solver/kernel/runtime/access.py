@@ -44,7 +44,9 @@ class Access:
         return self.builder.gep(self.value, [INT(offset)], inbounds=True), kind, f"{self.stored}.{name}"
 
     def _data(self) -> Any:
-        return self.read(*self._header("data")) if self.growable else self.builder.extract_value(self.value, 0)
+        return (
+            self.read(*self._header("data")) if self.growable else self.builder.extract_value(self.value, 0)
+        )
 
     def _check(self, index: Any, size: Any) -> None:
         if numba.config.BOUNDSCHECK:
@@ -59,7 +61,9 @@ class Access:
         return self.builder.gep(items, [index], inbounds=True)
 
     def size(self) -> Any:
-        return self.read(*self._header("size")) if self.growable else self.builder.extract_value(self.value, 1)
+        return (
+            self.read(*self._header("size")) if self.growable else self.builder.extract_value(self.value, 1)
+        )
 
     def get(self, index: Any) -> Any:
         self._check(index, self.size())
@@ -91,12 +95,16 @@ class Access:
 
     def resize(self, size: Any) -> None:
         builder = self.builder
-        with cgutils.if_unlikely(builder, builder.icmp_signed(">", size, self.read(*self._header("capacity")))):
+        with cgutils.if_unlikely(
+            builder, builder.icmp_signed(">", size, self.read(*self._header("capacity")))
+        ):
             capacity = builder.add(builder.add(size, builder.lshr(size, INT(1))), INT(16))
             # CPython's raw allocator needs no GIL, and Python can free what it returns.
             shape = ir.FunctionType(ADDRESS, [ADDRESS, INT])
             reallocate = cgutils.get_or_insert_function(builder.module, shape, "PyMem_RawRealloc")
-            data = builder.call(reallocate, [self._data(), builder.mul(capacity, INT(self.stored.bitwidth // 8))])
+            data = builder.call(
+                reallocate, [self._data(), builder.mul(capacity, INT(self.stored.bitwidth // 8))]
+            )
             with cgutils.if_unlikely(builder, cgutils.is_null(builder, data)):
                 self.context.call_conv.return_user_exc(builder, MemoryError, ())
             self.write(*self._header("data"), data)

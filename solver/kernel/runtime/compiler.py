@@ -54,7 +54,9 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 class _LinkOnlyCompiler(Compiler):
     def define_pipelines(self) -> Any:
         self.state.flags.no_compile = True
-        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library = _LinkOnlyLibrary(
+            self.state.targetctx.codegen(), self.state.func_id.func_qualname
+        )
         return super().define_pipelines()
 
     def compile_extra(self, function: Any) -> Any:

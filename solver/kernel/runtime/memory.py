@@ -42,6 +42,7 @@ class Vector(Shared, Generic[Item]):
     """A list of numbers of one type. Growing it in the kernel may raise `MemoryError`."""
 
     _fields_ = (("data", ctypes.c_void_p), ("size", ctypes.c_int64), ("capacity", ctypes.c_int64))
+    data: int | None
     dtype: ClassVar[str]
 
     @classmethod
@@ -63,7 +64,7 @@ class Vector(Shared, Generic[Item]):
 
     def copy(self) -> NDArray[Any]:
         array = np.empty(self.size, self.dtype)
-        ctypes.memmove(array.ctypes.data, self.data, array.nbytes)
+        ctypes.memmove(array.ctypes.data, self.data or 0, array.nbytes)
         return array
 
     def clear(self) -> None:

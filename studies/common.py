@@ -1,0 +1,98 @@
+"""What the studies share: the public formulas, their output folders, and timing other programs."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import threading
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import numpy as np
+import pandas as pd
+
+from solver.dimacs import read, write_dimacs
+from tuner.files import csv_text, replacing, write_text
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "families"
+INDUSTRIAL = ("manol-pipe", "biere-bmc", "ibm-bmc", "competition")
+
+
+def output_folder(study: str) -> Path:
+    folder = Path(__file__).resolve().parent / Path(study).stem
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+def shared_index() -> pd.DataFrame:
+    if not (SHARED / "index.tsv").exists():
+        sys.exit(f"This study needs the public formulas, in {SHARED}.")
+    index = pd.read_csv(SHARED / "index.tsv", sep="\t", dtype={"minisat_seconds": str})
+    return index.assign(path=[SHARED / row.family / row.file for row in index.itertuples()])
+
+
+def speed_suite() -> pd.DataFrame:
+    """The structured formulas that take MiniSat 0.2 s or more, and five each of two random families."""
+    index = shared_index()
+    slow = index["minisat_seconds"].str.lstrip(">").astype(float) >= 0.2
+    structured = index["family"].isin([*INDUSTRIAL, "quasigroup"]) & slow
+    random = index["family"].isin(["uf250", "uuf200"]) & (index.groupby("family").cumcount() < 5)
+    return index[structured | random]
+
+
+def plain_copy(path: Path, folder: Path) -> Path:
+    """Uncompressed and without quirks, so that every solver reads the same bytes."""
+    copy = folder / path.name.removesuffix(".xz")
+    if not copy.exists():
+        with replacing(copy) as file:
+            write_dimacs(read(path), file)
+    return copy
+
+
+def geomean(values: Iterable[float]) -> float:
+    return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def publish(table: pd.DataFrame, path: Path, title: str) -> None:
+    """Print a table, and keep it as CSV."""
+    write_text(path, csv_text(table))
+    print(
+        f"\n{title}\n{table.to_string(index=False, float_format=lambda number: f'{number:.3f}')}", flush=True
+    )
+
+
+def program(name: str) -> str:
+    wheels = Path(sysconfig.get_path("purelib"), "sage_wheels", "bin")
+    found = shutil.which(name) or shutil.which(name, path=wheels)
+    if found is None:
+        sys.exit(f"This study needs {name}. docs/benchmarks.md says how to install it.")
+    return found
+
+
+@dataclass(frozen=True)
+class Finished:
+    code: int
+    output: str
+    seconds: float  # CPU time
+    megabytes: float  # at the peak
+
+
+def run_program(command: Sequence[str], limit: float) -> Finished:
+    """At the limit it is interrupted, as by Ctrl-C, so that it can still print its statistics."""
+    with TemporaryFile() as output:
+        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        timer = threading.Timer(limit, os.kill, (process.pid, 2))
+        timer.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        timer.cancel()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        return Finished(
+            process.returncode,
+            output.read().decode(),
+            usage.ru_utime + usage.ru_stime,
+            usage.ru_maxrss / 1024,
+        )

@@ -1,0 +1,91 @@
+"""The held-out speed-up that `tune --family` reaches on every family, over several seeds."""
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from solver.revision import revision
+from solver.startup import load_kernel
+from studies.common import SHARED, geomean, output_folder, publish, shared_index
+from tuner.families.loading import load_family
+from tuner.files import write_text
+
+
+def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path) -> dict[str, Any]:
+    """A finished study is not run again, so the script can be stopped and resumed."""
+    out = folder / f"{Path(family).name}-{seed}"
+    summary = out / "outcome.json"
+    if not summary.exists():
+        shutil.rmtree(out, ignore_errors=True)
+        given = {"family": family, "seed": seed, "time": options.time, "jobs": options.jobs, "out": out}
+        command = [
+            sys.executable,
+            "-m",
+            "tuner",
+            "--json",
+            "-q",
+            *(f"--{key}={value}" for key, value in given.items()),
+        ]
+        started = time.monotonic()
+        outcome = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+        write_text(summary, json.dumps({**outcome, "wall": time.monotonic() - started}))
+    outcome = json.loads(summary.read_text())
+    candidate, preset = outcome["candidate"] or {}, outcome["preset"] or {}
+    return {
+        "family": Path(family).name,
+        "seed": seed,
+        "improved": outcome["verdict"] == "improved",
+        "delivered": outcome["speedup"],
+        "candidate": candidate.get("speedup", 1.0),
+        "low": candidate.get("speedup_low"),
+        "high": candidate.get("speedup_high"),
+        "in seconds": candidate.get("speedup_seconds", 1.0),
+        "best preset": preset.get("speedup", 1.0),
+        "trials": outcome["trials"],
+        "wall": outcome["wall"],
+        "in solver": outcome["solver_seconds"] / options.jobs / outcome["wall"],
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--family", action="append", help="by default, the generated and the public ones")
+    parser.add_argument("--time", type=float, default=120)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--jobs", type=int, default=2, help="workers of one study")
+    parser.add_argument("--at-once", type=int, default=1, help="studies side by side")
+    options = parser.parse_args()
+    families = options.family or [
+        "velev-pipe",
+        "velev-pipe-bug",
+        *(str(SHARED / name) for name in shared_index()["family"].unique()),
+    ]
+    folder = output_folder(__file__) / f"{revision()}-{options.time:g}s-{options.jobs}"
+    load_kernel()
+    for family in families:
+        load_family(family)  # generates it, if need be
+    tasks = [(family, seed) for seed in options.seeds for family in families]
+    with ThreadPoolExecutor(options.at_once) as pool:
+        studies = pd.DataFrame(pool.map(lambda task: run_study(task[0], task[1], options, folder), tasks))
+    publish(studies.sort_values(["family", "seed"]), folder / "studies.csv", "Every study")
+    figures = ["delivered", "candidate", "in seconds", "best preset"]
+    means = {**dict.fromkeys(figures, geomean), "improved": "sum", "trials": "mean", "in solver": "mean"}
+    by_family = studies.groupby("family").agg(means)
+    by_family.loc["all"] = by_family.agg(means)
+    publish(
+        by_family.reset_index(),
+        folder / "summary.csv",
+        "Geometric means over seeds; a kept baseline delivers 1",
+    )
+
+
+if __name__ == "__main__":
+    main()

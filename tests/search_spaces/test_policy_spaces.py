@@ -1,0 +1,111 @@
+import random
+
+import pytest
+from helpers import ROOT
+from hypothesis import given
+from hypothesis import strategies as st
+
+from search_spaces.policies import load_space
+from solver import InputError, Policy
+from solver.parameters import KINDS
+
+
+def drawn(space, count):
+    source = random.Random(1)
+    return [space.point(lambda name, dimension: dimension.draw(source)) for _ in range(count)]
+
+
+def space_of(tmp_path, body, encoding="utf-8"):
+    path = tmp_path / "space.toml"
+    path.write_text(body, encoding=encoding)
+    return load_space(path)
+
+
+def test_default_space_covers_every_kind_with_wide_ranges():
+    space = load_space("default")
+    policies = [Policy.parse(space.render(point)) for point in drawn(space, 3000)]
+    units = [policy.values["unit"] for policy in policies if policy.kind == "luby"]
+    decays = [policy.values["decay"] for policy in policies]
+    assert {policy.kind for policy in policies} == set(KINDS)
+    assert min(units) == 1 and max(units) > 4000
+    assert min(decays) < 0.61 and max(decays) > 0.98
+    assert {"modern", "luby-1-star", "picosat"} <= space.starts.keys()
+
+
+def test_classic_space_holds_only_the_classic_keys():
+    keys = {dimension.key for dimension in load_space("classic").dimensions.values()}
+    assert keys == {"kind", "unit", "factor", "inner", "outer", "scope", "d", "min", "decay"}
+
+
+@pytest.mark.parametrize("name", ["default", "classic"])
+def test_a_policy_leads_back_to_its_point(name):
+    space = load_space(name)
+    assert space.locate("default") is not None
+    for point in drawn(space, 200):
+        assert space.locate(space.render(point)) == point
+
+
+def test_version_1_space_still_opens():
+    space = load_space(ROOT / "tests/fixtures/space-v1.toml")
+    assert (
+        space.render(space.starts["luby:unit=8,decay=0.8,phase=target"])
+        == "luby:unit=8,decay=0.8,phase=target"
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_space_reads_the_same_however_it_was_saved(tmp_path, encoding):
+    body = "version = 1\n[parameters]\nunit = { low = 1, high = 9 }\n"
+    assert (
+        space_of(tmp_path, body.replace("\n", "\r\n"), encoding).fingerprint
+        == space_of(tmp_path, body).fingerprint
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("unti = { low = 1, high = 9 }", 'parameters.unti: .*Did you mean "unit"'),
+        ("unit = { low = 1, hihg = 9 }", 'parameters.unit.hihg: .*Did you mean "high"'),
+        ("unit = { low = 9, high = 1 }", "parameters.unit: .*low no greater than high"),
+        ("unit = { low = 0, high = 9 }", "parameters.unit: unit must be a whole number from 1"),
+        ("decay = { low = 0.5, high = 1.0 }", "parameters.decay: decay must be"),
+        ("d = { low = 0, high = 9, log = true }", "range above 0"),
+        ('kind = { choices = ["lubby"] }', 'Did you mean "luby"'),
+        ('unit = { value = 3, when = { kind = "luby" } }', "parameters.unit.when: .*declared above"),
+        ('kind = { choices = ["luby", "none"] }\nunit = { low = 1, high = 9 }', 'none has no key "unit"'),
+        ("d = { low = 0, high = 9 }", "d needs scope=local"),
+        ("unit = {", "not valid TOML: .*line 3"),
+        ("", "nothing to tune"),
+    ],
+)
+def test_bad_space_names_the_file_the_place_and_the_cause(tmp_path, line, message):
+    with pytest.raises(InputError, match=f"space.toml.*{message}"):
+        space_of(tmp_path, f"version = 1\n[parameters]\n{line}\n")
+
+
+def test_newer_space_is_refused(tmp_path):
+    with pytest.raises(InputError, match="newer"):
+        space_of(tmp_path, "version = 2\n")
+
+
+VALUES = st.sampled_from(
+    ["0", "1", "-3", "0.5", "1e400", "nan", "true", '"luby"', "[]", '[1, "x"]', "{}", "9" * 400]
+)
+KEYS = st.sampled_from(["low", "high", "log", "choices", "value", "when", "key"])
+TABLES = st.dictionaries(KEYS, VALUES, max_size=3).map(
+    lambda pairs: ", ".join(map(" = ".join, pairs.items()))
+)
+
+
+@given(st.dictionaries(st.sampled_from(["kind", "unit", "decay", "scope", "d", "x"]), TABLES, max_size=2))
+def test_any_space_opens_or_is_refused_clearly(tmp_path_factory, tables):
+    body = "version = 1\n[parameters]\n" + "".join(
+        f"{name} = {{ {table} }}\n" for name, table in tables.items()
+    )
+    try:
+        space = space_of(tmp_path_factory.getbasetemp(), body)
+    except InputError as error:
+        assert "space.toml" in str(error)
+    else:
+        assert all(Policy.parse(space.render(point)) for point in drawn(space, 5))

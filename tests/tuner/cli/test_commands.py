@@ -1,0 +1,135 @@
+import csv
+import io
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from solver import Policy, read_dimacs
+
+STUDY_KEYS = "policy policy_file verdict speedup speedup_low speedup_high trials runs seconds solver_seconds train test"
+SOLVE_KEYS = "status model seconds parse_seconds ticks conflicts decisions propagations restarts"
+
+
+def test_help_imports_neither_numba_nor_optuna():
+    shown = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "tuner", "--help"], capture_output=True, text=True
+    )
+    assert shown.returncode == 0 and "--family" in shown.stdout and "typer" in shown.stderr
+    assert "numba" not in shown.stderr and "optuna" not in shown.stderr
+
+
+def test_study_then_export_then_solve(cli, family):
+    tuned = cli("--family", family, "--trials", 4, "--baseline", "luby:decay=0.5", "--json")
+    outcome = json.loads(tuned.stdout)
+    assert tuned.returncode == 0 and set(STUDY_KEYS.split()) <= outcome.keys()
+    Path("mine.json").write_text(cli("export", Path(outcome["policy_file"]).parent, "--to", "json").stdout)
+    solved = cli("solve", family / "random-110-0.cnf", "--policy", "mine.json")
+    assert f"c policy {outcome['policy']}\n" in solved.stdout
+    again = cli("--family", family, "--trials", 4, "--baseline", "luby:decay=0.5")
+    assert "already used this budget" in again.stderr and outcome["policy"] in again.stdout
+
+
+def test_solve_speaks_the_competitions_format(cli, family):
+    Path("sat.cnf").write_text("p cnf 3 2\n1 0\n-1 -2 0\n")
+    Path("unsat.cnf").write_text("1 0\n-1 0\n")
+    sat, unsat = cli("solve", "sat.cnf"), cli("solve", "unsat.cnf", "--proof", "proof")
+    assert sat.returncode == 10 and "s SATISFIABLE\nv 1 -2 " in sat.stdout and sat.stdout.endswith("3 0\n")
+    assert unsat.returncode == 20 and "s UNSATISFIABLE" in unsat.stdout and "header" in unsat.stderr
+    assert Path("proof").read_text().endswith("0\n")
+    limited = cli(
+        "solve",
+        family / "random-110-0.cnf",
+        "--conflicts",
+        25,
+        "--policy",
+        "fixed:interval=10",
+        "--trace",
+        "t",
+        "--json",
+    )
+    result = json.loads(limited.stdout)
+    assert (limited.returncode, result["status"], result["conflicts"]) == (0, "UNKNOWN", 25)
+    assert set(SOLVE_KEYS.split()) <= result.keys()
+    assert [row["conflicts"] for row in csv.DictReader(io.StringIO(Path("t").read_text()))] == ["10", "20"]
+
+
+def test_proof_never_replaces_the_formula(cli):
+    Path("f.cnf").write_text("p cnf 1 1\n1 0\n")
+    assert cli("solve", "f.cnf", "--proof", "./f.cnf").returncode == 1
+    assert read_dimacs("f.cnf").clauses == 1
+
+
+@pytest.mark.parametrize(
+    "arguments", [("schedule", "luby:unit=2", "--json"), ("--json", "schedule", "luby:unit=2")]
+)
+def test_schedule_prints_json(cli, arguments):
+    assert json.loads(cli(*arguments, "--count", 7).stdout) == [2, 2, 4, 2, 2, 4, 8]
+
+
+def test_presets_have_sources(cli):
+    presets = json.loads(cli("presets", "--json").stdout)
+    assert all(row["source"] and Policy.parse(row["name"]) == Policy.parse(row["policy"]) for row in presets)
+
+
+def test_family_is_written_out_and_says_whose_it_is(cli):
+    assert "Velev's manner" in cli("families").stdout
+    paths = json.loads(cli("families", "velev-pipe-bug", "--write", "out", "--json").stdout)
+    assert len(paths) >= 60 and "Velev's manner" in Path(paths[0]).read_text()[:1000]
+    Path(paths[0]).write_text("mine")
+    assert cli("families", "velev-pipe-bug", "--write", "out").returncode == 1
+    assert Path(paths[0]).read_text() == "mine"
+
+
+def test_compare_keeps_satisfiable_and_unsatisfiable_apart(cli, family):
+    arguments = ("compare", "--family", family, "luby:decay=0.5", "default", "--seeds", 2)
+    rows = json.loads(cli(*arguments, "--json").stdout)
+    tuned = {row["group"]: row for row in rows if row["name"] == "default"}
+    assert tuned["SAT"]["instances"] + tuned["UNSAT"]["instances"] == 18 and tuned["all"]["solved"] == 36
+    assert tuned["UNSAT"]["speedup_low"] > 1 and tuned["all"]["par2"] < rows[0]["par2"]
+    table = list(csv.DictReader(io.StringIO(cli(*arguments, "--csv").stdout)))
+    assert [float(row["speedup"]) for row in table] == pytest.approx([row["speedup"] for row in rows])
+    assert "baseline" in cli(*arguments).stdout
+
+
+def test_names_stay_text_in_the_table_of_runs(cli, family):
+    Path("in").mkdir()
+    shutil.copy(family / "random-110-0.cnf", "in/=SUM(A1).cnf")
+    assert cli("--family", "in", "--trials", 1, "--out", "out").returncode == 0
+    assert {row["instance"] for row in csv.DictReader(io.StringIO(Path("out/runs.csv").read_text()))} == {
+        "'=SUM(A1).cnf"
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ("--family nowhere", 1, 'family "nowhere": no such'),
+        ("--family velev-pipe --baseline luby:unti=3", 1, 'Did you mean "unit"'),
+        ("--family velev-pipe --space clasic", 1, 'Did you mean "classic"'),
+        ("--family velev-pipe --objective par3", 1, "no objective"),
+        ("--family velev-pipe --time 0", 1, "--time must be"),
+        ("solve gone.cnf", 1, "gone.cnf: no such file"),
+        ("schedule glucose", 1, "no schedule in advance"),
+        ("export gone/policy.json", 1, "gone/policy.json: no such file"),
+        ("export default --to z3", 2, "no format"),
+        ("--trials 3", 2, "--family"),
+        ("--seed 3 schedule luby", 2, "cannot come before"),
+        ("compare --family velev-pipe default", 2, "two different policies"),
+    ],
+)
+def test_bad_input_exits_1_and_bad_usage_2_leaving_nothing_behind(cli, arguments, code, message):
+    failed = cli(*arguments.split())
+    assert (failed.returncode, failed.stdout) == (code, "") and message in failed.stderr
+    assert not list(Path().iterdir())
+
+
+def test_closed_pipe_ends_quietly():
+    command = [sys.executable, "-m", "tuner", "schedule", "luby", "--count", "1000000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"100\n"
+        process.stdout.close()
+        assert process.stderr.read() == b""

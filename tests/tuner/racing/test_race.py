@@ -1,0 +1,64 @@
+from itertools import islice
+from pathlib import Path
+
+import pytest
+
+from search_spaces.policies import load_space
+from tuner.families.instance import Instance
+from tuner.racing import proposer
+from tuner.racing.objective import Objective
+from tuner.racing.pairs import laps
+from tuner.racing.race import Course, Entrant, race
+from tuner.runs.run import Run
+
+INSTANCES = [Instance(str(n), Path(), str(n), 0, 0) for n in range(16)]
+PAIRS = list(islice(laps(INSTANCES, "race"), 32))
+
+
+def run_race(factor):
+    """The incumbent costs 100 everywhere, and the challenger `factor` times that."""
+    incumbent = Entrant("old", dict.fromkeys(PAIRS, 100.0), 0.0)
+    steps = race("new", Course(incumbent, PAIRS, 0.3, 1, Objective("geomean", 1e9, 0), seed=1))
+    requests, runs = next(steps), []
+    try:
+        while True:
+            block = [
+                Run("new", r.instance.name, r.seed, 1e9, "UNSAT", 100 * factor, 0, 0, "", "", "").under(r.cap)
+                for r in requests
+            ]
+            runs += block
+            requests = steps.send(block)
+    except StopIteration as end:
+        return end.value, runs
+
+
+def test_hopeless_challenger_costs_one_capped_run():
+    finish, runs = run_race(1000)
+    assert len(runs) == 1 and runs[0].cost < 200
+    assert not finish.complete and finish.challenger.score > 0
+
+
+def test_closer_challenger_lasts_longer():
+    assert 1 < len(run_race(1.1)[1]) < len(run_race(1.02)[1]) <= len(PAIRS)
+
+
+def test_better_challenger_meets_the_incumbents_instances_and_seeds_once_each():
+    finish, runs = run_race(0.5)
+    assert sorted((run.instance, run.seed) for run in runs) == sorted(
+        (p.instance.name, p.seed) for p in PAIRS
+    )
+    assert finish.complete and finish.challenger.score == pytest.approx(-0.693, abs=1e-3)
+
+
+def test_proposals_follow_the_scores_and_survive_a_replay(monkeypatch):
+    for name, size in {"MAX_HISTORY": 30, "KEPT_BEST": 5, "KEPT_LATEST": 15}.items():
+        monkeypatch.setattr(proposer, name, size)
+    space = load_space("classic")
+    live, replayed, decays = proposer.Proposer(space, 1), proposer.Proposer(space, 1), []
+    for number in range(60):
+        point = live.propose(number, None)
+        decays.append(point["decay"])
+        for each in (live, replayed):
+            each.tell(point, abs(point["decay"] - 0.65))
+    assert sorted(decays[-20:])[10] < 0.72
+    assert replayed.propose(60, None) == live.propose(60, None)

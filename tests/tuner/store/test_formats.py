@@ -1,0 +1,46 @@
+"""Files stored by earlier releases must keep opening. Never regenerate these fixtures."""
+
+import json
+import shutil
+
+import pytest
+from helpers import ROOT
+
+from solver import InputError, Policy
+from tuner import Outcome, load_runs, tune
+
+STUDY = ROOT / "tests/fixtures/study-v1"
+
+
+def test_version_1_policy_file_opens():
+    expected = json.loads((STUDY / "policy.json").read_text())["policy"]
+    assert str(Policy.parse(STUDY / "policy.json")) == expected == "luby:unit=100,decay=0.95"
+
+
+def test_version_1_study_opens_whole():
+    runs = load_runs(STUDY)
+    assert len(runs) == len((STUDY / "runs.csv").read_text().splitlines()) - 1
+    finished = json.loads((STUDY / "journal.jsonl").read_text().splitlines()[-1])["data"]
+    assert Outcome._from_json(finished["outcome"]).runs == len(runs)
+
+
+def test_version_1_study_goes_on_and_keeps_its_results(tmp_path):
+    out = shutil.copytree(STUDY, tmp_path / "study")
+    tune("velev-pipe-bug", space=STUDY / "space.toml", trials=1, cutoff=0.02, out=out)
+    assert (out / "journal.jsonl").read_bytes().startswith((STUDY / "journal.jsonl").read_bytes())
+    assert (STUDY / "policy.json").read_bytes() in [path.read_bytes() for path in out.glob("policy*.json")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("study.json", '{"version": 2, "settings": {}}', "newer"),
+        ("study.json", "[", "damaged"),
+        ("journal.jsonl", "what\n", "line 1: damaged"),
+    ],
+)
+def test_damaged_or_newer_study_is_refused_clearly(tmp_path, name, text, message):
+    out = shutil.copytree(STUDY, tmp_path / "study")
+    (out / name).write_text(text)
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        load_runs(out)

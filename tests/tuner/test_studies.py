@@ -1,0 +1,157 @@
+"""Whole studies, through `tuner.tune`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import pigeonhole
+
+from solver import Formula, InputError, Policy, read_dimacs, solve
+from solver.dimacs import write_dimacs
+from studies.random_sat import write_family
+from tuner import load_runs, tune
+from tuner.targets.builtin import BuiltIn
+
+BAD = "luby:unit=100,decay=0.5"  # random 3-SAT wants a slow decay
+
+
+def figures(outcome):
+    tested = outcome.candidate
+    return outcome.policy, tested.policy, tested.speedup, tested.speedup_low, outcome.trials
+
+
+@pytest.fixture
+def study(family, decay_space, tmp_path):
+    def run(**options):
+        defaults = {
+            "family": family,
+            "space": decay_space,
+            "baseline": BAD,
+            "trials": 6,
+            "out": tmp_path / "out",
+        }
+        return tune(**defaults | options)
+
+    return run
+
+
+def test_real_gain_is_found_and_written_with_its_evidence(study, family, capfd):
+    outcome = study()
+    assert outcome.verdict == "improved" and 1 < outcome.speedup_low < outcome.speedup < outcome.speedup_high
+    document = json.loads(Path(outcome.policy_file).read_text())
+    assert (document["version"], document["family"], document["baseline"]) == (1, str(family), BAD)
+    assert document["evidence"]["speedup"] == outcome.speedup
+    assert document["solver_revision"] == BuiltIn().revision
+    assert str(Policy.parse(outcome.policy_file)) == outcome.policy
+    assert capfd.readouterr() == ("", "")
+
+
+def test_baseline_is_kept_when_every_candidate_is_worse(study, tmp_path):
+    (tmp_path / "worse.toml").write_text("version = 1\n[parameters]\ndecay = { low = 0.3, high = 0.5 }\n")
+    outcome = study(space=tmp_path / "worse.toml", baseline="default")
+    assert (outcome.verdict, outcome.speedup) == ("kept-baseline", 1)
+    assert outcome.candidate.speedup_high < 1
+    assert Policy.parse(outcome.policy_file) == Policy.parse("default")
+
+
+def test_no_run_is_made_twice_and_the_test_shares_nothing_with_the_search(study, family, tmp_path):
+    outcome = study(space="default", trials=20)
+    runs = load_runs(tmp_path / "out")
+    tested, choosing = runs.query("phase == 'test'"), runs.query("phase != 'test'")
+    assert not runs.duplicated(["policy", "digest", "seed"]).any()
+    assert set(tested["instance"]) == set(outcome.test) and set(choosing["instance"]) <= set(outcome.train)
+    assert not set(tested["seed"]) & set(choosing["seed"])
+    assert not set(runs.query("phase == 'validate'")["seed"]) & set(runs.query("phase == 'race'")["seed"])
+    row = tested.iloc[0]
+    assert (
+        solve(read_dimacs(family / row["instance"]), row["policy"], seed=int(row["seed"])).ticks
+        == row["cost"]
+    )
+
+
+def test_outcome_depends_on_the_seed_but_not_on_the_workers(study, tmp_path):
+    one, three = (study(space="default", trials=24, jobs=jobs, out=tmp_path / str(jobs)) for jobs in (1, 3))
+    assert figures(one) == figures(three)
+    assert figures(one) != figures(study(space="default", trials=24, seed=1))
+
+
+def test_same_command_repeats_no_work_and_a_larger_budget_extends(study, tmp_path):
+    first = study()
+    assert study() == first
+    longer = study(trials=14)
+    assert figures(longer) == figures(study(trials=14, out=tmp_path / "fresh"))
+    assert not load_runs(tmp_path / "out").duplicated(["policy", "digest", "seed"]).any()
+    assert json.loads((tmp_path / "out/policy-1.json").read_text())["evidence"]["speedup"] == first.speedup
+    assert "2 verdicts" in longer.notes[-1]
+
+
+def test_existing_results_are_not_overwritten(study, tmp_path):
+    before = Path(study().policy_file).read_bytes()
+    with pytest.raises(InputError, match=r"another seed \(0, not 5\)"):
+        study(seed=5)
+    assert (tmp_path / "out/policy.json").read_bytes() == before
+    (tmp_path / "policy.json").write_text("mine")
+    with pytest.raises(InputError, match="no part of a study"):
+        study(out=tmp_path)
+
+
+def test_runs_of_another_revision_are_not_used(study, tmp_path, monkeypatch):
+    first = study()
+    monkeypatch.setattr(BuiltIn, "revision", "another")
+    assert study().runs == first.runs
+    assert load_runs(tmp_path / "out")["revision"].value_counts().tolist() == [first.runs] * 2
+
+
+def test_each_instance_is_preprocessed_once(study, monkeypatch):
+    prepared, prepare = [], BuiltIn.prepare
+    monkeypatch.setattr(
+        BuiltIn, "prepare", lambda self, f, stop: prepared.append(f.digest) or prepare(self, f, stop)
+    )
+    study()
+    assert len(prepared) == len(set(prepared)) > 10
+
+
+@pytest.mark.parametrize(("files", "meaning"), [(1, "holds for it, and for no other"), (3, "not the family")])
+def test_tiny_family_works_and_says_what_its_figure_means(study, tmp_path, files, meaning):
+    outcome = study(family=write_family(tmp_path / "few", 110, range(files), ratio=4.6))
+    assert outcome.candidate.basis == "seeds" and meaning in outcome.notes[0]
+
+
+def write_unsolvable(folder, holes):
+    folder.mkdir(exist_ok=True)
+    with (folder / f"hole{holes}.cnf").open("wb") as file:
+        write_dimacs(Formula.from_clauses(pigeonhole(holes)), file)
+
+
+def test_unsolvable_instances_do_not_eat_the_budget(study, family, tmp_path):
+    shutil.copytree(family, tmp_path / "mixed")
+    for holes in range(13, 17):
+        write_unsolvable(tmp_path / "mixed", holes)
+    outcome = study(family=tmp_path / "mixed", cutoff=0.05, trials=30)
+    counts = load_runs(tmp_path / "out")["instance"].value_counts()
+    assert outcome.verdict == "improved"
+    assert counts[counts.index.str.startswith("hole")].max() <= 2
+
+
+def test_family_that_nothing_solves_keeps_the_baseline_and_says_why(study, tmp_path):
+    write_unsolvable(tmp_path / "hard", 14)
+    outcome = study(family=tmp_path / "hard", cutoff=0.02)
+    assert outcome.verdict == "kept-baseline" and "No training instance was solved" in outcome.notes[0]
+
+
+def test_family_that_preprocessing_solves_keeps_the_baseline(study, tmp_path):
+    assert study(family=write_family(tmp_path / "easy", 5, range(9), ratio=1)).verdict == "kept-baseline"
+
+
+def test_space_with_few_points_ends_the_search(study, tmp_path):
+    (tmp_path / "two.toml").write_text("version = 1\n[parameters]\ndecay = { choices = [0.9, 0.95] }\n")
+    outcome = study(space=tmp_path / "two.toml", trials=10_000)
+    assert outcome.trials < 100 and outcome.verdict == "improved"
+
+
+@pytest.mark.parametrize("objective", ["par2", "par10"])
+def test_timed_study_goes_through_every_phase(study, tmp_path, objective):
+    outcome = study(trials=None, time=3, objective=objective)
+    assert outcome.verdict == "improved"
+    assert {"probe", "race", "test"} <= set(load_runs(tmp_path / "out")["phase"])
