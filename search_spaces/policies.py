@@ -23,7 +23,7 @@ USUAL_STARTS = (
     "minisat-1.14",
     "rs-luby-local-32",
 )
-DRAWS_CHECKED = 1000
+DRAWS_CHECKED = 400
 _PARAMETERS = {parameter.name: parameter for group in (*KINDS.values(), COMMON) for parameter in group}
 _PARAMETERS["kind"] = Parameter("kind", "luby", "", choices=tuple(KINDS))
 

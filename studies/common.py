@@ -1,11 +1,14 @@
 """What the studies share: the public formulas, their output folders, and timing other programs."""
 
+import math
 import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
-import threading
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -77,22 +80,33 @@ class Finished:
     code: int
     output: str
     seconds: float  # CPU time
-    megabytes: float  # at the peak
+    megabytes: float  # the peak, as last seen while it ran
 
 
 def run_program(command: Sequence[str], limit: float) -> Finished:
     """At the limit it is interrupted, as by Ctrl-C, so that it can still print its statistics."""
     with TemporaryFile() as output:
         process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
-        timer = threading.Timer(limit, os.kill, (process.pid, 2))
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        timer.cancel()
+        deadline, megabytes = time.monotonic() + limit, 0.0
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            megabytes = max(megabytes, _peak_megabytes(process.pid))
+            if time.monotonic() > deadline:
+                os.kill(process.pid, signal.SIGINT)
+                deadline = math.inf
+            time.sleep(0.02)
+        _, status, usage = ended
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         return Finished(
             process.returncode,
             output.read().decode(),
             usage.ru_utime + usage.ru_stime,
-            usage.ru_maxrss / 1024,
+            megabytes,
         )
+
+
+def _peak_megabytes(pid: int) -> float:
+    """From Linux's /proc, since the peak that `wait4` reports starts from the size of the parent."""
+    status = Path(f"/proc/{pid}/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) / 1024 if peak else 0.0

@@ -10,6 +10,7 @@ from typing import Any
 import optuna
 import pandas as pd
 
+from search_spaces.space import Dimension
 from studies.common import output_folder, publish
 from tuner import load_runs, tune
 from tuner.comparison import compare
@@ -18,10 +19,18 @@ from tuner.families.split import Split, split_family
 from tuner.progress import Progress
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import laps
-from tuner.racing.proposer import suggest
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
 from tuner.targets.builtin import BuiltIn
+
+
+def suggest(trial: optuna.Trial, name: str, dimension: Dimension) -> Any:
+    if dimension.options:
+        return trial.suggest_categorical(name, dimension.options)
+    low, high = dimension.bounds
+    if dimension.is_whole:
+        return trial.suggest_int(name, int(low), int(high), log=dimension.log)
+    return dimension.tidy(trial.suggest_float(name, low, high, log=dimension.log))
 
 
 def plain_optuna(

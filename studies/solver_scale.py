@@ -6,7 +6,7 @@ import os
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -55,9 +55,8 @@ def write_large(path: Path, tenths: int) -> tuple[int, int]:
 def size(folder: Path) -> None:
     """Whole processes, so ours includes Python's and numba's start-up and memory."""
     rows, path = [], folder / "large.cnf"
-    for tenths in (1, 3, 10):
-        with ProcessPoolExecutor(1) as pool:  # a child's peak memory starts from its parent's size
-            variables, clauses = pool.submit(write_large, path, tenths).result()
+    for tenths in (1, 10):
+        variables, clauses = write_large(path, tenths)
         ours = run_program([*TUNE, "solve", str(path), "--no-preprocess", "--json"], 600)
         peer = run_program([program("minisat"), "-no-pre", str(path)], 600)
         rows.append(

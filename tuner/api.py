@@ -61,7 +61,7 @@ def tune_with(progress: Progress, clock: Clock, **options: Any) -> Outcome:
 
     from tuner.job import run_study
     from tuner.phases import Budget
-    from tuner.setup import Setup
+    from tuner.study_setup import Setup
 
     same = {name: options[name] for name in ("cutoff", "batch", "seed", "preprocess")}
     setup = Setup(

@@ -13,8 +13,8 @@ from tuner.phases import Budget, Phases
 from tuner.progress import Progress
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
-from tuner.setup import Setup
 from tuner.store.study import Study, open_study
+from tuner.study_setup import Setup
 from tuner.verdict import conclude, policy_document
 
 MAX_SETUP_SHARE = 0.8

@@ -15,8 +15,8 @@ from tuner.racing.search import Search
 from tuner.racing.standings import Standings
 from tuner.racing.validation import FINALISTS, validate
 from tuner.runs.runner import Runner
-from tuner.setup import Setup
 from tuner.store.study import Study
+from tuner.study_setup import Setup
 
 DEFAULT_BATCH = 8
 MIN_TEST_PAIRS = 40

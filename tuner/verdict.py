@@ -10,7 +10,7 @@ from solver.policy_file import FILE_NAME, document
 from tuner.outcome import Outcome
 from tuner.phases import Findings
 from tuner.runs.run import Run, failures
-from tuner.setup import Setup
+from tuner.study_setup import Setup
 
 
 def conclude(

@@ -4,7 +4,6 @@ import random
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
@@ -30,7 +29,7 @@ def _quietly() -> Iterator[None]:
         optuna.logging.set_verbosity(verbosity)
 
 
-def distribution(dimension: Dimension) -> BaseDistribution:
+def _distribution(dimension: Dimension) -> BaseDistribution:
     if dimension.options:
         return CategoricalDistribution(dimension.options)
     low, high = dimension.bounds
@@ -39,21 +38,12 @@ def distribution(dimension: Dimension) -> BaseDistribution:
     return FloatDistribution(low, high, log=dimension.log)
 
 
-def suggest(trial: optuna.Trial, name: str, dimension: Dimension) -> Value:
-    if dimension.options:
-        return dimension.options[dimension.options.index(trial.suggest_categorical(name, dimension.options))]  # type: ignore[arg-type]
-    low, high = dimension.bounds
-    if dimension.is_whole:
-        return trial.suggest_int(name, int(low), int(high), log=dimension.log)
-    return dimension.tidy(trial.suggest_float(name, low, high, log=dimension.log))
-
-
 class Proposer:
     """A proposal depends only on the seed, the trial's number, the leader and the scores told so far."""
 
     def __init__(self, space: Space, seed: int) -> None:
         self._space, self._seed = space, seed
-        self._distributions = {name: distribution(each) for name, each in space.dimensions.items()}
+        self._distributions = {name: _distribution(each) for name, each in space.dimensions.items()}
         self._history: list[optuna.trial.FrozenTrial] = []
         self._study: optuna.Study | None = None
 
@@ -72,24 +62,44 @@ class Proposer:
 
     def propose(self, number: int, leader: Point | None) -> Point:
         """Most proposals keep much of the leader: TPE alone changes too much at once in a wide space."""
-        source = random.Random(derive("keep", self._seed, number))
+        source = random.Random(derive("propose", self._seed, number))
         kept = source.choice(SHARES_KEPT)
-        fixed = {name: value for name, value in (leader or {}).items() if source.random() < kept}
+        values = {name: value for name, value in (leader or {}).items() if source.random() < kept}
+
+        def choose(name: str, dimension: Dimension) -> Value:
+            if name not in values:
+                dimensions = self._space.dimensions
+                group = [
+                    each
+                    for each in dimensions
+                    if dimensions[each].when == dimension.when and each not in values
+                ]
+                values.update(self._sample(group, source))
+            return values[name]
+
         with _quietly():
-            if self._study is None:
-                self._study = optuna.create_study()
-                self._study.add_trials(self._history)
-            self._study.sampler = optuna.samplers.TPESampler(
-                seed=derive("propose", self._seed, number),
-                n_startup_trials=RANDOM_TRIALS,
-                multivariate=True,
-                group=True,
-                constant_liar=False,
-            )
-            self._study.enqueue_trial(fixed)
-            trial = self._study.ask()
-            point = self._space.point(partial(suggest, trial))
-            self._study.tell(
-                trial, state=optuna.trial.TrialState.FAIL
-            )  # its score comes later, through `tell`
+            return self._space.point(choose)
+
+    def _sample(self, group: list[str], source: random.Random) -> Point:
+        """Parameters with the same condition are sampled together.
+
+        That is what TPE's `group=True` does, but it samples every group each time, at thrice the cost.
+        """
+        if self._study is None:
+            self._study = optuna.create_study()
+            self._study.add_trials(self._history)
+        sampler = optuna.samplers.TPESampler(
+            seed=source.getrandbits(31),
+            n_startup_trials=RANDOM_TRIALS,
+            multivariate=True,
+            constant_liar=False,
+        )
+        free = {name: self._distributions[name] for name in group if not self._distributions[name].single()}
+        trial = optuna.trial.create_trial(state=optuna.trial.TrialState.RUNNING)
+        sampled = sampler.sample_relative(self._study, trial, free)  # nothing, until it has seen enough
+        point: Point = {}
+        for name in group:
+            dimension = self._space.dimensions[name]
+            value = sampled[name] if name in sampled else dimension.draw(source)
+            point[name] = value if dimension.options else dimension.tidy(float(value))
         return point

@@ -12,7 +12,7 @@ from search_spaces.space import Point, Space
 from tuner.racing.proposer import Proposer
 from tuner.racing.race import Finish, Race, race
 from tuner.racing.standings import Standings
-from tuner.runs.run import Run
+from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 from tuner.store.study import Study
 
@@ -24,20 +24,31 @@ class _Trial:
         """With no `steps`, the policy has been raced before."""
         self.point, self.policy = point, policy
         self.finish: Finish | None = None
-        self.waiting: list[Future[Run]] = list(map(runner.submit, next(steps))) if steps else []
         self._steps, self._runner = steps, runner
+        self._block: list[Future[Run]] = []
+        self.unfinished: list[Future[Run]] = []  # it is enough to wait for the last of these
+        if steps:
+            self._submit(next(steps))
 
     @property
     def done(self) -> bool:
         return self._steps is None
 
     def advance(self) -> None:
-        while self._steps and all(future.done() for future in self.waiting):
+        """Go as far as the finished runs allow."""
+        while self._steps:
+            while self.unfinished and self.unfinished[-1].done():
+                self.unfinished.pop()
+            if self.unfinished:
+                return
             try:
-                requests = self._steps.send([future.result() for future in self.waiting])
-                self.waiting = list(map(self._runner.submit, requests))
+                self._submit(self._steps.send([future.result() for future in self._block]))
             except StopIteration as end:
-                self._steps, self.finish, self.waiting = None, end.value, []
+                self._steps, self.finish = None, end.value
+
+    def _submit(self, requests: list[Request]) -> None:
+        self._block = list(map(self._runner.submit, requests))
+        self.unfinished = self._block.copy()
 
 
 class Search:
@@ -69,10 +80,8 @@ class Search:
                 self._settle(running.popleft())
             elif not running or late():
                 break
-            elif not any(
-                trial.waiting and all(future.done() for future in trial.waiting) for trial in running
-            ):
-                self._runner.wait(future for trial in running for future in trial.waiting)
+            else:
+                self._runner.wait([trial.unfinished[-1] for trial in running if not trial.done])
         self._runner.abandon()
 
     def _may_start(self, number: int, trials: float, late: bool) -> bool:

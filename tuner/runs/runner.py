@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, takewhile
 
 from solver.errors import InputError
 from tuner.families.instance import Instance
@@ -46,15 +46,16 @@ class Runner:
         return future
 
     def wait(self, futures: Iterable[Future[Run]]) -> None:
-        """Until one of the unfinished ones ends, but never long."""
-        wait([future for future in futures if not future.done()], POLL_SECONDS, FIRST_COMPLETED)
+        """Until one of them has ended, but never long."""
+        wait(futures, POLL_SECONDS, FIRST_COMPLETED)
         self.on_wait()
 
     def stream(
         self, groups: Iterable[Sequence[Request]], late: Callable[[], bool] = lambda: False
     ) -> Iterator[list[Run]]:
         """The runs of each group, in order, with the workers kept busy ahead. When late, only those at hand."""
-        groups, ahead = iter(groups), 8 * self.workers.count
+        groups = takewhile(lambda group: not late() or all(map(self.table.find, group)), groups)
+        ahead = 8 * self.workers.count
         waiting: deque[list[Future[Run]]] = deque()
         try:
             while True:
@@ -63,10 +64,10 @@ class Runner:
                 )
                 if not waiting:
                     return
-                while not all(future.done() for future in waiting[0]):
+                while unfinished := [future for future in waiting[0] if not future.done()]:
                     if late():
                         return
-                    self.wait(waiting[0])
+                    self.wait(unfinished[-1:])
                 yield [future.result() for future in waiting.popleft()]
         finally:
             self.abandon()

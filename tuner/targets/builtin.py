@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 from search_spaces.policies import load_space
@@ -15,6 +16,8 @@ from solver.revision import revision
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
 from solver.startup import load_kernel
 from tuner.targets.target import Measurement
+
+_parse = lru_cache(maxsize=1024)(Policy.parse)  # only ever given inline specs
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ class BuiltIn:
         self, prepared: Problem, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
         started = time.thread_time()
-        search = Search(prepared, Policy.parse(policy), seed)
+        search = Search(prepared, _parse(policy), seed)
         status = search.advance(ticks=int(min(cap, UNLIMITED)), interrupted=interrupted)
         if status == "SAT":
             search.model()  # checks it

@@ -1,11 +1,14 @@
 """The decorators that compile kernel code, and the only place that sets numba's options."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 
 from solver.cache import cache_folder
 from solver.revision import revision
@@ -28,14 +31,27 @@ def inline(function: Function) -> Function:
 
 def entry(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and its machine code is kept on disk."""
-    # numba's own cache misses changes to functions in other files, so the folder is named after them all.
-    checks = "-checked" if numba.config.BOUNDSCHECK else ""
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder("kernel", f"{revision()}-{numba.__version__}{checks}"))
+    dispatcher, previous = numba.njit(**_OPTIONS)(function), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(code_folder())
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        dispatcher._cache = _QuickCache(function)
     finally:
         numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher)
+
+
+def code_folder() -> Path:
+    """numba's cache misses changes to functions in other files, so its folder is named after them all."""
+    checks = "-checked" if numba.config.BOUNDSCHECK else ""
+    return cache_folder("kernel", f"{revision()}-{numba.__version__}{checks}")
+
+
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing all that numba could compile, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):
