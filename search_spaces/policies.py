@@ -16,6 +16,7 @@ USUAL_STARTS = (
     "modern",
     "modern-unsat",
     "luby-1-star",
+    "tinisat",
     "rsat",
     "none",
     "rs-io-local-100-1000-1.1",

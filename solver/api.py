@@ -10,6 +10,7 @@ from typing import IO
 
 from solver.errors import FormulaWarning, InputError, reason
 from solver.formula import Formula
+from solver.outputs import check_output
 from solver.policy import Policy, PolicyLike
 from solver.result import Result, Status
 
@@ -52,6 +53,8 @@ def solve(
     if not isinstance(formula, Formula):
         formula = Formula.from_clauses(formula)
     policy = Policy.parse(policy)
+    if trace not in (True, False):
+        raise InputError(f"trace must be True or False, not {trace!r}. The result then holds the table.")
     for name, limit in (("time_limit", time_limit), ("conflict_limit", conflict_limit)):
         if limit is not None and not limit >= 0:
             raise InputError(f"{name} must be 0 or more, not {limit}.")
@@ -90,6 +93,7 @@ def _proof_file(path: PathLike | None) -> Iterator[IO[bytes] | None]:
     if path is None:
         yield None
         return
+    check_output(path, "proof")
     try:
         with open(path, "wb") as file:
             yield file

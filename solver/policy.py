@@ -42,6 +42,8 @@ class Policy:
         """The policy for a preset's name, an inline spec, a policy file or a study's folder."""
         if isinstance(policy, Policy):
             return policy
+        if not isinstance(policy, str | os.PathLike):
+            raise InputError(f"a policy must be a Policy, text or a path, not {type(policy).__name__}.")
         text = os.fspath(policy)
         name, head = text.strip().lower(), text.partition(":")[0].strip().lower()
         if isinstance(policy, str) and name in PRESETS:

@@ -26,6 +26,7 @@ def _solvers() -> Iterator[Preset]:
     yield Preset("siege", "fixed:interval=16000", f"{HUANG}, section 3.1")
     yield Preset("eureka", "fixed:interval=2000", f"{RYVCHIN}, section 2")
     yield Preset("rsat", "luby:unit=512", f"{VAN_DER_TAK}, section 2.3")
+    yield Preset("tinisat", "luby:unit=32,branching=tinisat", f"{HUANG}, sections 3.1 and 3.2")
     yield Preset("picosat", "inner-outer:inner=100,outer=100,factor=1.1", BIERE)
 
 

@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from solver.policy import Policy, PolicyLike
+from solver.errors import InputError
+from solver.policy import PolicyLike
 from tuner.budget import Clock
 from tuner.options import check_objective, check_positive
 from tuner.outcome import Outcome
@@ -44,6 +45,8 @@ def tune_with(progress: Progress, clock: Clock, **options: Any) -> Outcome:
     """`tune`, for a caller that shows progress and whose clock is already running. Cheap checks come first."""
     check_positive(**{name: options[name] for name in ("trials", "time", "cutoff", "jobs", "batch")})
     objective = check_objective(options["objective"])
+    if options["out"] == "":
+        raise InputError("--out is empty. Name a folder, or leave the option out.")
 
     from tuner.families.loading import load_family
     from tuner.families.split import split_family
@@ -56,7 +59,7 @@ def tune_with(progress: Progress, clock: Clock, **options: Any) -> Outcome:
     split = split_family(family, test, options["seed"])
     for note in (*family.notes, *(test.notes if test else ()), *split.notes):
         progress.note(note)
-    progress.update("Starting the solver", 0, None, "the first time on a machine, this compiles it")
+    progress.update("Loading or compiling the solver", 0, None)
     target.start()
 
     from tuner.job import run_study
@@ -89,7 +92,7 @@ def load_runs(study: PathLike) -> "pd.DataFrame":
 
 
 def as_text(policy: PolicyLike) -> str:
-    return str(policy) if isinstance(policy, Policy | str) else os.path.abspath(policy)
+    return os.path.abspath(policy) if isinstance(policy, os.PathLike) else str(policy)
 
 
 def as_name(name: PathLike | None) -> str | Path | None:

@@ -35,8 +35,7 @@ def run_study(
             progress.note(
                 f"{folder} has already used this budget, so this is its result. A larger one extends it."
             )
-            if not (folder / FILE_NAME).exists():
-                study.write_policy(policy_document(setup, outcome))
+            _publish(study, setup, outcome, progress)
             return outcome
         _start_clock(study, budget, clock, progress)
         table, instances = (
@@ -56,23 +55,34 @@ def run_study(
             )
             raise
         study.write_runs(table.runs)
-        looks = len(study.recall("finished"))
+        judged = findings.candidate and findings.candidate.speedup_low
+        if budget.time and study.spent and not judged and (findings.scores or study.spent >= budget.time):
+            raise InputError(
+                f"{folder}: has had {clock.now():.0f} s, which leaves too little to test a policy. "
+                "--time is a total: give more."
+            )
+        held_out = {instance.name for instance in setup.split.test}
+        looks = sum(not held_out.isdisjoint(earlier["test"]) for earlier in study.verdicts)
         outcome = conclude(
             setup, findings, table.runs, folder, seconds=clock.now(), preparing=runner.preparing, looks=looks
         )
-        if kept := study.write_policy(policy_document(setup, outcome)):
-            progress.note(f"The earlier policy file is kept as {kept}.")
+        _publish(study, setup, outcome, progress)
         study.record(
             "finished", {"budget": asdict(budget), "outcome": asdict(outcome), "scores": findings.scores}
         )
         return outcome
 
 
+def _publish(study: Study, setup: Setup, outcome: Outcome, progress: Progress) -> None:
+    if kept := study.write_policy(policy_document(setup, outcome)):
+        progress.note(f"The earlier policy file is kept as {kept}.")
+
+
 def _finished(study: Study, budget: Budget) -> Outcome | None:
     """The latest outcome, unless this budget allows more than the study has had."""
     for finished in study.recall("finished")[-1:]:
         outcome, earlier = Outcome._from_json(finished["outcome"]), Budget(**finished["budget"])
-        same_time = (budget.time or math.inf) <= (earlier.time or outcome.seconds)
+        same_time = (budget.time or math.inf) <= max(earlier.time or 0, study.spent)
         if same_time or (budget.trials or math.inf) <= outcome.trials or budget == earlier:
             return replace(outcome, policy_file=str(study.folder / FILE_NAME))
     return None
@@ -87,7 +97,7 @@ def _start_clock(study: Study, budget: Budget, clock: Clock, progress: Progress)
         progress.note(
             f"Resuming {study.folder}, which has had {study.spent:.0f} s and {len(study.earlier_runs)} runs."
         )
-    if budget.time and clock.now() > MAX_SETUP_SHARE * (budget.time - study.spent):
+    if budget.time and clock.now() > MAX_SETUP_SHARE * (budget.time - study.spent) > 0:
         progress.note(
             f"Starting up took {clock.now():.0f} s, nearly all of the time left, so that is not counted."
         )

@@ -10,7 +10,7 @@ from tuner.progress import Progress
 from tuner.racing.holdout import measure
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import laps
-from tuner.racing.probe import Plan, probe
+from tuner.racing.probe import SPAN, Plan, ceiling, probe
 from tuner.racing.search import Search
 from tuner.racing.standings import Standings
 from tuner.racing.validation import FINALISTS, validate
@@ -33,6 +33,7 @@ class Findings:
     plan: Plan | None = None
     trials: int = 0
     exhausted: bool = False
+    cramped: bool = False  # whether this budget would have led to a longer cutoff
     candidate: Evidence | None = None
     preset: Evidence | None = None
     preset_name: str | None = None
@@ -69,6 +70,8 @@ class Phases:
         self._show("Racing", search, standings)
         search.run(self.budget.trials or math.inf, plan.batch, self.clock.past(deadlines.search))
         findings = Findings(plan, search.trials, search.exhausted, scores=standings.scores)
+        lowest = setup.target.per_second * ceiling(self.budget.time) / SPAN
+        findings.cramped = setup.cutoff is None and plan.cutoff < lowest / 2
         ranking = [policy for policy in standings.ranking() if policy != setup.baseline]
         if not ranking:
             return findings

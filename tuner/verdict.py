@@ -49,7 +49,12 @@ def conclude(
         solver_seconds=sum(run.seconds for run in runs) + preparing,
         train=[instance.name for instance in setup.split.train],
         test=[instance.name for instance in setup.split.test],
-        notes=[*_caveats(setup, findings, looks), *failures(runs)],
+        notes=[
+            *_caveats(setup, findings, looks),
+            *failures(runs),
+            *setup.family.warnings,
+            *(setup.test.warnings if setup.test else ()),
+        ],
     )
 
 
@@ -60,6 +65,8 @@ def _caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]:
         return
     if findings.plan.unsolved:
         yield f"Left out of the races as unsolved within the cutoff: {len(findings.plan.unsolved)} instances."
+    if findings.cramped:
+        yield "The cutoff was chosen for a smaller budget. A new study, with another --out, would raise it."
     if findings.exhausted:
         yield "The search ended early: the space has nothing new left to try."
     if tested is None or tested.speedup_low is None:

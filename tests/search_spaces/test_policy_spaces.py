@@ -29,7 +29,7 @@ def test_default_space_covers_every_kind_with_wide_ranges():
     assert {policy.kind for policy in policies} == set(KINDS)
     assert min(units) == 1 and max(units) > 4000
     assert min(decays) < 0.61 and max(decays) > 0.98
-    assert {"modern", "luby-1-star", "picosat"} <= space.starts.keys()
+    assert {"modern", "luby-1-star", "picosat", "tinisat"} <= space.starts.keys()
 
 
 def test_classic_space_holds_only_the_classic_keys():

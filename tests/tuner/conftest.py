@@ -20,7 +20,13 @@ def decay_space(tmp_path_factory):
 
 
 @pytest.fixture
-def cli(tmp_path, monkeypatch, capsys):
+def short_races(monkeypatch):
+    """These formulas are so cheap that races would otherwise be hundreds of runs long."""
+    monkeypatch.setattr("tuner.racing.standings.MAX_FIRST_BLOCK", 4)
+
+
+@pytest.fixture
+def cli(short_races, tmp_path, monkeypatch, capsys):
     """Run a command in this process, from an empty folder."""
     from tuner.cli import main
 

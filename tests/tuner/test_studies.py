@@ -22,7 +22,7 @@ def figures(outcome):
 
 
 @pytest.fixture
-def study(family, decay_space, tmp_path):
+def study(short_races, family, decay_space, tmp_path):
     def run(**options):
         defaults = {
             "family": family,
@@ -155,3 +155,43 @@ def test_timed_study_goes_through_every_phase(study, tmp_path, objective):
     outcome = study(trials=None, time=3, objective=objective)
     assert outcome.verdict == "improved"
     assert {"probe", "race", "test"} <= set(load_runs(tmp_path / "out")["phase"])
+
+
+def spend(out, seconds):
+    """As if a longer study had been interrupted at this time."""
+    last = json.loads((out / "journal.jsonl").read_text().splitlines()[-1])
+    with (out / "journal.jsonl").open("a") as file:
+        print(json.dumps({**last, "type": "other", "at": seconds}), file=file)
+
+
+def test_budget_that_is_already_spent_never_replaces_a_result(study, tmp_path):
+    first = study()
+    spend(tmp_path / "out", 100)
+    assert study(trials=None, time=50) == first
+    with pytest.raises(InputError, match="--time is a total"):
+        study(trials=None, time=100.001)
+    assert str(Policy.parse(first.policy_file)) == first.policy
+
+
+def test_policy_file_always_holds_the_result_that_is_shown(study, tmp_path, monkeypatch):
+    first = study()
+    with monkeypatch.context() as patch:
+        patch.setattr(BuiltIn, "revision", "another")
+        assert "2 verdicts" in study(trials=1).notes[-1]
+    assert study() == first
+    assert json.loads(Path(first.policy_file).read_text())["evidence"]["trials"] == first.trials
+
+
+def test_notes_tell_of_irregular_files_and_of_a_cutoff_from_a_smaller_budget(study, tmp_path):
+    folder = write_family(tmp_path / "few", 60, range(2))
+    (folder / "cut.cnf").write_text("p cnf 2 900\n1 2 0\n")
+    assert "cut.cnf: the header declares 900" in study(family=folder, trials=1, time=30).notes[-1]
+    assert any("smaller budget" in note for note in study(family=folder, trials=2).notes)
+
+
+@pytest.mark.parametrize(
+    "options", [{"family": ["a.cnf"]}, {"time": "4"}, {"trials": 1.5}, {"cutoff": 1e300}, {"out": ""}]
+)
+def test_arguments_of_the_wrong_kind_are_named(study, options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        study(**options)

@@ -22,7 +22,7 @@ def compare(
     policies: Annotated[
         list[str], typer.Argument(metavar="POLICY POLICY...", help="The first is the baseline.")
     ],
-    family: Annotated[str, typer.Option(metavar="NAME|DIR|LIST", help=options.FAMILY_HELP)],
+    family: options.Family = None,
     seeds: Seeds = 3,
     cutoff: Cutoff = 60,
     objective: options.Objective = "geomean",
@@ -41,6 +41,7 @@ def compare(
     For an external solver a policy is a string of flags, or "default". Put -- before such strings.
     """
     as_json = options.wants_json(context, as_json)
+    source = options.one_family(context, family)
     if len(set(policies)) < 2:
         context.fail("Give at least two different policies.")
     if as_csv and as_json:
@@ -54,7 +55,7 @@ def compare(
     with showing_progress(quiet) as progress:
         target = load_target(solver, solver_path, not no_preprocess)
         table = compare_on(
-            family,
+            source,
             target,
             policies,
             progress,

@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 POLICY_HELP = "A preset, a policy file or an inline spec such as luby:unit=32."
-FAMILY_HELP = "A built-in family, a folder of CNF files, or a text file that lists them."
+FAMILY_HELP = "A built-in family, a folder of CNF files, a text file that lists them, or a glob in quotes."
 
+Family = Annotated[list[str] | None, typer.Option(metavar="NAME|DIR|LIST", help=FAMILY_HELP)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress or notes.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Decides every random choice.")]
@@ -30,3 +31,11 @@ NoPreprocess = Annotated[bool, typer.Option("--no-preprocess", help="Search the 
 def wants_json(context: typer.Context, given: bool) -> bool:
     """`--json` may stand before a command's name or after it."""
     return given or bool(context.find_root().params.get("as_json"))
+
+
+def one_family(context: typer.Context, given: list[str] | None) -> str:
+    if not given:
+        context.fail("Missing option '--family'.")
+    if len(given) > 1:
+        context.fail("Give --family once. To join several folders, name them in a text file and pass that.")
+    return given[0]

@@ -1,5 +1,6 @@
 """`tune solve`."""
 
+import math
 import os
 import sys
 from dataclasses import fields
@@ -9,6 +10,7 @@ from typing import Annotated
 import typer
 
 import solver
+from solver.outputs import check_output
 from tuner.cli import options
 from tuner.cli.output import print_json
 from tuner.files import csv_text, write_text
@@ -39,8 +41,9 @@ def solve(
 ) -> None:
     """Solve one formula. Exits 10 if it is satisfiable, 20 if not, and 0 at a limit."""
     parsed = solver.Policy.parse(policy)
-    for output in filter(None, (proof, trace)):
-        _check_output(output, file)
+    if time is not None and math.isnan(time):
+        context.fail("--time must be a number.")
+    _check_outputs({"proof": proof, "trace": trace}, file)
     formula = solver.read_dimacs(file)
     for warning in formula.warnings:
         print(f"warning: {warning}", file=sys.stderr)
@@ -68,11 +71,16 @@ def solve(
     raise typer.Exit(_ANSWERS[result.status][1])
 
 
-def _check_output(output: str, formula: str) -> None:
-    if os.path.isfile(output) and os.path.getsize(output):
-        if os.path.exists(formula) and os.path.samefile(output, formula):
-            raise solver.InputError(f"{output}: this is the formula itself. Choose another file to write to.")
-        print(f"warning: {output}: exists, and is being replaced.", file=sys.stderr)
+def _check_outputs(outputs: dict[str, str | None], formula: str) -> None:
+    taken = {os.path.realpath(formula): "formula"}
+    for what, path in outputs.items():
+        if path is None:
+            continue
+        check_output(path, what)
+        if (owner := taken.setdefault(os.path.realpath(path), what)) != what:
+            raise solver.InputError(f"{path}: this is also the {owner}. Choose another file for the {what}.")
+        if os.path.isfile(path) and os.path.getsize(path):
+            print(f"warning: {path}: exists, and is being replaced.", file=sys.stderr)
 
 
 def _print_result(result: solver.Result, policy: solver.Policy) -> None:

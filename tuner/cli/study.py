@@ -28,7 +28,7 @@ def _print_version(wanted: bool) -> None:
 
 def study(
     context: typer.Context,
-    family: Annotated[str | None, typer.Option(metavar="NAME|DIR|LIST", help=options.FAMILY_HELP)] = None,
+    family: options.Family = None,
     test: Annotated[
         str | None, typer.Option(metavar="DIR|LIST", help="Test on these, not on a third of the family.")
     ] = None,
@@ -73,8 +73,7 @@ def study(
                     f"--{name.replace('_', '-')} cannot come before the command {context.invoked_subcommand}."
                 )
         return
-    if family is None:
-        context.fail("Missing option '--family'.")
+    given["family"] = options.one_family(context, family)
     with showing_progress(quiet) as progress:
         outcome = tune_with(progress, Clock(_process_start()), preprocess=not no_preprocess, **given)
     if as_json:
@@ -119,7 +118,7 @@ def print_outcome(outcome: Outcome) -> None:
         if outcome.preset:
             rows.append(("Best preset", f"{outcome.preset_name}: {_gain(outcome.preset)}"))
         held_out = "" if outcome.train == outcome.test else "held-out "
-        instances = f"{tested.instances} {held_out}instance{'s' * (tested.instances != 1)}"
+        instances = _count(tested.instances, f"{held_out}instance")
         rows.append(
             (
                 "Tested on",
@@ -129,7 +128,7 @@ def print_outcome(outcome: Outcome) -> None:
     rows += [
         (
             "Study",
-            f"{outcome.trials} trials, {outcome.runs} runs, {outcome.seconds:.0f} s "
+            f"{_count(outcome.trials, 'trial')}, {_count(outcome.runs, 'run')}, {outcome.seconds:.0f} s "
             f"({outcome.solver_seconds:.0f} s of solver time)",
         ),
         ("Files", f"{outcome.policy_file}, {Path(outcome.policy_file).with_name('runs.csv')}"),
@@ -140,3 +139,7 @@ def print_outcome(outcome: Outcome) -> None:
 
 def _gain(evidence: Evidence) -> str:
     return f"{evidence.speedup:.2f}× (95% interval {interval(evidence.speedup_low, evidence.speedup_high)})"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)

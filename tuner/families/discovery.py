@@ -8,12 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from solver.errors import InputError, reason, suggestion
-from solver.streams import text_chunks
+from solver.outputs import has_dimacs_header
 from solver.textfile import read_text
 from tuner.families.generated import GENERATED
 
 _FORMULA_NAME = re.compile(r"\.(cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re.IGNORECASE)
-_FORMULA_START = re.compile(rb"(?:\s*+c[^\n]*+\n)*+\s*p\s+cnf\s+\d", re.IGNORECASE)
 
 
 @dataclass
@@ -44,13 +43,7 @@ def discover(source: str | os.PathLike[str]) -> Found:
 
 def _is_formula(path: Path) -> bool:
     """By its name, so that a broken formula is reported rather than skipped; or else by its header."""
-    if _FORMULA_NAME.search(path.name):
-        return True
-    try:
-        with path.open("rb") as file:
-            return bool(_FORMULA_START.match(next(text_chunks(file, path.name), b"")))
-    except (OSError, InputError):
-        return False
+    return bool(_FORMULA_NAME.search(path.name)) or has_dimacs_header(path)
 
 
 def _add_file(found: Found, path: Path, name: str) -> None:
@@ -97,13 +90,18 @@ def _add_list(found: Found, listing: Path) -> None:
     if re.search(r"\.(zip|7z|tar|tgz|tar\.\w+)$", listing.name, re.IGNORECASE):
         raise InputError(f"{listing}: this is an archive. Unpack it, and pass the folder.")
     for number, line in enumerate(read_text(listing).split("\n"), start=1):
-        entry = os.path.expanduser(line.strip().strip('"'))
+        entry = os.path.expanduser(re.sub(r"\s+#\s.*", "", line).strip().strip('"').replace("\\", "/"))
         if not entry or entry.startswith("#"):
             continue
         path = next((base / entry for base in (listing.parent, Path()) if os.path.exists(base / entry)), None)
         if path is None:
-            if "\0" in entry or not _add_matches(found, listing.parent, entry):
-                raise InputError(f"{listing}, line {number}: no such file or folder: {entry[:200]!r}.")
+            if "\0" in entry or not any(
+                _add_matches(found, base, entry) for base in (listing.parent, Path())
+            ):
+                raise InputError(
+                    f"{listing}, line {number}: no such file or folder: {entry[:200]!r}. "
+                    "This file has no DIMACS header, so it was read as a list of paths."
+                )
         elif path.is_dir():
             _add_folder(found, path, Path(entry))
         else:

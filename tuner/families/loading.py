@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from solver.dimacs import read
+from solver.errors import InputError
 from tuner.families.discovery import Found, discover
 from tuner.families.generated import GENERATED
 from tuner.families.instance import Instance
@@ -20,11 +21,16 @@ MAX_LISTED = 5
 class Family:
     name: str  # a built-in family's, or the absolute path
     instances: tuple[Instance, ...]  # no two with the same clauses
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]  # about irregular files; they belong in the result too
 
 
 def load_family(source: str | os.PathLike[str], progress: Progress | None = None) -> Family:
     progress = progress or Progress()
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a family must be a name or the path of a folder or list, not {type(source).__name__}."
+        )
     if isinstance(source, str) and source in GENERATED:
         name, found = source, Found({path.name: path for path in GENERATED[source].files(progress)})
         notes = [f"{source}: {GENERATED[source].description}."]
@@ -43,12 +49,12 @@ def load_family(source: str | os.PathLike[str], progress: Progress | None = None
                 found.skipped[instance.name] = f"same clauses as {first.name}"
     finally:
         pool.shutdown(cancel_futures=True)
-    notes += warnings[:MAX_LISTED]
     if len(warnings) > MAX_LISTED:
-        notes.append(f"There are {len(warnings) - MAX_LISTED} more such warnings.")
+        warnings[MAX_LISTED:] = [f"There are {len(warnings) - MAX_LISTED} more such warnings."]
+    notes += [f"warning: {warning}" for warning in warnings]
     if found.skipped:
         notes.append(_skipped(found.skipped))
-    return Family(name, tuple(instances.values()), tuple(notes))
+    return Family(name, tuple(instances.values()), tuple(notes), tuple(warnings))
 
 
 def _read(name: str, path: Path) -> tuple[Instance, tuple[str, ...]]:

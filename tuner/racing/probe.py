@@ -18,6 +18,7 @@ from tuner.targets.target import FAILED
 
 FIRST_LOOK, ENOUGH, MAX_PROBED = 8, 12, 48  # instances
 HEADROOM = 10  # the cutoff over the upper quartile of the baseline's costs
+SPAN = 10  # from the ceiling down to the least cutoff
 MAX_SHARE = 0.4  # of --time
 TRIVIAL = 2  # floors
 UNTIMED_CEILING, CEILING_SHARE = 30.0, 1 / 25  # the longest probing run: in seconds, and as a share of --time
@@ -40,6 +41,10 @@ class Plan:
         return [instance for instance in solvable if instance.digest not in self.trivial] or solvable
 
 
+def ceiling(time: float | None) -> float:
+    return UNTIMED_CEILING if time is None else CEILING_SHARE * time
+
+
 def probe(
     runner: Runner,
     clock: Clock,
@@ -55,7 +60,7 @@ def probe(
     target, started = runner.target, clock.now()
     late = clock.past(math.inf if time is None else started + MAX_SHARE * (time - started))
     pairs = list(islice(laps(train, "race", seed), min(len(train), MAX_PROBED)))
-    cap = target.per_second * (cutoff or (UNTIMED_CEILING if time is None else CEILING_SHARE * time))
+    cap = target.per_second * (cutoff or ceiling(time))
     runs = _first_solved(runner, pairs[:FIRST_LOOK], policies, cap, late)
     if runs and all(run.status == FAILED for run in runs):
         raise InputError(
@@ -65,7 +70,7 @@ def probe(
         cap *= 4
         runs = _first_solved(runner, pairs[:2], policies[-1:], cap, late)
     elif cutoff is None and len(runs) == sum(run.solved for run in runs):
-        cap = min(cap, max(cap / 10, HEADROOM * float(np.quantile([run.cost for run in runs], 0.75))))
+        cap = min(cap, max(cap / SPAN, HEADROOM * float(np.quantile([run.cost for run in runs], 0.75))))
     while (
         _informative(runs, target.floor) < ENOUGH
         and len(runs) < len(pairs)

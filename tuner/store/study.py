@@ -35,6 +35,8 @@ class Study:
         records = read_records(folder / JOURNAL)
         self.earlier_runs = _runs_of(records, folder)
         self._records = [record for record in records if record.get("edition") == edition]
+        outcomes = [record["data"]["outcome"] for record in records if record["type"] == "finished"]
+        self.verdicts = [outcome for outcome in outcomes if outcome["candidate"]]  # of every edition
         self.outdated = bool(records) and not self._records
         self.spent = max((float(record["at"]) for record in self._records), default=0.0)
         self._journal = Journal(folder / JOURNAL)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from solver import Policy, read_dimacs
+from solver import Policy
 
 STUDY_KEYS = "policy policy_file verdict speedup speedup_low speedup_high trials runs seconds solver_seconds train test"
 SOLVE_KEYS = "status model seconds parse_seconds ticks conflicts decisions propagations restarts"
@@ -57,10 +57,15 @@ def test_solve_speaks_the_competitions_format(cli, family):
     assert [row["conflicts"] for row in csv.DictReader(io.StringIO(Path("t").read_text()))] == ["10", "20"]
 
 
-def test_proof_never_replaces_the_formula(cli):
-    Path("f.cnf").write_text("p cnf 1 1\n1 0\n")
-    assert cli("solve", "f.cnf", "--proof", "./f.cnf").returncode == 1
-    assert read_dimacs("f.cnf").clauses == 1
+@pytest.mark.parametrize(
+    "outputs", ["--proof ./f", "--trace other", "--proof p --trace p", "--proof -", "--proof p.gz"]
+)
+def test_outputs_never_replace_a_formula_or_each_other(cli, outputs):
+    files = {"f": "1 0\n", "other": "p cnf 1 1\n1 0\n"}
+    for name, text in files.items():
+        Path(name).write_text(text)
+    assert cli("solve", "f", *outputs.split()).returncode == 1
+    assert {path.name: path.read_text() for path in Path().iterdir()} == files
 
 
 @pytest.mark.parametrize(
@@ -116,6 +121,7 @@ def test_names_stay_text_in_the_table_of_runs(cli, family):
         ("schedule glucose", 1, "no schedule in advance"),
         ("export gone/policy.json", 1, "gone/policy.json: no such file"),
         ("export default --to z3", 2, "no format"),
+        ("--family a --family b", 2, "once"),
         ("--trials 3", 2, "--family"),
         ("--seed 3 schedule luby", 2, "cannot come before"),
         ("compare --family velev-pipe default", 2, "two different policies"),

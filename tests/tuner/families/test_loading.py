@@ -34,7 +34,9 @@ def test_untidy_folder_gives_its_formulas_and_says_what_it_skipped(tmp_path):
 def test_list_names_files_folders_and_globs_relative_to_itself(tmp_path):
     for number, name in enumerate(["a b.cnf", "more/c.cnf", "x1.cnf", "x2.cnf", "unlisted.cnf"], start=1):
         write(tmp_path / name, number)
-    (tmp_path / "list.txt").write_text('# mine\r\n"a b.cnf"\r\n\r\nmore\r\nx*.cnf\r\n', encoding="utf-16")
+    (tmp_path / "list.txt").write_text(
+        '# mine\r\n"a b.cnf"\r\n\r\n.\\more # easy\r\nx*.cnf\r\n', encoding="utf-16"
+    )
     assert names(load_family(tmp_path / "list.txt").instances) == [
         "a b.cnf",
         "more/c.cnf",

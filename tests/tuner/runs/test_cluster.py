@@ -7,7 +7,7 @@ from tuner.runs import cluster
 
 
 @pytest.fixture
-def address():
+def address(short_races):
     local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
     with LocalCluster(n_workers=1, threads_per_worker=2, **local) as started:
         yield started.scheduler_address

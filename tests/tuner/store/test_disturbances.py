@@ -14,7 +14,7 @@ from tuner.store import journal
 
 @pytest.fixture(scope="module")
 def arguments(family):
-    return ["--family", str(family), "--trials", "16", "--baseline", "luby:decay=0.5"]
+    return ["--family", str(family), "--trials", "10", "--baseline", "luby:decay=0.5"]
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +36,7 @@ def test_second_process_is_refused_and_ctrl_c_keeps_the_runs(arguments, calm, fa
     process = disturbances.start(arguments, tmp_path)
     disturbances.wait_for(process, tmp_path, 50)
     with pytest.raises(InputError, match="another process"):
-        tune(family, trials=16, baseline="luby:decay=0.5", out=tmp_path)
+        tune(family, trials=10, baseline="luby:decay=0.5", out=tmp_path)
     process.send_signal(signal.SIGINT)
     process.communicate()
     assert process.returncode == 130 and (tmp_path / "runs.csv").exists()
@@ -54,7 +54,7 @@ def test_study_resumes_after_a_full_disk(calm, family, tmp_path, monkeypatch):
         room -= written
         return written
 
-    options = {"trials": 16, "baseline": "luby:decay=0.5", "out": tmp_path}
+    options = {"trials": 10, "baseline": "luby:decay=0.5", "out": tmp_path}
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"journal.jsonl: .*no space left"):
         patch.setattr(os, "write", cramped)
         tune(family, **options)
