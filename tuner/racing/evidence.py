@@ -1,5 +1,6 @@
 """A speed-up and its 95% interval, from paired runs."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -44,17 +45,17 @@ def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evi
     units, low, high = len(without_each), None, None
     if units >= MIN_UNITS:
         margin = stdtrit(units - 1, 0.975) * np.sqrt((units - 1) * np.var(without_each))
-        low, high = float(np.exp(estimate - margin)), float(np.exp(estimate + margin))
+        low, high = math.exp(estimate - margin), math.exp(estimate + margin)
     seconds = table.assign(
         baseline=[match.baseline.seconds + SECONDS_FLOOR for match in matches],
         policy=[match.policy.seconds + SECONDS_FLOOR for match in matches],
     )
     return Evidence(
         policy=matches[0].policy.policy,
-        speedup=float(np.exp(estimate)),
+        speedup=math.exp(estimate),
         speedup_low=low,
         speedup_high=high,
-        speedup_seconds=float(np.exp(_jackknife(seconds, objective.is_geometric, basis)[0])),
+        speedup_seconds=math.exp(_jackknife(seconds, objective.is_geometric, basis)[0]),
         basis=basis,
         instances=int(table["instance"].nunique()),
         pairs=len(matches),
@@ -68,7 +69,7 @@ def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evi
 def _jackknife(table: pd.DataFrame, geometric: bool, basis: str) -> tuple[float, list[float]]:
     """The log speed-up, and what it would be without each unit."""
     costs = table.set_index(["lap", "instance"])[["baseline", "policy"]]
-    costs = np.log(costs) if geometric else costs
+    costs = costs.map(math.log) if geometric else costs
     means = costs.groupby("instance").mean()
     if basis == "instances":
         others = (means.sum() - means) / max(len(means) - 1, 1) if len(means) > 1 else means[:0]
@@ -77,7 +78,7 @@ def _jackknife(table: pd.DataFrame, geometric: bool, basis: str) -> tuple[float,
         moves = costs.rsub(means, level="instance").div((counts - 1).clip(lower=1), axis=0, level="instance")
         others = means.mean() + moves.groupby("lap").sum() / len(means)
 
-    def log_speedup(mean: pd.Series | pd.DataFrame) -> pd.Series:
-        return mean["baseline"] - mean["policy"] if geometric else np.log(mean["baseline"] / mean["policy"])
+    def log_speedup(baseline: float, policy: float) -> float:
+        return float(baseline - policy) if geometric else math.log(baseline / policy)
 
-    return float(log_speedup(means.mean())), list(log_speedup(others))
+    return log_speedup(*means.mean()), list(map(log_speedup, others["baseline"], others["policy"]))

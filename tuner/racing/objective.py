@@ -1,9 +1,13 @@
-"""What counts as better."""
+"""What counts as better.
 
+Logarithms in this package are the standard library's. The last bit of NumPy's can depend on where an array
+lies in memory, which is enough to break a tie differently and send a study another way.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
+from statistics import fmean
 
 from tuner.options import PENALTIES
 from tuner.runs.run import Run
@@ -28,8 +32,8 @@ class Objective:
         return (PENALTIES[self.name] * self.cutoff if unsolved else guess) + self.floor
 
     def mean(self, values: Sequence[float]) -> float:
-        return float(np.exp(np.mean(np.log(values))) if self.is_geometric else np.mean(values))
+        return math.exp(fmean(map(math.log, values))) if self.is_geometric else fmean(values)
 
     def log_ratio(self, values: Sequence[float], others: Sequence[float]) -> float:
         """Below 0 when the first are cheaper."""
-        return float(np.log(self.mean(values) / self.mean(others)))
+        return math.log(self.mean(values) / self.mean(others))

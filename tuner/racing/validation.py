@@ -3,8 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-
-import numpy as np
+from statistics import stdev
 
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import Pair
@@ -45,7 +44,7 @@ def validate(
             done += 1
             for run in runs:
                 values[run.policy].append(objective.value(run, math.exp(noise / 2)))
-        if done < wanted:
+        if done < wanted or done < 2:
             break
         best = values[min(values, key=score)]
         values = {
@@ -55,5 +54,5 @@ def validate(
 
 
 def _clearly_worse(values: Sequence[float], best: Sequence[float], objective: Objective) -> bool:
-    error = float(np.std(np.log(values) - np.log(best), ddof=1)) / math.sqrt(len(values))
+    error = stdev(math.log(a / b) for a, b in zip(values, best, strict=True)) / math.sqrt(len(values))
     return objective.log_ratio(values, best) > STANDARD_ERRORS * error

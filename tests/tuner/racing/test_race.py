@@ -2,6 +2,8 @@ from itertools import islice
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from search_spaces.policies import load_space
 from tuner.families.instance import Instance
@@ -62,3 +64,8 @@ def test_proposals_follow_the_scores_and_survive_a_replay(monkeypatch):
             each.tell(point, abs(point["decay"] - 0.65))
     assert sorted(decays[-20:])[10] < 0.72
     assert replayed.propose(60, None) == live.propose(60, None)
+
+
+@given(st.lists(st.floats(1, 1e12), min_size=1, max_size=40), st.sampled_from(["geomean", "par2"]))
+def test_equal_costs_tie_exactly_in_any_order(costs, name):
+    assert Objective(name, 1e13, 0).log_ratio(costs, sorted(costs)) == 0
