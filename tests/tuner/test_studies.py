@@ -168,8 +168,12 @@ def test_budget_that_is_already_spent_never_replaces_a_result(study, tmp_path):
     first = study()
     spend(tmp_path / "out", 100)
     assert study(trials=None, time=50) == first
+    journal = tmp_path / "out/journal.jsonl"
+    unfinished = [line for line in journal.read_text().splitlines(True) if '"test"' not in line]
+    journal.write_text("".join(unfinished))
+    spend(tmp_path / "out", 100)
     with pytest.raises(InputError, match="--time is a total"):
-        study(trials=None, time=100.001)
+        study(trials=None, time=50)
     assert str(Policy.parse(first.policy_file)) == first.policy
 
 

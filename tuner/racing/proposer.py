@@ -74,20 +74,26 @@ class Proposer:
                     for each in dimensions
                     if dimensions[each].when == dimension.when and each not in values
                 ]
-                values.update(self._sample(group, source))
+                values.update(self._sample(study, group, source))
             return values[name]
 
         with _quietly():
+            study = self._fresh_study()
             return self._space.point(choose)
 
-    def _sample(self, group: list[str], source: random.Random) -> Point:
+    def _fresh_study(self) -> optuna.Study:
+        if self._study is None:
+            self._study = optuna.create_study()
+            self._study.add_trials(self._history)
+        # Samplers see a snapshot of the trials, which only asking for a new one refreshes.
+        self._study.tell(self._study.ask(), state=optuna.trial.TrialState.FAIL)
+        return self._study
+
+    def _sample(self, study: optuna.Study, group: list[str], source: random.Random) -> Point:
         """Parameters with the same condition are sampled together.
 
         That is what TPE's `group=True` does, but it samples every group each time, at thrice the cost.
         """
-        if self._study is None:
-            self._study = optuna.create_study()
-            self._study.add_trials(self._history)
         sampler = optuna.samplers.TPESampler(
             seed=source.getrandbits(31),
             n_startup_trials=RANDOM_TRIALS,
@@ -96,7 +102,7 @@ class Proposer:
         )
         free = {name: self._distributions[name] for name in group if not self._distributions[name].single()}
         trial = optuna.trial.create_trial(state=optuna.trial.TrialState.RUNNING)
-        sampled = sampler.sample_relative(self._study, trial, free)  # nothing, until it has seen enough
+        sampled = sampler.sample_relative(study, trial, free)  # nothing, until it has seen enough
         point: Point = {}
         for name in group:
             dimension = self._space.dimensions[name]

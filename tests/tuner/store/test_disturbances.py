@@ -8,13 +8,20 @@ from hypothesis import strategies as st
 
 from solver import InputError
 from studies import disturbances
+from studies.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.store import journal
 
 
 @pytest.fixture(scope="module")
+def family(tmp_path_factory):
+    """Formulas just hard enough for races to be short. The studies run long enough for TPE to take over."""
+    return write_family(tmp_path_factory.mktemp("family"), 130, range(9), ratio=4.6)
+
+
+@pytest.fixture(scope="module")
 def arguments(family):
-    return ["--family", str(family), "--trials", "10", "--baseline", "luby:decay=0.5"]
+    return ["--family", str(family), "--trials", "24", "--batch", "4", "--baseline", "luby:decay=0.5"]
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +43,7 @@ def test_second_process_is_refused_and_ctrl_c_keeps_the_runs(arguments, calm, fa
     process = disturbances.start(arguments, tmp_path)
     disturbances.wait_for(process, tmp_path, 50)
     with pytest.raises(InputError, match="another process"):
-        tune(family, trials=10, baseline="luby:decay=0.5", out=tmp_path)
+        tune(family, trials=24, batch=4, baseline="luby:decay=0.5", out=tmp_path)
     process.send_signal(signal.SIGINT)
     process.communicate()
     assert process.returncode == 130 and (tmp_path / "runs.csv").exists()
@@ -54,7 +61,7 @@ def test_study_resumes_after_a_full_disk(calm, family, tmp_path, monkeypatch):
         room -= written
         return written
 
-    options = {"trials": 10, "baseline": "luby:decay=0.5", "out": tmp_path}
+    options = {"trials": 24, "batch": 4, "baseline": "luby:decay=0.5", "out": tmp_path}
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"journal.jsonl: .*no space left"):
         patch.setattr(os, "write", cramped)
         tune(family, **options)
