@@ -29,8 +29,8 @@ class Match:
 def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evidence:
     """Every instance counts once, however many seeds it has had. `instances` is how many were to be tried.
 
-    The interval is Student's, with a jackknife's standard error. For the geometric mean over instances that
-    is the paired t interval. It leaves out one instance at a time, or, if they are too few, one lap of seeds.
+    The interval is Student's, with a jackknife's standard error. That leaves out one instance at a time, or,
+    if they are too few, one lap of seeds.
     """
     table = pd.DataFrame(
         {
@@ -42,10 +42,7 @@ def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evi
     )
     basis = "instances" if instances >= MIN_INSTANCES else "seeds"
     estimate, without_each = _jackknife(table, objective.is_geometric, basis)
-    units, low, high = len(without_each), None, None
-    if units >= MIN_UNITS:
-        margin = stdtrit(units - 1, 0.975) * np.sqrt((units - 1) * np.var(without_each))
-        low, high = math.exp(estimate - margin), math.exp(estimate + margin)
+    low, high = _interval(estimate, without_each) if len(without_each) >= MIN_UNITS else (None, None)
     seconds = table.assign(
         baseline=[match.baseline.seconds + SECONDS_FLOOR for match in matches],
         policy=[match.policy.seconds + SECONDS_FLOOR for match in matches],
@@ -64,6 +61,19 @@ def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evi
         mean_seconds=float(np.mean([match.policy.seconds for match in matches])),
         baseline_mean_seconds=float(np.mean([match.baseline.seconds for match in matches])),
     )
+
+
+def _interval(estimate: float, without_each: Sequence[float]) -> tuple[float, float]:
+    """A few large losses among many gains make Student's interval overclaim, since a sample often lacks them.
+
+    So it is stretched towards the longer tail, by Johnson's (1978) correction for skew.
+    """
+    units, pulls = len(without_each), np.mean(without_each) - np.array(without_each)
+    variance, quantile = float(np.mean(pulls * pulls)), float(stdtrit(units - 1, 0.975))
+    skew = float(np.mean(pulls * pulls * pulls)) / variance**1.5 if variance > 1e-24 else 0.0
+    error, stretch = math.sqrt((units - 1) * variance), skew * (2 * quantile**2 + 1) / (6 * math.sqrt(units))
+    below, above = quantile - min(stretch, 0), quantile + max(stretch, 0)
+    return math.exp(estimate - below * error), math.exp(estimate + above * error)
 
 
 def _jackknife(table: pd.DataFrame, geometric: bool, basis: str) -> tuple[float, list[float]]:

@@ -25,12 +25,16 @@ def evidence(baseline, policy, name="geomean"):
 
 
 @given(st.integers(0, 1000), st.integers(1, 12), st.integers(3, 5))
-def test_interval_is_the_paired_t_interval_over_instances_or_else_over_seeds(seed, instances, laps):
+def test_interval_is_the_paired_t_interval_stretched_towards_the_longer_tail(seed, instances, laps):
     baseline, policy = np.random.default_rng(seed).lognormal(size=(2, instances, laps))
     units = np.log(baseline / policy).mean(axis=1 if instances >= 5 else 0)
     expected = np.exp([units.mean(), *stats.ttest_1samp(units, 0).confidence_interval()])
     found = evidence(baseline, policy)
-    assert [found.speedup, found.speedup_low, found.speedup_high] == pytest.approx(expected)
+    assert found.speedup == pytest.approx(expected[0])
+    if stats.skew(units) < 0:
+        assert found.speedup_low < expected[1] and found.speedup_high == pytest.approx(expected[2])
+    else:
+        assert found.speedup_low == pytest.approx(expected[1]) and found.speedup_high > expected[2]
     assert found.basis == ("instances" if instances >= 5 else "seeds")
 
 
