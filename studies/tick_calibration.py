@@ -1,7 +1,6 @@
 """How well ticks track time across policies, and the weights that would fit this machine best."""
 
 import argparse
-import time
 from itertools import combinations
 from typing import Any
 
@@ -9,12 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import nnls
 
-from solver import Policy, read_dimacs
+from solver import read_dimacs
 from solver.kernel.work import Work
 from solver.problem import Problem, prepare
-from solver.search import TICKS_PER_SECOND, Search
+from solver.search import TICKS_PER_SECOND
 from solver.startup import load_kernel
 from studies.common import output_folder, publish, speed_suite
+from studies.turns import take_turns
 
 POLICIES = (
     "default",
@@ -31,24 +31,15 @@ POLICIES = (
     "huang-l",
 )
 COUNTS = [name for name in Work._declared if name != "weighed"]
-TURN = 10_000_000  # ticks
 TOLERANCE = 1.15
 MIN_SECONDS = 0.02  # shorter runs say more of the clock than of the solver
 
 
 def measure(problem: Problem, ticks: int, seed: int) -> list[dict[str, Any]]:
-    """The policies take short turns, so that a slow spell of the machine falls on them all alike."""
-    searches = {policy: Search(problem, Policy.parse(policy), seed) for policy in POLICIES}
-    seconds = dict.fromkeys(POLICIES, 0.0)
-    for limit in range(TURN, ticks + 1, TURN):
-        for policy, search in searches.items():
-            started = time.thread_time()
-            search.advance(ticks=limit)
-            seconds[policy] += time.thread_time() - started
     return [
-        {"policy": policy, "seconds": seconds[policy], "ticks": search.ticks}
+        {"policy": policy, "seconds": seconds, "ticks": search.ticks}
         | {name: getattr(search.state.work, name) for name in COUNTS}
-        for policy, search in searches.items()
+        for policy, (search, seconds) in take_turns(problem, POLICIES, ticks, seed).items()
     ]
 
 
@@ -64,7 +55,7 @@ def fit_weights(runs: pd.DataFrame) -> Any:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=0.5, help="for one run")
+    parser.add_argument("--seconds", type=float, default=0.3, help="for one run")
     parser.add_argument("--start", type=int, default=1, help="every third file of the suite, from this one")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()

@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from solver import solve
+from solver import read_dimacs, solve
+from solver.problem import TECHNIQUES, prepare
+from solver.search import TICKS_PER_SECOND
 from studies.common import INDUSTRIAL, SHARED, geomean, publish, speed_suite
 from studies.papers import Experiment, experiment
-from tuner.comparison import Comparison, compare
-from tuner.families.loading import load_family
-from tuner.targets.builtin import BuiltIn
+from studies.turns import take_turns
+from tuner.comparison import Comparison
 
 STRATEGIES = ("luby-100", "luby-1", "const-1")
 
@@ -32,6 +33,19 @@ def conflict_rate(comparison: Comparison, strategy: str) -> float:
     )
 
 
+def industrial_rate(preprocess: bool) -> dict[str, object]:
+    """The same ratio on the speed suite's industrial files, over two seeds."""
+    suite, ratios = speed_suite(), []
+    for path in suite[suite["family"].isin(INDUSTRIAL)]["path"]:
+        problem = prepare(read_dimacs(path), TECHNIQUES if preprocess else ())
+        for seed in (1, 2):
+            timed = take_turns(problem, ["luby-1-permuted", "luby-1"], TICKS_PER_SECOND // 4, seed).values()
+            permuted, full = (search.state.conflicts / seconds for search, seconds in timed)
+            ratios += [permuted / full] if permuted and full else []
+    where = "the industrial suite" + ("" if preprocess else ", not preprocessed")
+    return {"strategy": "luby-1", "on": where, "ratio": geomean(ratios)}
+
+
 def main() -> None:
     study = experiment(__file__, __doc__, instances=10)
     study.show(study.run([f"luby-{1 << power}" for power in range(10)]), "table-1", "Luby units")
@@ -44,12 +58,7 @@ def main() -> None:
         for name in STRATEGIES
     ]
     if SHARED.exists():
-        files = speed_suite().query("family in @INDUSTRIAL", local_dict={"INDUSTRIAL": INDUSTRIAL})["path"]
-        instances = [load_family(path).instances[0] for path in files]
-        industrial = compare(BuiltIn(), instances, ["luby-1", "luby-1-permuted"], seeds=1, cutoff=1.5, jobs=1)
-        rates.append(
-            {"strategy": "luby-1", "on": "the industrial suite", "ratio": conflict_rate(industrial, "luby-1")}
-        )
+        rates += [industrial_rate(preprocess) for preprocess in (True, False)]
     publish(
         pd.DataFrame(rates),
         study.folder / "figure-5.csv",

@@ -18,7 +18,7 @@ from studies.random_sat import random_formula, write_family
 from tuner import Outcome, tune
 from tuner.targets.builtin import BuiltIn
 
-VARIABLES, FILES, POPULATION = 110, 30, 6000
+VARIABLES, FILES, POPULATION = 110, 30, 10_000
 # These send the search down other paths, as another seed would, but none is any better than `default`.
 IDLE_SPACE = "version = 1\n[parameters]\ndecay = { low = 0.9499, high = 0.9501 }\n"
 BASELINE, BETTER = "luby:unit=100,decay=0.7", "luby:unit=100,decay=0.95"
