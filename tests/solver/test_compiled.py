@@ -52,6 +52,8 @@ if FRESH in os.environ:  # code that was loaded from the cache cannot be inspect
 
     @pytest.mark.parametrize("function", [search, load, simplify], ids=lambda function: function.__name__)
     def test_compiled_code_counts_no_references(function):
+        if function.stats.cache_hits:  # another process compiled it
+            function.recompile()
         assert "NRT_incref" not in llvm_of(function)
 
     def test_reference_counting_would_be_seen():
