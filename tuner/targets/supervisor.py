@@ -76,9 +76,19 @@ def reap() -> tuple[dict[int, int], bool]:
 
 
 def kill_all(group: int) -> None:
-    """Orphans come to this process, so nothing is left once it has no children."""
     with suppress(OSError):
         os.killpg(group, signal.SIGKILL)
+    kill_descendants()
+
+
+def leave(*_: object) -> None:
+    """A signal may cut a clean-up short, so its handler does the whole of one."""
+    kill_descendants()
+    sys.exit()
+
+
+def kill_descendants() -> None:
+    """Orphans come to this process, so nothing is left once it has no children."""
     while reap()[1]:
         for pid in descendants(os.getpid()):
             with suppress(OSError):
@@ -179,7 +189,7 @@ def serve() -> None:
     signal.set_wakeup_fd(rope, warn_on_full_buffer=False)
     signal.signal(signal.SIGCHLD, lambda *_: None)
     for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGINT):
-        signal.signal(number, lambda *_: sys.exit())
+        signal.signal(number, leave)
     with suppress(EOFError, BrokenPipeError), open(1, "wb", closefd=False) as replies:
         while True:
             command, cap, patience, limit = marshal.load(sys.stdin.buffer)

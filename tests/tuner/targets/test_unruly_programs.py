@@ -106,7 +106,8 @@ def test_no_process_outlives_its_run(tmp_path: Path, end: str, status: str) -> N
     assert gone(tmp_path)
 
 
-def test_no_process_outlives_an_interruption(tmp_path: Path) -> None:
+@pytest.mark.parametrize("attempt", range(8))  # the end of input and a signal race to the supervisor
+def test_no_process_outlives_an_interruption(tmp_path: Path, attempt: int) -> None:
     run(tmp_path, BROOD + SPIN, cap=30, interrupted=lambda: len(brood(tmp_path)) == 3)
     assert gone(tmp_path)
     assert run(tmp_path, "exit 20").status == "UNSAT"
