@@ -12,6 +12,7 @@ from solver.kernel.runtime import Ints
 from solver.kernel.search import search
 from solver.kernel.settings import configure
 from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State
+from solver.kernel.switch import adopt_policy
 from solver.policy import Policy
 from solver.problem import Problem
 from solver.proof import ProofWriter
@@ -38,7 +39,7 @@ class Search:
         proof: IO[bytes] | None = None,
         trace: bool = False,
     ) -> None:
-        self.problem = problem
+        self.problem, self.policy = problem, policy
         self.state = State(variables=len(problem.numbers))
         configure(self.state.policy, policy)
         self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7]) | 1
@@ -70,6 +71,15 @@ class Search:
                 break
         return self.status
 
+    def switch(self, policy: Policy) -> None:
+        """Go on under another policy, with all that was learned. Under the same one, nothing changes."""
+        if policy == self.policy or not self._loaded or self.state.status:
+            return
+        other_phases = _first_phases(policy) != _first_phases(self.policy)
+        self.policy = policy
+        configure(self.state.policy, policy)
+        adopt_policy(self.state, Ints.borrow(self.problem.literals), other_phases)
+
     def model(self) -> NDArray[np.int32]:
         return self.problem.model(self.state.values.copy()[::2] > 0)
 
@@ -78,3 +88,9 @@ class Search:
 
         rows = self.state.restarts.trace.copy().reshape(-1, 3)
         return pd.DataFrame(rows, columns=["conflicts", "level", "kept"]).rename_axis("restart")
+
+
+def _first_phases(policy: Policy) -> tuple[object, object]:
+    """What decides the phases that a search starts with."""
+    phase = policy.values["phase"]
+    return phase in ("false", "jw") and phase, policy.values["initial_phase"]

@@ -109,11 +109,18 @@ def start_order(state: State) -> None:
     start_scores(state)
     if state.policy.branching == TINISAT:
         start_literal_scores(state)
+    start_other_scores(state)
+    rebuild_heap(state)
+
+
+@kernel
+def start_other_scores(state: State) -> None:
+    """The resting mode of `alternate` starts from the same scores."""
+    state.modes.other_scores.clear()
     if state.policy.kind == ALTERNATE:
-        state.modes.other_increment = 1.0
+        state.modes.other_increment = state.order.increment
         for score in state.order.scores:
             state.modes.other_scores.append(score)
-    rebuild_heap(state)
 
 
 @kernel

@@ -12,6 +12,7 @@ from solver.kernel.rephase import rephase, rephase_due
 from solver.kernel.restart import observe_conflict, restart, restart_due
 from solver.kernel.runtime import entry, inline
 from solver.kernel.state import SATISFIABLE, UNSATISFIABLE, State, decision_level, ticks
+from solver.kernel.statistics import add_sample
 from solver.kernel.trail import assign, backtrack
 from solver.kernel.vivify import vivify, vivify_due
 from solver.kernel.work import count_conflict
@@ -51,6 +52,7 @@ def resolve_conflict(state: State) -> None:
     bump(state)
     clear_marks(state)
     observe_conflict(state)
+    record_conflict(state)
     if follows_target(state):
         update_target(state)
     backtrack(state, state.analysis.jump_level)
@@ -60,3 +62,14 @@ def resolve_conflict(state: State) -> None:
         restart(state, vivify_due(state) or rephase_due(state))
     if decision_level(state) == state.analysis.jump_level:
         assign(state, state.clause[0], reason)
+
+
+@inline
+def record_conflict(state: State) -> None:
+    statistics, analysis = state.statistics, state.analysis
+    add_sample(statistics.glue, analysis.glue)
+    add_sample(statistics.size, len(state.clause))
+    add_sample(statistics.jump, analysis.conflict_level - analysis.jump_level)
+    add_sample(statistics.level, analysis.conflict_level)
+    add_sample(statistics.trail, len(state.trail))
+    statistics.glue_clauses += analysis.glue <= 2

@@ -8,6 +8,7 @@ from solver.kernel.random import Random
 from solver.kernel.runtime import Bytes, Longs, Reals, Signs, Struct, Words, inline, struct
 from solver.kernel.schedule import Schedule
 from solver.kernel.settings import Settings
+from solver.kernel.statistics import Statistics
 from solver.kernel.work import Work, ticks_of
 
 UNDECIDED, SATISFIABLE, UNSATISFIABLE = 0, 10, 20
@@ -142,6 +143,7 @@ class State(Struct):
     conflicts: int
     decisions: int
     work: Work
+    statistics: Statistics
     policy: Settings
     random: Random
     loading: Loading

@@ -49,12 +49,15 @@ def end_of_level(state: State, level: int) -> int:
 @kernel
 def backtrack(state: State, level: int) -> None:
     """Undo the levels above this one, saving their phases and returning their variables to the heap."""
-    start = end_of_level(state, level)
+    start, flips = end_of_level(state, level), 0
     for literal in state.trail.span(start, len(state.trail) - start):
         variable = variable_of(literal)
+        flips += state.phases.saved[variable] ^ (literal & 1)
         state.phases.saved[variable] = literal & 1
         if not contains(state.order.heap, variable):
             promote(state.order.heap, key_of(state, variable))
+    state.statistics.flips += flips
+    state.statistics.undone += len(state.trail) - start
     retract(state, level)
 
 
