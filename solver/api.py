@@ -1,5 +1,6 @@
 """The solver's public functions. Each imports the kernel when first called, since numba is slow to import."""
 
+import io
 import math
 import os
 import time
@@ -34,13 +35,14 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     conflict_limit: int | None = None,
-    proof: PathLike | None = None,
+    proof: PathLike | IO[bytes] | None = None,
     preprocess: bool = True,
     trace: bool = False,
 ) -> Result:
     """Decide a formula. The same formula, policy and seed always give the same run.
 
-    `proof` names a file to write a DRAT proof to. With `trace`, the result has a row for each restart.
+    `proof` is a path, or an open binary file, for a DRAT proof. With `trace`, the result has a row for
+    each restart.
     """
     from solver.problem import TECHNIQUES, prepare
     from solver.search import UNLIMITED, Search
@@ -58,7 +60,9 @@ def solve(
     for name, limit in (("time_limit", time_limit), ("conflict_limit", conflict_limit)):
         if limit is not None and not limit >= 0:
             raise InputError(f"{name} must be 0 or more, not {limit}.")
-    with _proof_file(proof) as file:
+    if proof is not None and not isinstance(proof, io.BufferedIOBase):
+        check_output(proof, "proof")
+    with open_proof(proof) as file:
         load_kernel()
         started = time.perf_counter()
         deadline = math.inf if time_limit is None else started + time_limit
@@ -89,11 +93,11 @@ def solve(
 
 
 @contextmanager
-def _proof_file(path: PathLike | None) -> Iterator[IO[bytes] | None]:
-    if path is None:
-        yield None
+def open_proof(path: PathLike | IO[bytes] | None) -> Iterator[IO[bytes] | None]:
+    """A path is opened, having passed `check_output`. An open file is the caller's to close."""
+    if not isinstance(path, str | os.PathLike):
+        yield path
         return
-    check_output(path, "proof")
     try:
         with open(path, "wb") as file:
             yield file

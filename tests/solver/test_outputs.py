@@ -1,4 +1,7 @@
+import io
+
 import pytest
+from helpers import pigeonhole, proof_checks
 
 from solver import InputError, read_dimacs, solve
 
@@ -14,3 +17,9 @@ def test_proof_never_replaces_a_formula(tmp_path):
 def test_arguments_of_the_wrong_kind_are_named(options):
     with pytest.raises(InputError, match=next(iter(options))):
         solve([[1]], **options)
+
+
+def test_proof_goes_to_an_open_file_which_stays_open():
+    clauses, file = pigeonhole(3), io.BytesIO()
+    solve(clauses, proof=file)
+    assert proof_checks(clauses, file.getvalue().decode())

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 import solver
+from solver.api import open_proof
 from solver.outputs import check_output
 from tuner.cli import options
 from tuner.cli.output import print_json
@@ -48,16 +49,17 @@ def solve(
     for warning in formula.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     try:
-        result = solver.solve(
-            formula,
-            parsed,
-            seed=seed,
-            time_limit=None if time is None else max(0.0, time - formula.parse_seconds),
-            conflict_limit=conflicts,
-            proof=proof,
-            preprocess=not no_preprocess,
-            trace=trace is not None,
-        )
+        with open_proof(proof) as proof_file:
+            result = solver.solve(
+                formula,
+                parsed,
+                seed=seed,
+                time_limit=None if time is None else max(0.0, time - formula.parse_seconds),
+                conflict_limit=conflicts,
+                proof=proof_file,
+                preprocess=not no_preprocess,
+                trace=trace is not None,
+            )
     except MemoryError:
         raise MemoryError(f"{file}: out of memory while solving.") from None
     if trace and result.trace is not None:
