@@ -10,6 +10,17 @@ AMPLE_RUNS = 6000  # more than this in validation or in the test would tell noth
 WRAP_UP_SECONDS = 0.4
 
 
+@dataclass(frozen=True)
+class Budget:
+    trials: int | None
+    time: float | None
+
+    def is_used(self, earlier: "Budget", trials: int, seconds: float) -> bool:
+        """Whether this allows no more than a study has had, which ended under the earlier budget."""
+        no_longer = (self.time or math.inf) <= max(earlier.time or 0, seconds)
+        return no_longer or (self.trials or math.inf) <= trials or self == earlier
+
+
 class Clock:
     """Seconds since the study began, over all the commands that have worked on it."""
 

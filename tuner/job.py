@@ -1,15 +1,15 @@
 """Running a study in its folder: beginning it, resuming it, extending it, or showing what it found."""
 
-import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
 from solver.errors import InputError
 from solver.policy_file import FILE_NAME
-from tuner.budget import Clock
+from tuner.budget import Budget, Clock
 from tuner.outcome import Outcome
-from tuner.phases import Budget, Phases
+from tuner.phases import Findings, Phases
 from tuner.progress import Progress
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
@@ -38,29 +38,15 @@ def run_study(
             _publish(study, setup, outcome, progress)
             return outcome
         _start_clock(study, budget, clock, progress)
-        table, instances = (
-            RunTable(setup.target, study.earlier_runs, study.save_run),
-            setup.split.train + setup.split.test,
-        )
-        try:
-            with open_runner(
+        instances = setup.split.train + setup.split.test
+        with (
+            _table_of(study, setup, progress) as table,
+            open_runner(
                 setup.target, table, instances, jobs=jobs, scheduler=scheduler, progress=progress
-            ) as runner:
-                findings = Phases(setup, budget, study, runner, clock, progress).run()
-        except BaseException:
-            with suppress(InputError):
-                study.write_runs(table.runs)
-            progress.note(
-                f"The {len(table.runs)} finished runs are kept in {folder}. The same command resumes."
-            )
-            raise
-        study.write_runs(table.runs)
-        judged = findings.candidate and findings.candidate.speedup_low
-        if budget.time and study.spent and not judged and (findings.scores or study.spent >= budget.time):
-            raise InputError(
-                f"{folder}: has had {clock.now():.0f} s, which leaves too little to test a policy. "
-                "--time is a total: give more."
-            )
+            ) as runner,
+        ):
+            findings = Phases(setup, budget, study, runner, clock, progress).run()
+        _check_time_was_left(study, budget, findings, clock)
         held_out = {instance.name for instance in setup.split.test}
         looks = sum(not held_out.isdisjoint(earlier["test"]) for earlier in study.verdicts)
         outcome = conclude(
@@ -73,6 +59,32 @@ def run_study(
         return outcome
 
 
+@contextmanager
+def _table_of(study: Study, setup: Setup, progress: Progress) -> Iterator[RunTable]:
+    """The study's runs, which are written out however the work ends."""
+    table = RunTable(setup.target, study.earlier_runs, study.save_run)
+    try:
+        yield table
+    except BaseException:
+        with suppress(InputError):
+            study.write_runs(table.runs)
+        progress.note(
+            f"The {len(table.runs)} finished runs are kept in {study.folder}. The same command resumes."
+        )
+        raise
+    study.write_runs(table.runs)
+
+
+def _check_time_was_left(study: Study, budget: Budget, findings: Findings, clock: Clock) -> None:
+    """A resumed study that had no time for a test must not pass that off as a verdict."""
+    judged = findings.candidate and findings.candidate.speedup_low
+    if budget.time and study.spent and not judged and (findings.scores or study.spent >= budget.time):
+        raise InputError(
+            f"{study.folder}: has had {clock.now():.0f} s, which leaves too little to test a policy. "
+            "--time is a total: give more."
+        )
+
+
 def _publish(study: Study, setup: Setup, outcome: Outcome, progress: Progress) -> None:
     if kept := study.write_policy(policy_document(setup, outcome)):
         progress.note(f"The earlier policy file is kept as {kept}.")
@@ -82,8 +94,7 @@ def _finished(study: Study, budget: Budget) -> Outcome | None:
     """The latest outcome, unless this budget allows more than the study has had."""
     for finished in study.recall("finished")[-1:]:
         outcome, earlier = Outcome._from_json(finished["outcome"]), Budget(**finished["budget"])
-        same_time = (budget.time or math.inf) <= max(earlier.time or 0, study.spent)
-        if same_time or (budget.trials or math.inf) <= outcome.trials or budget == earlier:
+        if budget.is_used(earlier, outcome.trials, study.spent):
             return replace(outcome, policy_file=str(study.folder / FILE_NAME))
     return None
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field
 from itertools import islice
 
-from tuner.budget import Clock, share_out
+from tuner.budget import Budget, Clock, share_out
 from tuner.outcome import Evidence
 from tuner.progress import Progress
 from tuner.racing.holdout import measure
@@ -20,12 +20,6 @@ from tuner.study_setup import Setup
 
 DEFAULT_BATCH = 8
 MIN_TEST_PAIRS = 40
-
-
-@dataclass(frozen=True)
-class Budget:
-    trials: int | None
-    time: float | None
 
 
 @dataclass

@@ -6,9 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from search_spaces.space import Space
-from tuner.families.loading import Family
-from tuner.families.split import Split
+from tuner.families.loading import Family, load_family
+from tuner.families.split import Split, split_family
+from tuner.options import Options, as_name, as_text, check_objective
+from tuner.progress import Progress
 from tuner.seeds import fingerprint
+from tuner.targets.loading import load_target
 from tuner.targets.target import Target
 
 
@@ -53,3 +56,30 @@ class Setup:
         """The same for the same settings, so that a command resumes; another for others, so none collide."""
         name = re.sub(r"[^\w.-]+", "_", Path(self.family.name).name)[:60].lstrip(".-")
         return Path("results", f"{name}-{fingerprint(self.settings)[:6]}")
+
+
+def load_setup(options: Options, progress: Progress) -> Setup:
+    """Cheap checks come first."""
+    target = load_target(options.solver, options.solver_path, options.preprocess)
+    baseline = target.policy(as_text(options.baseline))
+    space = target.space(None if options.space is None else as_name(options.space))
+    family = load_family(options.family, progress)
+    test = None if options.test is None else load_family(options.test, progress)
+    split = split_family(family, test, options.seed)
+    for note in (*family.notes, *(test.notes if test else ()), *split.notes):
+        progress.note(note)
+    progress.update("Loading or compiling the solver", 0, None)
+    target.start()
+    return Setup(
+        family=family,
+        test=test,
+        split=split,
+        target=target,
+        space=space,
+        baseline=baseline,
+        objective=check_objective(options.objective),
+        cutoff=options.cutoff,
+        batch=options.batch,
+        seed=options.seed,
+        preprocess=options.preprocess,
+    )

@@ -96,6 +96,17 @@ def test_existing_results_are_not_overwritten(study, tmp_path):
         study(out=tmp_path)
 
 
+@pytest.mark.parametrize("out", ["named", None])
+def test_study_goes_on_after_its_family_has_moved(study, tmp_path, monkeypatch, out):
+    monkeypatch.chdir(tmp_path)
+    here = write_family(tmp_path / "here", 60, range(3), ratio=4.6)
+    first = study(family=here, trials=2, out=out)
+    assert study(family=here.rename(tmp_path / "there"), trials=2, out=out) == first
+    other = write_family(tmp_path / "other", 60, range(3, 6), ratio=4.6)
+    with pytest.raises(InputError, match=r"another family \(.*there, not .*other\)"):
+        study(family=other, trials=2, out=Path(first.policy_file).parent)
+
+
 def test_runs_of_another_revision_are_not_used(study, tmp_path, monkeypatch):
     first = study()
     monkeypatch.setattr(BuiltIn, "revision", "another")

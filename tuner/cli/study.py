@@ -11,6 +11,7 @@ from tuner.api import tune_with
 from tuner.budget import Clock
 from tuner.cli import options
 from tuner.cli.output import interval, print_json, print_table, showing_progress
+from tuner.options import Options
 from tuner.outcome import Evidence, Outcome
 
 _MEASURES = {"geomean": "geometric mean", "par2": "PAR2", "par10": "PAR10"}
@@ -75,7 +76,7 @@ def study(
         return
     given["family"] = options.one_family(context, family)
     with showing_progress(quiet) as progress:
-        outcome = tune_with(progress, Clock(_process_start()), preprocess=not no_preprocess, **given)
+        outcome = tune_with(Options(preprocess=not no_preprocess, **given), progress, Clock(_process_start()))
     if as_json:
         print_json(asdict(outcome))
     else:

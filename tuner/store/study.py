@@ -5,8 +5,9 @@ To resume, a study runs again from its start, and finds in the journal whatever 
 
 import json
 import os
+import re
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from tuner.store.journal import Journal, Record, read_records
 
 FORMAT, VERSION = "restart-tuner-study", 1
 SETTINGS, JOURNAL, RUNS, LOCK = "study.json", "journal.jsonl", "runs.csv", ".lock"
+PLACES = ("family", "test")  # the settings that only say where the formulas lie
 
 
 class Study:
@@ -76,7 +78,7 @@ def open_study(folder: Path, settings: Mapping[str, Any], edition: str, clock: C
             folder.mkdir(parents=True, exist_ok=True)
             # The system drops this lock when its process dies, so it is never stale.
             stack.enter_context(filelock.FileLock(folder / LOCK, timeout=0))
-            _check_settings(folder, settings)
+            _check_settings(folder, settings, edition)
             study = Study(folder, edition, clock)
         except filelock.Timeout:
             raise InputError(
@@ -97,8 +99,25 @@ def _check_ownership(folder: Path) -> None:
                 raise InputError(f"{folder / name}: exists, and is no part of a study. Choose another --out.")
 
 
-def _check_settings(folder: Path, settings: Mapping[str, Any]) -> None:
-    if not (folder / SETTINGS).exists():
+def find_study(usual: Path, settings: Mapping[str, Any], edition: str) -> Path:
+    """The usual folder, unless one beside it holds this study from before its formulas were moved."""
+    for path in [] if os.path.exists(usual) else sorted(usual.parent.glob(f"*/{SETTINGS}")):
+        named_by_us = re.fullmatch(r".*-[0-9a-f]{6}", path.parent.name)
+        with suppress(InputError, OSError):
+            if named_by_us and _has_moved(path.parent, settings, edition):
+                return path.parent
+    return usual
+
+
+def _has_moved(folder: Path, settings: Mapping[str, Any], edition: str) -> bool:
+    """Whether the folder holds this study, of these very formulas, wherever they lay."""
+    same = all(key in PLACES or settings.get(key) == value for key, value in read_settings(folder).items())
+    return same and any(record.get("edition") == edition for record in read_records(folder / JOURNAL))
+
+
+def _check_settings(folder: Path, settings: Mapping[str, Any], edition: str) -> None:
+    new = not (folder / SETTINGS).exists()
+    if new or (read_settings(folder) != settings and _has_moved(folder, settings, edition)):
         document = {"format": FORMAT, "version": VERSION, "settings": settings}
         write_text(folder / SETTINGS, json.dumps(document, indent=2) + "\n")
     for key, earlier in read_settings(folder).items():

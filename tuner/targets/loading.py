@@ -1,16 +1,15 @@
 """Choosing the target solver."""
 
-import os
 from pathlib import Path
 
+from solver.api import PathLike
 from solver.errors import InputError
+from tuner.options import as_name
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.target import Target
 
 
-def load_target(
-    solver: str | os.PathLike[str] | None, program: str | os.PathLike[str] | None, preprocess: bool
-) -> Target:
+def load_target(solver: PathLike | None, program: PathLike | None, preprocess: bool) -> Target:
     if solver is None or solver == "builtin":
         if program is not None:
             raise InputError("--solver-path needs --solver, to say which solver that program is.")
@@ -21,4 +20,4 @@ def load_target(
         )
     from tuner.targets.external import load_external
 
-    return load_external(solver if isinstance(solver, str) else Path(solver), program and Path(program))
+    return load_external(as_name(solver), program and Path(program))
