@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/tune --family velev-pipe --time 100
 
 test: .venv/installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

@@ -27,8 +27,11 @@ def start(arguments: Sequence[str], out: Path) -> "subprocess.Popen[bytes]":
 
 
 def finish(process: "subprocess.Popen[bytes]") -> dict[str, Any]:
+    return essentials(json.loads(process.communicate(timeout=600)[0]))
+
+
+def essentials(outcome: dict[str, Any]) -> dict[str, Any]:
     """What must not depend on any disturbance."""
-    outcome = json.loads(process.communicate(timeout=600)[0])
     candidate = outcome["candidate"]
     return {
         **{key: outcome[key] for key in COMPARED},

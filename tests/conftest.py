@@ -6,6 +6,24 @@ settings.register_profile(
 )
 settings.load_profile("repeatable")
 
+LONGEST_FIRST = ("test_compiled.py", "test_disturbances.py", "test_manual.py", "test_studies.py")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile before any worker of pytest-xdist starts, or each of them would."""
+    if getattr(session.config.option, "numprocesses", None):
+        from solver.startup import load_kernel
+
+        load_kernel()
+
+
+def pytest_collection_modifyitems(config, items):
+    """Workers take a file at a time. They end together if no long file is left for last."""
+    if hasattr(config, "workerinput"):
+        rank = {name: place for place, name in enumerate(LONGEST_FIRST)}
+        items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
+
 
 @pytest.fixture(scope="session", autouse=True)
 def warm_kernel():

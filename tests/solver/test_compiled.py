@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numba
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 from helpers import ROOT
 
+from solver import startup
 from solver.kernel.load import load
 from solver.kernel.preprocess.simplify import simplify
 from solver.kernel.reading import satisfies
@@ -40,6 +42,7 @@ def test_kernel_tests_pass_with_bounds_checks(tmp_path):
 
 
 if FRESH in os.environ:  # code that was loaded from the cache cannot be inspected
+    startup._compiling_aside = nullcontext  # so all of it is compiled in this process
 
     def test_index_out_of_range_is_caught():
         with pytest.raises(IndexError):
@@ -52,8 +55,6 @@ if FRESH in os.environ:  # code that was loaded from the cache cannot be inspect
 
     @pytest.mark.parametrize("function", [search, load, simplify], ids=lambda function: function.__name__)
     def test_compiled_code_counts_no_references(function):
-        if function.stats.cache_hits:  # another process compiled it
-            function.recompile()
         assert "NRT_incref" not in llvm_of(function)
 
     def test_reference_counting_would_be_seen():

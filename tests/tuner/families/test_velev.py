@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from pysat.solvers import Minisat22
 
+from tuner.families.loading import load_family
 from tuner.families.velev import Design, designs, encode
 from tuner.families.velev.cnf import refutation
 from tuner.families.velev.design import Fault
@@ -84,11 +85,11 @@ def test_output_does_not_depend_on_the_hash_seed():
 
 
 def test_no_correct_formula_is_a_shuffle_of_another():
-    def occurrence_counts(design):  # unchanged by renaming, negating or reordering
-        return np.sort(np.bincount(np.abs(encode(design)[1]))).tobytes()
+    def occurrence_counts(instance):  # unchanged by renaming, negating or reordering
+        return np.sort(np.bincount(np.abs(instance.read().literals))).tobytes()
 
-    standard = designs(buggy=False, large=False)
-    assert len(set(map(occurrence_counts, standard))) == len(standard)
+    instances = load_family("velev-pipe").instances  # generated once, for every test that needs them
+    assert len(set(map(occurrence_counts, instances))) == len(designs(buggy=False, large=False))
 
 
 @pytest.mark.parametrize("buggy", [False, True])

@@ -1,6 +1,7 @@
 import errno
 import os
 import signal
+from dataclasses import asdict
 
 import pytest
 from hypothesis import given
@@ -24,10 +25,16 @@ def arguments(family):
     return ["--family", str(family), "--trials", "24", "--batch", "4", "--baseline", "luby:decay=0.5"]
 
 
+def finish_here(family, out):
+    """The same study as `arguments`, without the seconds that a new process takes to start."""
+    outcome = tune(family, trials=24, batch=4, baseline="luby:decay=0.5", out=out)
+    return disturbances.essentials(asdict(outcome))
+
+
 @pytest.fixture(scope="module")
-def calm(arguments, tmp_path_factory):
+def calm(family, tmp_path_factory):
     out = tmp_path_factory.mktemp("calm")
-    return disturbances.finish(disturbances.start(arguments, out)), disturbances.records(out)
+    return finish_here(family, out), disturbances.records(out)
 
 
 def test_killed_study_ends_like_an_undisturbed_one(arguments, calm, tmp_path):
@@ -43,11 +50,11 @@ def test_second_process_is_refused_and_ctrl_c_keeps_the_runs(arguments, calm, fa
     process = disturbances.start(arguments, tmp_path)
     disturbances.wait_for(process, tmp_path, 50)
     with pytest.raises(InputError, match="another process"):
-        tune(family, trials=24, batch=4, baseline="luby:decay=0.5", out=tmp_path)
+        finish_here(family, tmp_path)
     process.send_signal(signal.SIGINT)
     process.communicate()
     assert process.returncode == 130 and (tmp_path / "runs.csv").exists()
-    assert disturbances.finish(disturbances.start(arguments, tmp_path)) == calm[0]
+    assert finish_here(family, tmp_path) == calm[0]
 
 
 def test_study_resumes_after_a_full_disk(calm, family, tmp_path, monkeypatch):
@@ -61,12 +68,11 @@ def test_study_resumes_after_a_full_disk(calm, family, tmp_path, monkeypatch):
         room -= written
         return written
 
-    options = {"trials": 24, "batch": 4, "baseline": "luby:decay=0.5", "out": tmp_path}
     with monkeypatch.context() as patch, pytest.raises(InputError, match=r"journal.jsonl: .*no space left"):
         patch.setattr(os, "write", cramped)
-        tune(family, **options)
+        finish_here(family, tmp_path)
     assert len(load_runs(tmp_path)) > 40
-    assert tune(family, **options).candidate.speedup == calm[0]["its speedup"]
+    assert finish_here(family, tmp_path) == calm[0]
 
 
 @given(st.lists(st.text(max_size=5), max_size=5), st.integers(0, 300))
