@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 VALIDATION_SHARE, TEST_SHARE, MAX_TEST_SHARE = 0.12, 0.18, 0.4
 AMPLE_RUNS = 6000  # more than this in validation or in the test would tell nothing new
-WRAP_UP_SECONDS = 0.4
+WRAP_UP_SECONDS = 1.2  # for the verdict and the report
 
 
 @dataclass(frozen=True)

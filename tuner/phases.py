@@ -1,7 +1,7 @@
 """A study's phases, in order: probe, search, validate, test."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 
 from tuner.budget import Budget, Clock, share_out
@@ -19,6 +19,7 @@ from tuner.store.study import Study
 from tuner.study_setup import Setup
 
 DEFAULT_BATCH = 8
+RUNS_A_RACE = 25  # that the budget must allow for each race under way
 MIN_TEST_PAIRS = 40
 
 
@@ -66,7 +67,12 @@ class Phases:
         findings = Findings(plan, search.trials, search.exhausted, scores=standings.scores)
         lowest = setup.target.per_second * ceiling(self.budget.time) / SPAN
         findings.cramped = setup.cutoff is None and plan.cutoff < lowest / 2
-        ranking = [policy for policy in standings.ranking() if policy != setup.baseline]
+        dimensions = {name: each.model_dump() for name, each in setup.space.dimensions.items()}
+        self.study.record("search", {"dimensions": dimensions, "settled": search.settled})
+        starts = {setup.space.render(point): name for name, point in setup.space.starts.items()}
+        # Where runs are so slow that no race was finished, the first presets go straight to validation.
+        ranked = standings.ranking() if search.trials else list(starts)[:2]
+        ranking = [policy for policy in ranked if policy != setup.baseline]
         if not ranking:
             return findings
 
@@ -74,7 +80,6 @@ class Phases:
         timed = not search.exhausted and search.trials != self.budget.trials
         pair_count = None if timed else max(len(standings.pairs), MIN_TEST_PAIRS)
         label = [setup.seed, search.trials]  # a longer study never meets the seeds of a shorter one
-        starts = {setup.space.render(point): name for name, point in setup.space.starts.items()}
         presets = [policy for policy in ranking if policy in starts][:1]
 
         self._show("Validating", search, standings)
@@ -111,6 +116,9 @@ class Phases:
             batch=setup.batch
             or (DEFAULT_BATCH if trials else max(DEFAULT_BATCH, 2 * self.runner.workers.count)),
         )
+        if plan and time and not trials and not setup.batch:  # many slow races at once would all be cut short
+            affordable = int(time / plan.run_seconds / RUNS_A_RACE)
+            plan = replace(plan, batch=min(plan.batch, max(affordable, self.runner.workers.count)))
         if plan:
             self.study.record("plan", asdict(plan))
         return plan

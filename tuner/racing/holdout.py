@@ -1,7 +1,6 @@
 """The test: policies that are already chosen meet the baseline on instances and seeds that chose nothing."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from itertools import islice, takewhile, tee
 
 from tuner.families.instance import Instance
@@ -36,13 +35,11 @@ def measure(
 
     first_lap = list(islice(laps(instances, "test", label), len(instances)))
     run_all(policies[:2], first_lap)  # if time is short, the verdict needs this most
-    # An instance that nothing solved stays in the figure as a tie, but gets no more time.
-    hopeless = [pair for pair in matches[policies[1]] if pair.instance.digest not in solvable]
+    # An instance that neither solved stays in their figure as a tie, but gets no more time.
     again = [instance for instance in instances if instance.digest in solvable]
     run_all(policies, takewhile(lambda pair: pair.lap < max(lap_count, 1), laps(again, "test", label)))
-    ties = {pair: matches[policies[1]][pair] for pair in hopeless}
     return {
-        policy: replace(weigh(list((found | ties).values()), objective, len(instances)), policy=policy)
+        policy: weigh(list(found.values()), objective, len(instances))
         for policy, found in matches.items()
         if found
     }

@@ -7,6 +7,7 @@ races go on at once, yet nothing depends on which run ends first, or on how many
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from typing import NamedTuple
 
 from search_spaces.space import Point, Space
 from tuner.racing.proposer import Proposer
@@ -19,10 +20,16 @@ from tuner.store.study import Study
 MAX_REPEATS = 60  # proposals in a row with nothing new, after which the space counts as used up
 
 
+class Settled(NamedTuple):
+    number: int
+    score: float  # its cost over the baseline's, as a logarithm; an estimate if it lost
+    leads: bool
+
+
 class _Trial:
-    def __init__(self, point: Point, policy: str, steps: Race | None, runner: Runner) -> None:
+    def __init__(self, number: int, point: Point, policy: str, steps: Race | None, runner: Runner) -> None:
         """With no `steps`, the policy has been raced before."""
-        self.point, self.policy = point, policy
+        self.number, self.point, self.policy = number, point, policy
         self.finish: Finish | None = None
         self._steps, self._runner = steps, runner
         self._block: list[Future[Run]] = []
@@ -53,7 +60,7 @@ class _Trial:
 
 class Search:
     def __init__(self, space: Space, standings: Standings, runner: Runner, study: Study, seed: int) -> None:
-        self.trials = 0  # settled
+        self.settled: list[Settled] = []
         self._space, self._standings, self._runner, self._study = space, standings, runner, study
         self._proposer = Proposer(space, seed)
         self._recorded = {data["number"]: data["point"] for data in study.recall("trial")}
@@ -63,6 +70,10 @@ class Search:
         self._seen, self._repeats = {baseline: space.locate(baseline)}, 0
         if (point := self._seen[baseline]) is not None:
             self._proposer.tell(point, 0.0)
+
+    @property
+    def trials(self) -> int:
+        return len(self.settled)
 
     @property
     def exhausted(self) -> bool:
@@ -83,6 +94,9 @@ class Search:
             else:
                 self._runner.wait([trial.unfinished[-1] for trial in running if not trial.done])
         self._runner.abandon()
+        for trial in running:  # time ran out while they waited for an earlier race
+            if trial.finish:
+                self._settle(trial)
 
     def _may_start(self, number: int, trials: float, late: bool) -> bool:
         """When late, earlier trials are still replayed: that takes no runs."""
@@ -102,12 +116,13 @@ class Search:
         repeated = policy in self._seen
         self._seen.setdefault(policy, point)
         self._repeats = self._repeats + 1 if repeated else 0
-        return _Trial(
-            point, policy, None if repeated else race(policy, self._standings.course(number)), self._runner
-        )
+        steps = None if repeated else race(policy, self._standings.course(number, number < len(self._starts)))
+        return _Trial(number, point, policy, steps, self._runner)
 
     def _settle(self, trial: _Trial) -> None:
         if trial.finish:
             self._standings.settle(trial.finish)
-        self._proposer.tell(trial.point, self._standings.scores[trial.policy])
-        self.trials += 1
+        score = self._standings.scores[trial.policy]
+        self._proposer.tell(trial.point, score)
+        leads = trial.policy == self._standings.incumbent.policy
+        self.settled.append(Settled(trial.number, score, leads))

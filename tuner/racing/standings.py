@@ -13,6 +13,7 @@ USUAL_NOISE = 0.5
 NOISE_MEMORY = 10  # races
 MIN_BLOCK_SECONDS = 0.1  # a shorter first block would cost less than proposing the next trial
 MAX_FIRST_BLOCK = 48
+START_BLOCK = 4  # a preset is likelier to be good than a proposal, and races before the noise is known
 
 
 class Standings:
@@ -31,14 +32,18 @@ class Standings:
         self.pairs: list[Pair] = []
         self._source = laps(instances, "race", seed)
         self._objective, self._seed, self._noises_seen = objective, seed, 0
-        self._cheap_block = min(MAX_FIRST_BLOCK, math.ceil(MIN_BLOCK_SECONDS / typical_seconds))
+        self._typical_seconds = typical_seconds  # of the baseline's runs
 
-    def course(self, number: int) -> Course:
+    def course(self, number: int, is_start: bool = False) -> Course:
         """Courses get longer as the study goes on and the gaps narrow, and the more so where runs are noisy."""
-        first_block = max(self._cheap_block, 2 if self.noise > 0.8 else 1)
+        run_seconds = self._typical_seconds * math.exp(self.incumbent.score)
+        cheap_block = min(MAX_FIRST_BLOCK, math.ceil(MIN_BLOCK_SECONDS / run_seconds))
+        first_block = max(cheap_block, 2 if self.noise > 0.8 else 1)
         length = (6 + 2.5 * math.sqrt(number)) * min(max(self.noise / USUAL_NOISE, 1), 3)
         while len(self.pairs) < max(length, 4 * first_block):
             self.pairs.append(next(self._source))
+        if is_start:
+            first_block = max(first_block, START_BLOCK)
         seed = derive("order", self._seed, number)
         return Course(self.incumbent, tuple(self.pairs), self.noise, first_block, self._objective, seed)
 

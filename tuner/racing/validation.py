@@ -35,7 +35,7 @@ def validate(
 
     def score(policy: str) -> float:
         fresh = objective.log_ratio(values[policy], values[next(iter(values))]) if done else 0.0
-        return (done * fresh + PRIOR_PAIRS * standings.scores[policy]) / (done + PRIOR_PAIRS)
+        return (done * fresh + PRIOR_PAIRS * standings.scores.get(policy, 0.0)) / (done + PRIOR_PAIRS)
 
     while len(values) > 1 and (block := list(islice(pairs, max(BLOCK, done // 4)))):
         wanted = done + len(block)
