@@ -28,8 +28,7 @@ def main() -> None:
         return {10: "SAT", 20: "UNSAT"}.get(finished.code, "UNKNOWN"), finished.seconds
 
     tasks = [(row.family, ours, row.path, row.answer) for row in shared_index().itertuples()]
-    for family in (GENERATED["velev-pipe"], GENERATED["velev-pipe-bug"]):
-        answer = "SAT" if family.buggy else "UNSAT"
+    for family, answer in ((GENERATED["velev-pipe"], "UNSAT"), (GENERATED["velev-pipe-bug"], "SAT")):
         tasks += [
             (family.name, judge, path, answer)
             for judge in (ours, minisat)

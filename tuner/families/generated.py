@@ -1,35 +1,36 @@
 """The families that need no download. Their formulas are generated once, then kept in the cache."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from solver.cache import cache_folder
 from solver.errors import InputError, suggestion
 from solver.formula import Formula
-from tuner.families import velev
+from tuner.families import synthetic, velev
 from tuner.files import replacing
 from tuner.progress import Progress
 
 ORIGIN = "generated in Velev's manner, not his own files"
 
 
+Design = velev.Design | synthetic.Member
+
+
 @dataclass(frozen=True)
 class Generated:
     name: str
-    subject: str
-    buggy: bool
-    large: bool
+    description: str
+    revision: int
+    catalogue: Callable[[], Sequence[Design]]
 
     @property
-    def description(self) -> str:
-        return f"{self.subject}; {ORIGIN}"
-
-    @property
-    def designs(self) -> list[velev.Design]:
-        return velev.designs(buggy=self.buggy, large=self.large)
+    def designs(self) -> Sequence[Design]:
+        return self.catalogue()
 
     def files(self, progress: Progress) -> list[Path]:
-        folder, designs = cache_folder("families", f"{self.name}-{velev.REVISION}"), self.designs
+        folder, designs = cache_folder("families", f"{self.name}-{self.revision}"), self.designs
         paths = [folder / f"{design.name}.cnf" for design in designs]
         for done, (design, path) in enumerate(zip(designs, paths, strict=True)):
             if not path.exists():
@@ -49,13 +50,23 @@ class Generated:
         return list(copies)
 
 
+def _processors(name: str, subject: str, buggy: bool, large: bool) -> Generated:
+    catalogue = partial(velev.designs, buggy=buggy, large=large)
+    return Generated(name, f"{subject}; {ORIGIN}", velev.REVISION, catalogue)
+
+
+def _synthetic(family: synthetic.Family) -> Generated:
+    return Generated(family.name, f"{family.subject}; generated", synthetic.REVISION, lambda: family.members)
+
+
 GENERATED = {
     family.name: family
     for family in (
-        Generated("velev-pipe", "correctness of pipelined processors (UNSAT)", False, False),
-        Generated("velev-pipe-bug", "pipelined processors with one design fault each (SAT)", True, False),
-        Generated("velev-pipe-large", "correct processors, up to the size of 7pipe (UNSAT)", False, True),
-        Generated("velev-pipe-bug-large", "faulty processors, up to the size of 7pipe (SAT)", True, True),
+        _processors("velev-pipe", "correctness of pipelined processors (UNSAT)", False, False),
+        _processors("velev-pipe-bug", "pipelined processors with one design fault each (SAT)", True, False),
+        _processors("velev-pipe-large", "correct processors, up to the size of 7pipe (UNSAT)", False, True),
+        _processors("velev-pipe-bug-large", "faulty processors, up to the size of 7pipe (SAT)", True, True),
+        *map(_synthetic, synthetic.FAMILIES),
     )
 }
 
@@ -66,10 +77,14 @@ def generated(name: str) -> Generated:
     return GENERATED[name]
 
 
-def _generate(design: velev.Design, path: Path) -> None:
+def _generate(design: Design, path: Path) -> None:
     from solver.dimacs import write_dimacs  # numba is slow to import, and listing families needs none
 
-    variables, literals = velev.encode(design)
-    with replacing(path) as file:
+    if isinstance(design, synthetic.Member):
+        formula, comments = design.formula(), [design.name, f"restart-tuner: {design.family.subject}"]
+    else:
+        variables, literals = velev.encode(design)
         formula = Formula(variables, int((literals == 0).sum()), literals)
-        write_dimacs(formula, file, [design.describe(), f"restart-tuner: {ORIGIN}"])
+        comments = [design.describe(), f"restart-tuner: {ORIGIN}"]
+    with replacing(path) as file:
+        write_dimacs(formula, file, comments)
