@@ -34,14 +34,15 @@ _OTHER_FORMATS = (  # what a line starts with, and what that means
 )
 
 
-def read(source: str | os.PathLike[str] | IO[bytes]) -> Formula:
+def read(source: str | os.PathLike[str] | IO[bytes], origin: str | None = None) -> Formula:
+    """Messages name the `origin` in place of a path, if there is one."""
     if isinstance(source, str) and source == "-":
         return _read_stream(sys.stdin.buffer, "standard input")
     if not isinstance(source, str | os.PathLike):
         return _read_stream(source, str(getattr(source, "name", "stream")))
     try:
         with open(source, "rb") as stream:
-            return _read_stream(stream, os.fspath(source))
+            return _read_stream(stream, origin or os.fspath(source))
     except OSError as error:
         raise InputError(f"{os.fspath(source)}: {reason(error)}.") from None
 

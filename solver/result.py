@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from solver.notebook import html_table
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -12,6 +14,9 @@ class Status(StrEnum):
     SAT = "SAT"
     UNSAT = "UNSAT"
     UNKNOWN = "UNKNOWN"
+
+    def __repr__(self) -> str:
+        return repr(self.value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,4 +31,16 @@ class Result:
     decisions: int
     propagations: int
     restarts: int
+    policies: list[tuple[int, str]] = field(repr=False)  # each one used, and the conflicts before it
     trace: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+
+    def _repr_html_(self) -> str:
+        counts = ("ticks", "conflicts", "decisions", "propagations", "restarts")
+        return html_table(
+            [
+                ("status", self.status),
+                *(("policy", policy) for _, policy in self.policies),
+                ("seconds", f"{self.seconds:.3f}"),
+                *((name, f"{getattr(self, name):,}") for name in counts),
+            ]
+        )

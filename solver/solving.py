@@ -1,0 +1,77 @@
+"""Solving one formula from start to end: preprocessing, search, proof and result."""
+
+import io
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import IO
+
+from solver.api import PathLike
+from solver.errors import InputError
+from solver.formula import Formula
+from solver.outputs import check_output, open_proof
+from solver.policy import Policy
+from solver.problem import TECHNIQUES, prepare
+from solver.result import Result, Status
+from solver.search import UNLIMITED, Search
+from solver.startup import load_kernel
+
+Course = list[tuple[int, Policy]]  # each policy used, after the conflicts at which it began
+Driver = Callable[[Search, int, Callable[[], bool]], Course]  # given a conflict limit and a test for lateness
+
+
+@dataclass(frozen=True)
+class Options:
+    seed: int
+    time_limit: float | None
+    conflict_limit: int | None
+    proof: PathLike | IO[bytes] | None
+    preprocess: bool
+    trace: bool
+
+    def __post_init__(self) -> None:
+        if self.trace not in (True, False):
+            raise InputError(
+                f"trace must be True or False, not {self.trace!r}. The result then holds the table."
+            )
+        for name, limit in (("time_limit", self.time_limit), ("conflict_limit", self.conflict_limit)):
+            if limit is not None and not limit >= 0:
+                raise InputError(f"{name} must be 0 or more, not {limit}.")
+        if self.proof is not None and not isinstance(self.proof, io.BufferedIOBase):
+            check_output(self.proof, "proof")
+
+
+def _straight_on(search: Search, conflicts: int, late: Callable[[], bool]) -> Course:
+    search.advance(conflicts=conflicts, interrupted=late)
+    return [(0, search.policy)]
+
+
+def run(formula: Formula, policy: Policy, options: Options, drive: Driver = _straight_on) -> Result:
+    with open_proof(options.proof) as file:
+        load_kernel()
+        started = time.perf_counter()
+        deadline = math.inf if options.time_limit is None else started + options.time_limit
+
+        def late() -> bool:
+            return time.perf_counter() >= deadline
+
+        problem = prepare(formula, TECHNIQUES if options.preprocess else (), proof=file, interrupted=late)
+        search = Search(problem, policy, options.seed, proof=file, trace=options.trace)
+        course = drive(search, UNLIMITED if options.conflict_limit is None else options.conflict_limit, late)
+        if file is not None and search.status == Status.UNSAT:
+            file.write(b"0\n")
+    return Result(
+        status=search.status,
+        model=search.model().tolist() if search.status == Status.SAT else None,
+        seconds=time.perf_counter() - started,
+        parse_seconds=formula.parse_seconds,
+        preprocess_seconds=problem.seconds,
+        ticks=search.ticks,
+        conflicts=search.state.conflicts,
+        decisions=search.state.decisions,
+        propagations=search.state.work.propagations,
+        restarts=search.state.restarts.count,
+        policies=[(conflicts, str(used)) for conflicts, used in course],
+        trace=search.trace() if options.trace else None,
+    )
