@@ -1,6 +1,7 @@
-"""Finding a family's files in a folder, a list or a glob."""
+"""Finding a family's files in a folder, an archive, a list or a glob."""
 
 import glob
+import io
 import os
 import re
 from collections.abc import Iterator
@@ -8,8 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from solver.errors import InputError, reason, suggestion
-from solver.outputs import has_dimacs_header
+from solver.outputs import has_dimacs_header, starts_as_dimacs
 from solver.textfile import read_text
+from tuner.families.archives import Member, is_archive, refuse_unreadable, visit_members
 from tuner.families.generated import GENERATED
 
 _FORMULA_NAME = re.compile(r"\.(cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re.IGNORECASE)
@@ -19,6 +21,7 @@ _FORMULA_NAME = re.compile(r"\.(cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re
 class Found:
     files: dict[str, Path] = field(default_factory=dict)  # by name within the family
     skipped: dict[str, str] = field(default_factory=dict)  # and why
+    origins: dict[Path, str] = field(default_factory=dict)  # where each unpacked file came from
 
 
 def discover(source: str | os.PathLike[str]) -> Found:
@@ -28,6 +31,8 @@ def discover(source: str | os.PathLike[str]) -> Found:
         raise InputError("the family's name is empty.")
     if path.is_dir():
         _add_folder(found, path, Path())
+    elif path.is_file() and is_archive(path.name):
+        _add_archive(found, path, "")
     elif path.is_file() and _is_formula(path):
         found.files[path.name] = path
     elif path.exists():
@@ -51,10 +56,32 @@ def _add_file(found: Found, path: Path, name: str) -> None:
         found.skipped[name] = "hidden"
     elif path.exists() and not path.is_file():
         found.skipped[name] = "not a regular file"
+    elif is_archive(path.name):
+        _add_archive(found, path, f"{name}/")
     elif _is_formula(path):
         found.files[name] = path
     else:
         found.skipped[name] = "not a CNF file"
+
+
+def _add_archive(found: Found, archive: Path, prefix: str) -> None:
+    def add(member: Member) -> None:
+        name = prefix + member.name
+        while name in found.files:  # an archive may hold a name twice
+            name += " (again)"
+        if any(part.startswith(".") for part in member.name.split("/")):
+            found.skipped[name] = "hidden"
+        elif member.open is None:
+            found.skipped[name] = "not a regular file"
+        elif is_archive(member.name):
+            found.skipped[name] = "an archive within an archive"
+        elif _FORMULA_NAME.search(member.name) or starts_as_dimacs(io.BytesIO(member.head())):
+            found.files[name] = member.unpack()
+            found.origins[member.place] = f"{archive}, member {member.name}"
+        else:
+            found.skipped[name] = "not a CNF file"
+
+    visit_members(archive, add)
 
 
 def _add_folder(found: Found, folder: Path, prefix: Path) -> None:
@@ -86,9 +113,8 @@ def _add_matches(found: Found, base: Path, pattern: str) -> bool:
 
 
 def _add_list(found: Found, listing: Path) -> None:
-    """A line names a file, folder or glob, relative to the list or else to the working folder."""
-    if re.search(r"\.(zip|7z|tar|tgz|tar\.\w+)$", listing.name, re.IGNORECASE):
-        raise InputError(f"{listing}: this is an archive. Unpack it, and pass the folder.")
+    """A line names a file, folder, archive or glob, relative to the list or else to the working folder."""
+    refuse_unreadable(listing)
     for number, line in enumerate(read_text(listing).split("\n"), start=1):
         entry = os.path.expanduser(re.sub(r"\s+#\s.*", "", line).strip().strip('"').replace("\\", "/"))
         if not entry or entry.startswith("#"):
@@ -104,5 +130,7 @@ def _add_list(found: Found, listing: Path) -> None:
                 )
         elif path.is_dir():
             _add_folder(found, path, Path(entry))
+        elif is_archive(entry):
+            _add_archive(found, path, f"{Path(entry).as_posix()}/")
         else:
             found.files[Path(entry).as_posix()] = path

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 from solver.dimacs import read
 from solver.errors import InputError
@@ -42,7 +42,7 @@ def load_family(source: str | os.PathLike[str], progress: Progress | None = None
     warnings: list[str] = []
     pool = ThreadPoolExecutor(READERS)
     try:
-        for done, (instance, irregular) in enumerate(pool.map(_read, found.files, found.files.values())):
+        for done, (instance, irregular) in enumerate(pool.map(partial(_read, found), found.files)):
             progress.update("Reading formulas", done, len(found.files))
             warnings += irregular
             if (first := instances.setdefault(instance.digest, instance)) is not instance:
@@ -57,8 +57,9 @@ def load_family(source: str | os.PathLike[str], progress: Progress | None = None
     return Family(name, tuple(instances.values()), tuple(notes), tuple(warnings))
 
 
-def _read(name: str, path: Path) -> tuple[Instance, tuple[str, ...]]:
-    formula = read(path)
+def _read(found: Found, name: str) -> tuple[Instance, tuple[str, ...]]:
+    path = found.files[name]
+    formula = read(path, found.origins.get(path))
     printable = name.encode(errors="backslashreplace").decode()  # a file's name may be in no encoding
     return Instance(
         printable, path.absolute(), formula.digest, formula.variables, len(formula.literals)
