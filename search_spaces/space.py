@@ -13,6 +13,7 @@ from solver.errors import InputError, suggestion
 
 Value = bool | int | float | str
 Point = dict[str, Value]
+STEP = 0.15  # of a range
 DIGITS = 3  # significant ones in a drawn real: more would be noise in a policy that people read
 
 
@@ -75,6 +76,15 @@ class Dimension(Table):
             return source.choice(self.options)
         scale, unscale = (math.log, math.exp) if self.log else (float, float)
         return self.tidy(unscale(source.uniform(*map(scale, self.bounds))))
+
+    def near(self, value: Value, source: random.Random) -> Value:
+        """A number a short step from this one, turned back at the ends of the range. A choice stays."""
+        if self.options:
+            return value
+        scale, unscale = (math.log, math.exp) if self.log else (float, float)
+        low, high = map(scale, self.bounds)
+        moved = scale(float(value)) + source.gauss(0, STEP * (high - low))
+        return self.tidy(unscale(high - abs(high - low - abs(moved - low))))
 
 
 def _listed(wanted: list[Value] | Value) -> list[Value]:

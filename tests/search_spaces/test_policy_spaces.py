@@ -109,3 +109,12 @@ def test_any_space_opens_or_is_refused_clearly(tmp_path_factory, tables):
         assert "space.toml" in str(error)
     else:
         assert all(Policy.parse(space.render(point)) for point in drawn(space, 5))
+
+
+@given(st.integers(0, 1000))
+def test_a_step_from_any_point_stays_in_the_space_and_keeps_its_choices(seed):
+    space, source = load_space("default"), random.Random(seed)
+    point = space.point(lambda _, dimension: dimension.draw(source))
+    moved = space.point(lambda name, dimension: dimension.near(point[name], source))
+    assert moved.keys() == point.keys() and all(space.dimensions[name].holds(moved[name]) for name in moved)
+    assert all(moved[name] == value for name, value in point.items() if space.dimensions[name].options)

@@ -13,23 +13,25 @@ from tuner.seeds import derive
 
 RANDOM_TRIALS = 10
 SHARES_KEPT = (0.0, 0.5, 0.75)  # of the leader's values
+NUDGED_SHARE = 0.3
 # TPE's work grows with its history, so that is cut back to the best and the latest trials.
 MAX_HISTORY, KEPT_BEST, KEPT_LATEST = 200, 30, 120
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
+def quietly() -> Iterator[None]:
     verbosity = optuna.logging.get_verbosity()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            warnings.simplefilter("ignore", UserWarning)  # such as of a parameter that few trials had
             yield
     finally:
         optuna.logging.set_verbosity(verbosity)
 
 
-def _distribution(dimension: Dimension) -> BaseDistribution:
+def distribution_of(dimension: Dimension) -> BaseDistribution:
     if dimension.options:
         return CategoricalDistribution(dimension.options)
     low, high = dimension.bounds
@@ -43,7 +45,7 @@ class Proposer:
 
     def __init__(self, space: Space, seed: int) -> None:
         self._space, self._seed = space, seed
-        self._distributions = {name: _distribution(each) for name, each in space.dimensions.items()}
+        self._distributions = {name: distribution_of(each) for name, each in space.dimensions.items()}
         self._history: list[optuna.trial.FrozenTrial] = []
         self._study: optuna.Study | None = None
 
@@ -63,6 +65,8 @@ class Proposer:
     def propose(self, number: int, leader: Point | None) -> Point:
         """Most proposals keep much of the leader: TPE alone changes too much at once in a wide space."""
         source = random.Random(derive("propose", self._seed, number))
+        if leader and source.random() < NUDGED_SHARE and (nudged := self._nudge(leader, source)) != leader:
+            return nudged
         kept = source.choice(SHARES_KEPT)
         values = {name: value for name, value in (leader or {}).items() if source.random() < kept}
 
@@ -77,9 +81,13 @@ class Proposer:
                 values.update(self._sample(study, group, source))
             return values[name]
 
-        with _quietly():
+        with quietly():
             study = self._fresh_study()
             return self._space.point(choose)
+
+    def _nudge(self, leader: Point, source: random.Random) -> Point:
+        """The leader's choices, with its numbers moved a little. This pays before TPE has seen enough."""
+        return self._space.point(lambda name, dimension: dimension.near(leader[name], source))
 
     def _fresh_study(self) -> optuna.Study:
         if self._study is None:

@@ -1,9 +1,10 @@
 """The search: a pipeline of races.
 
-Trial n is proposed when trial n − batch has been settled, and trials are settled in order. So up to `batch`
+Trials are settled in order, and a new one is proposed only when one has been settled. So up to `batch`
 races go on at once, yet nothing depends on which run ends first, or on how many workers there are.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -17,6 +18,7 @@ from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 from tuner.store.study import Study
 
+RAMP = 10  # trials
 MAX_REPEATS = 60  # proposals in a row with nothing new, after which the space counts as used up
 
 
@@ -82,7 +84,9 @@ class Search:
     def run(self, trials: float, batch: int, late: Callable[[], bool]) -> None:
         running = self._running
         while True:
-            while len(running) < batch and self._may_start(self.trials + len(running), trials, late()):
+            while len(running) < self._width(batch) and self._may_start(
+                self.trials + len(running), trials, late()
+            ):
                 running.append(self._start(self.trials + len(running)))
                 running[-1].advance()
             for trial in running:
@@ -97,6 +101,10 @@ class Search:
         for trial in running:  # time ran out while they waited for an earlier race
             if trial.finish:
                 self._settle(trial)
+
+    def _width(self, batch: int) -> int:
+        """Few races at first: the lead changes often then, and a race against an old leader is capped too high."""
+        return min(batch, math.ceil(max(batch / 4, 2) * (1 + self.trials / RAMP)))
 
     def _may_start(self, number: int, trials: float, late: bool) -> bool:
         """When late, earlier trials are still replayed: that takes no runs."""

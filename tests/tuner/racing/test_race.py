@@ -11,6 +11,7 @@ from tuner.racing import proposer
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import laps
 from tuner.racing.race import Course, Entrant, race
+from tuner.racing.standings import Standings
 from tuner.runs.run import Run
 
 INSTANCES = [Instance(str(n), Path(), str(n), 0, 0) for n in range(16)]
@@ -69,3 +70,8 @@ def test_proposals_follow_the_scores_and_survive_a_replay(monkeypatch):
 @given(st.lists(st.floats(1, 1e12), min_size=1, max_size=40), st.sampled_from(["geomean", "par2"]))
 def test_equal_costs_tie_exactly_in_any_order(costs, name):
     assert Objective(name, 1e13, 0).log_ratio(costs, sorted(costs)) == 0
+
+
+def test_preset_is_not_dropped_after_one_unlucky_run():
+    standings = Standings("old", INSTANCES, Objective("geomean", 1e9, 0), typical_seconds=5, seed=0)
+    assert standings.course(0, is_start=True).first_block >= 4 and standings.course(1).first_block == 1
