@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -6,7 +9,13 @@ settings.register_profile(
 )
 settings.load_profile("repeatable")
 
-LONGEST_FIRST = ("test_compiled.py", "test_disturbances.py", "test_manual.py", "test_studies.py")
+LONGEST_FIRST = (
+    "test_compiled.py",
+    "test_disturbances.py",
+    "test_manual.py",
+    "test_studies.py",
+    "test_browser.py",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -31,3 +40,26 @@ def warm_kernel():
     from solver.startup import load_kernel
 
     load_kernel()
+
+
+@pytest.fixture
+def short_races(monkeypatch):
+    """These formulas are so cheap that races would otherwise be hundreds of runs long."""
+    monkeypatch.setattr("tuner.racing.standings.MAX_FIRST_BLOCK", 4)
+
+
+@pytest.fixture
+def cli(short_races, tmp_path, monkeypatch, capsys):
+    """Run a command in this process, from an empty folder."""
+    from tuner.cli import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["tune", *map(str, arguments)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        captured = capsys.readouterr()
+        return subprocess.CompletedProcess(arguments, end.value.code, captured.out, captured.err)
+
+    return run

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from solver.api import PathLike
+from solver.errors import InputError
 from solver.policy import PolicyLike
 from tuner.budget import Budget, Clock
 from tuner.options import Options
@@ -53,7 +54,22 @@ def tune_with(options: Options, progress: Progress, clock: Clock) -> Outcome:
         folder = find_study(setup.default_folder, setup.settings, setup.edition)
     else:
         folder = Path(options.out).expanduser()
-    return run_study(setup, budget, folder, clock, progress, jobs=options.jobs, scheduler=options.scheduler)
+    outcome = run_study(
+        setup, budget, folder, clock, progress, jobs=options.jobs, scheduler=options.scheduler
+    )
+    _report(folder, progress)
+    return outcome
+
+
+def _report(folder: Path, progress: Progress) -> None:
+    """A page that cannot be written must not cost the user the result."""
+    from tuner.report.study import write_study_page
+
+    progress.update("Writing the report", 0, None)
+    try:
+        write_study_page(folder)
+    except InputError as error:
+        progress.note(f"warning: there is no new report: {error}")
 
 
 def load_runs(study: PathLike) -> "pd.DataFrame":

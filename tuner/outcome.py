@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from solver.notebook import html_table
+from tuner.summary import summary_of
+
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
@@ -47,6 +50,9 @@ class Outcome:
     train: list[str] = field(repr=False)
     test: list[str] = field(repr=False)
     notes: list[str] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return html_table(summary_of(self))
 
     @classmethod
     def _from_json(cls, data: dict[str, Any]) -> "Outcome":

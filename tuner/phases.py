@@ -1,12 +1,13 @@
-"""A study's phases, in order: probe, search, validate, test."""
+"""A study's phases, in order: probe, search, validate, test, explain."""
 
 import math
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 
-from tuner.budget import Budget, Clock, share_out
+from tuner.budget import Budget, Clock, Deadlines, share_out
 from tuner.outcome import Evidence
 from tuner.progress import Progress
+from tuner.racing.ablation import ablate, steps_between
 from tuner.racing.holdout import measure
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import laps
@@ -15,12 +16,15 @@ from tuner.racing.search import Search
 from tuner.racing.standings import Standings
 from tuner.racing.validation import FINALISTS, validate
 from tuner.runs.runner import Runner
+from tuner.schedules import schedule_of
 from tuner.store.study import Study
 from tuner.study_setup import Setup
 
+DOMAIN = {"choices", "value", "low", "high", "log"}  # what a report needs of a dimension
 DEFAULT_BATCH = 8
-RUNS_A_RACE = 25  # that the budget must allow for each race under way
-MIN_TEST_PAIRS = 40
+RUNS_A_RACE = 60  # that the budget must allow for each race under way
+ENOUGH_TESTED = 16  # instances; the search gives up time for so many, but not for more
+MIN_TEST_PAIRS, ABLATION_PAIRS = 40, 12  # where no clock decides
 
 
 @dataclass
@@ -29,10 +33,21 @@ class Findings:
     trials: int = 0
     exhausted: bool = False
     cramped: bool = False  # whether this budget would have led to a longer cutoff
-    candidate: Evidence | None = None
-    preset: Evidence | None = None
-    preset_name: str | None = None
     scores: dict[str, float] = field(default_factory=dict)
+    winner: str | None = None
+    preset_name: str | None = None  # of the best one
+    candidate: Evidence | None = None  # the winner, as tested
+    preset: Evidence | None = None
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """What the phases after the search go by."""
+
+    objective: Objective
+    deadlines: Deadlines
+    pairs: int | None  # None after a search that the clock ended: then the clock ends these phases too
+    label: list[int]  # of their seeds
 
 
 @dataclass(frozen=True)
@@ -44,60 +59,93 @@ class Phases:
     clock: Clock
     progress: Progress
 
-    def run(self) -> Findings:
-        setup, earlier = self.setup, self.study.recall("finished")
-        plan = self._plan()
+    def run(self, *, test: bool = True) -> Findings:
+        """Without a test, all the time goes to choosing the winner."""
+        setup, plan = self.setup, self._plan()
         if plan is None:
             return Findings()
-        objective = Objective(setup.objective, plan.cutoff, setup.target.floor)
-        instances = plan.useful(setup.split.train)
-        deadlines = share_out(
-            start=earlier[-1]["outcome"]["seconds"] if earlier else plan.made_at,
-            end=self.budget.time or math.inf,
-            run_seconds=plan.run_seconds,
-            test_runs=2 * max(len(setup.split.test), 6),
+        objective, deadlines = (
+            Objective(setup.objective, plan.cutoff, setup.target.floor),
+            self._share_out(plan, test),
         )
-
+        instances = plan.useful(setup.split.train)
         standings = Standings(
             setup.baseline, instances, objective, plan.typical_cost / setup.target.per_second, setup.seed
         )
-        search = Search(setup.space, standings, self.runner, self.study, setup.seed)
-        self._show("Racing", search, standings)
-        search.run(self.budget.trials or math.inf, plan.batch, self.clock.past(deadlines.search))
-        findings = Findings(plan, search.trials, search.exhausted, scores=standings.scores)
-        lowest = setup.target.per_second * ceiling(self.budget.time) / SPAN
-        findings.cramped = setup.cutoff is None and plan.cutoff < lowest / 2
-        dimensions = {name: each.model_dump() for name, each in setup.space.dimensions.items()}
-        self.study.record("search", {"dimensions": dimensions, "settled": search.settled})
+        search = self._search(standings, plan.batch, deadlines.search)
+        findings = Findings(plan, search.trials, search.exhausted, self._is_cramped(plan), standings.scores)
+        timed = self.budget.time and not search.exhausted and search.trials != self.budget.trials
+        pairs = None if timed else max(len(standings.pairs), MIN_TEST_PAIRS)
+        # A longer study never meets the seeds of a shorter one.
+        terms = _Terms(objective, deadlines, pairs, label=[setup.seed, search.trials])
+
         starts = {setup.space.render(point): name for name, point in setup.space.starts.items()}
         # Where runs are so slow that no race was finished, the first presets go straight to validation.
         ranked = standings.ranking() if search.trials else list(starts)[:2]
         ranking = [policy for policy in ranked if policy != setup.baseline]
         if not ranking:
             return findings
-
-        # A search that the clock ended is followed by phases that the clock ends; any other by fixed counts.
-        timed = not search.exhausted and search.trials != self.budget.trials
-        pair_count = None if timed else max(len(standings.pairs), MIN_TEST_PAIRS)
-        label = [setup.seed, search.trials]  # a longer study never meets the seeds of a shorter one
         presets = [policy for policy in ranking if policy in starts][:1]
-
         self._show("Validating", search, standings)
-        finalists = list(dict.fromkeys(ranking[: FINALISTS - len(presets)] + presets))
-        pairs = islice(laps(instances[::-1], "validate", label), pair_count)
-        winner = validate(
-            finalists, pairs, standings, objective, self.runner, self.clock.past(deadlines.validation)
+        winner = findings.winner = validate(
+            list(dict.fromkeys(ranking[: FINALISTS - len(presets)] + presets)),
+            islice(laps(instances[::-1], "validate", terms.label), terms.pairs),
+            standings,
+            objective,
+            self.runner,
+            self.clock.past(deadlines.validation),
+        )
+        if test:
+            self._show("Testing", search, None)
+            tested = self._test(winner, presets, terms)
+            findings.candidate = tested.get(winner)
+            for preset in presets:
+                findings.preset, findings.preset_name = tested.get(preset), starts[preset]
+        return findings
+
+    def _share_out(self, plan: Plan, test: bool) -> Deadlines:
+        earlier = self.study.recall("finished")
+        return share_out(
+            start=earlier[-1]["outcome"]["seconds"] if earlier else plan.made_at,
+            end=self.budget.time or math.inf,
+            run_seconds=plan.run_seconds,
+            test_runs=2 * min(max(len(self.setup.split.test), 6), ENOUGH_TESTED) if test else 0,
         )
 
-        self._show("Testing", search, None)
+    def _is_cramped(self, plan: Plan) -> bool:
+        lowest = self.setup.target.per_second * ceiling(self.budget.time) / SPAN
+        return self.setup.cutoff is None and plan.cutoff < lowest / 2
+
+    def _search(self, standings: Standings, batch: int, deadline: float) -> Search:
+        space = self.setup.space
+        search = Search(space, standings, self.runner, self.study, self.setup.seed)
+        self._show("Racing", search, standings)
+        search.run(self.budget.trials or math.inf, batch, self.clock.past(deadline))
+        dimensions = {name: each.model_dump(include=DOMAIN) for name, each in space.dimensions.items()}
+        self.study.record("search", {"dimensions": dimensions, "settled": search.settled})
+        return search
+
+    def _test(self, winner: str, presets: list[str], terms: _Terms) -> dict[str, Evidence]:
+        setup, held_out = self.setup, self.setup.split.test
+        steps = steps_between(setup.baseline, winner, flags=setup.target.unit != "ticks")
         policies = list(dict.fromkeys([setup.baseline, winner, *presets]))
-        lap_count = math.inf if pair_count is None else pair_count / len(setup.split.test)
-        late = self.clock.past(deadlines.test)
-        tested = measure(policies, setup.split.test, label, lap_count, objective, self.runner, late)
-        findings.candidate = tested.get(winner)
-        if presets:
-            findings.preset, findings.preset_name = tested.get(presets[0]), starts[presets[0]]
-        return findings
+        lap_count = math.inf if terms.pairs is None else terms.pairs / len(held_out)
+        late = self.clock.past(terms.deadlines.test if len(steps) > 1 else terms.deadlines.end)
+        tested = measure(policies, held_out, terms.label, lap_count, terms.objective, self.runner, late)
+        if winner in tested:
+            self._explain(winner, steps, terms)
+        return tested
+
+    def _explain(self, winner: str, steps: dict[str, str], terms: _Terms) -> None:
+        """Record what the report shows beyond the verdict."""
+        setup, late = self.setup, self.clock.past(terms.deadlines.end)
+        pairs = islice(laps(setup.split.test, "test", terms.label), terms.pairs and ABLATION_PAIRS)
+        found = ablate(setup.baseline, steps, pairs, terms.objective, self.runner, late)
+        self.study.record("ablation", [(steps[each.policy], asdict(each)) for each in found])
+        schedules = {
+            each: schedule_of(setup.target.name, each, setup.split.train) for each in (setup.baseline, winner)
+        }
+        self.study.record("schedules", schedules)
 
     def _plan(self) -> Plan | None:
         if recorded := self.study.recall("plan"):
@@ -118,7 +166,7 @@ class Phases:
         )
         if plan and time and not trials and not setup.batch:  # many slow races at once would all be cut short
             affordable = int(time / plan.run_seconds / RUNS_A_RACE)
-            plan = replace(plan, batch=min(plan.batch, max(affordable, self.runner.workers.count)))
+            plan = replace(plan, batch=min(plan.batch, max(affordable, self.runner.workers.count + 1)))
         if plan:
             self.study.record("plan", asdict(plan))
         return plan

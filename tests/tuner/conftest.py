@@ -1,5 +1,8 @@
+import json
 import subprocess
 import sys
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -19,24 +22,16 @@ def decay_space(tmp_path_factory):
     return path
 
 
-@pytest.fixture
-def short_races(monkeypatch):
-    """These formulas are so cheap that races would otherwise be hundreds of runs long."""
-    monkeypatch.setattr("tuner.racing.standings.MAX_FIRST_BLOCK", 4)
-
-
-@pytest.fixture
-def cli(short_races, tmp_path, monkeypatch, capsys):
-    """Run a command in this process, from an empty folder."""
-    from tuner.cli import main
-
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["tune", *map(str, arguments)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        captured = capsys.readouterr()
-        return subprocess.CompletedProcess(arguments, end.value.code, captured.out, captured.err)
-
-    return run
+@pytest.fixture(scope="session")
+def training(tmp_path_factory):
+    """A finished `tune train` on two families."""
+    folder = tmp_path_factory.mktemp("training")
+    families = {
+        "random": write_family(folder / "random", 120, range(12)),
+        "tight": write_family(folder / "tight", 170, range(12), ratio=7),
+    }
+    out, scenario = folder / "selector.json", folder / "aslib"
+    arguments = ["train", "--time=8", f"--out={out}", *(f"--family={path}" for path in families.values())]
+    command = [sys.executable, "-m", "tuner", *arguments, f"--aslib={scenario}", "--json"]
+    summary = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    return SimpleNamespace(**locals(), page=Path(summary["report"]))

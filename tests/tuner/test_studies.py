@@ -58,7 +58,7 @@ def test_baseline_is_kept_when_every_candidate_is_worse(study, tmp_path):
 def test_no_run_is_made_twice_and_the_test_shares_nothing_with_the_search(study, family, tmp_path):
     outcome = study(space="default", trials=20)
     runs = load_runs(tmp_path / "out")
-    tested, choosing = runs.query("phase == 'test'"), runs.query("phase != 'test'")
+    tested, choosing = runs.query("phase == 'test'"), runs.query("phase not in ('test', 'ablate')")
     assert not runs.duplicated(["policy", "digest", "seed"]).any()
     assert set(tested["instance"]) == set(outcome.test) and set(choosing["instance"]) <= set(outcome.train)
     assert not set(tested["seed"]) & set(choosing["seed"])
@@ -210,3 +210,19 @@ def test_notes_tell_of_irregular_files_and_of_a_cutoff_from_a_smaller_budget(stu
 def test_arguments_of_the_wrong_kind_are_named(study, options):
     with pytest.raises(InputError, match=next(iter(options))):
         study(**options)
+
+
+def test_presets_are_still_tested_when_no_race_is_finished(study, monkeypatch):
+    monkeypatch.setattr("tuner.racing.search.Search.run", lambda *_: None)
+    outcome = study(space="default")
+    assert (outcome.trials, outcome.verdict) == (0, "improved")
+
+
+def test_preset_is_judged_only_on_runs_that_it_made(study, family, tmp_path):
+    test = write_family(tmp_path / "test", 110, range(20, 25), ratio=4.6)
+    with (test / "hopeless.cnf").open("wb") as file:
+        write_dimacs(Formula.from_clauses(pigeonhole(12)), file)
+    outcome = study(space="default", test=test, trials=30, cutoff=0.05)
+    made = load_runs(tmp_path / "out").query("phase == 'test' and policy == @outcome.preset.policy")
+    assert outcome.candidate.instances == 6 and outcome.preset.policy != outcome.candidate.policy
+    assert (outcome.preset.instances, outcome.preset.pairs) == (made["instance"].nunique(), len(made))

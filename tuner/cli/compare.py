@@ -1,14 +1,16 @@
 """`tune compare`."""
 
 import json
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tuner.cli import options
-from tuner.cli.output import interval, print_json, print_table, showing_progress
+from tuner.cli.output import print_json, print_table, showing_progress
 from tuner.files import csv_text
 from tuner.options import check_objective, check_positive
+from tuner.summary import interval
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +34,7 @@ def compare(
     scheduler: options.Scheduler = None,
     seed: options.Seed = 0,
     no_preprocess: options.NoPreprocess = False,
+    report: Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML page too.")] = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
@@ -50,11 +53,15 @@ def compare(
     objective = check_objective(objective)
 
     from tuner.comparison import compare_on
+    from tuner.report.comparison import write_comparison_page
+    from tuner.report.page import check_page
     from tuner.targets.loading import load_target
 
+    if report is not None:
+        check_page(Path(report))
     with showing_progress(quiet) as progress:
         target = load_target(solver, solver_path, not no_preprocess)
-        table = compare_on(
+        comparison = compare_on(
             source,
             target,
             policies,
@@ -64,13 +71,16 @@ def compare(
             seed=seed,
             jobs=jobs,
             scheduler=scheduler,
-        ).table(objective)
+        )
+    table = comparison.table(objective)
     if as_json:
         print_json(json.loads(table.to_json(orient="records")))
     elif as_csv:
         print(csv_text(table), end="")
     else:
         print_comparison(table)
+    if report is not None:
+        write_comparison_page(comparison, objective, source, Path(report))
 
 
 def print_comparison(table: "pd.DataFrame") -> None:

@@ -15,8 +15,9 @@ from solver.policy_file import document, read_document
 from solver.presets import PRESETS
 from tuner.cli import options
 from tuner.cli.compare import Cutoff, Seeds
-from tuner.cli.output import interval, print_json, showing_progress
+from tuner.cli.output import print_json, showing_progress
 from tuner.options import check_positive
+from tuner.summary import interval
 
 FORMATS = ("json", "minisat", "glucose", "cadical", "kissat")
 

@@ -5,7 +5,9 @@ from typing import Annotated
 import typer
 
 POLICY_HELP = "A preset, a policy file or an inline spec such as luby:unit=32."
-FAMILY_HELP = "A built-in family, a folder of CNF files, a text file that lists them, or a glob in quotes."
+FAMILY_HELP = (
+    "A built-in family, a folder or archive of CNF files, a text file that lists them, or a glob in quotes."
+)
 
 Family = Annotated[list[str] | None, typer.Option(metavar="NAME|DIR|LIST", help=FAMILY_HELP)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]

@@ -1,7 +1,6 @@
 """Results go to standard output; progress, notes and errors to standard error."""
 
 import json
-import math
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -26,10 +25,6 @@ def print_table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> Non
     for row in rows:
         cells = [cell.rjust(widths[n]) if n in right else cell.ljust(widths[n]) for n, cell in enumerate(row)]
         print("  ".join(cells).rstrip())
-
-
-def interval(low: float | None, high: float | None) -> str:
-    return "too few runs" if low is None or high is None or math.isnan(low) else f"{low:.2f}–{high:.2f}"
 
 
 class _Log(Progress):

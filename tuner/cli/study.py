@@ -1,20 +1,28 @@
 """`tune --family`."""
 
+import os
 import time as clock_time
 from dataclasses import asdict
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tuner.api import tune_with
 from tuner.budget import Clock
 from tuner.cli import options
-from tuner.cli.output import interval, print_json, print_table, showing_progress
+from tuner.cli.output import print_json, print_table, showing_progress
 from tuner.options import Options
-from tuner.outcome import Evidence, Outcome
+from tuner.summary import summary_of
 
-_MEASURES = {"geomean": "geometric mean", "par2": "PAR2", "par10": "PAR10"}
+
+class StudyGroup(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if ctx.params.get("family") and args[0] not in self.commands and os.path.exists(args[0]):
+            ctx.fail(
+                f'--family takes one value, but "{args[0]}" follows it. Put a glob in quotes, or name the folder.'
+            )
+        return super().resolve_command(ctx, args)
 
 
 def _print_version(wanted: bool) -> None:
@@ -80,7 +88,7 @@ def study(
     if as_json:
         print_json(asdict(outcome))
     else:
-        print_outcome(outcome)
+        print_table(summary_of(outcome))
 
 
 _NOT_FOR_TUNE = ("no_preprocess", "as_json", "quiet", "version", "install_completion", "show_completion")
@@ -89,58 +97,3 @@ _NOT_FOR_TUNE = ("no_preprocess", "as_json", "quiet", "version", "install_comple
 def _process_start() -> float:
     """So far this process has only been importing, so its CPU time is about its age."""
     return clock_time.monotonic() - clock_time.process_time()
-
-
-def print_outcome(outcome: Outcome) -> None:
-    tested, improved = outcome.candidate, outcome.verdict == "improved"
-    rows = [
-        ("Verdict", "improved" if improved else "kept-baseline: there is no evidence of a gain"),
-        (
-            "Policy" if outcome.flags is None else "Flags",
-            outcome.policy or f"none: {outcome.solver}'s defaults",
-        ),
-    ]
-    if tested and not improved:
-        rows.append(("Best tried", tested.policy))
-    if tested:
-        unit = "ticks" if outcome.flags is None else "CPU time"
-        rows += [
-            (
-                "Speed-up" if improved else "Its speed-up",
-                f"{_gain(tested)}, {_MEASURES[outcome.objective]} of {unit}",
-            ),
-            (
-                "In seconds",
-                f"{tested.speedup_seconds:.2f}×; a mean run went from {tested.baseline_mean_seconds:.3g} s "
-                f"to {tested.mean_seconds:.3g} s",
-            ),
-            ("Baseline", outcome.baseline or f"{outcome.solver}'s defaults"),
-        ]
-        if outcome.preset:
-            rows.append(("Best preset", f"{outcome.preset_name}: {_gain(outcome.preset)}"))
-        held_out = "" if outcome.train == outcome.test else "held-out "
-        instances = _count(tested.instances, f"{held_out}instance")
-        rows.append(
-            (
-                "Tested on",
-                f"{instances}, {tested.pairs} paired runs on new seeds, cutoff {outcome.cutoff:.3g} s",
-            )
-        )
-    rows += [
-        (
-            "Study",
-            f"{_count(outcome.trials, 'trial')}, {_count(outcome.runs, 'run')}, {outcome.seconds:.0f} s "
-            f"({outcome.solver_seconds:.0f} s of solver time)",
-        ),
-        ("Files", f"{outcome.policy_file}, {Path(outcome.policy_file).with_name('runs.csv')}"),
-        *(("Note", note) for note in outcome.notes),
-    ]
-    print_table(rows)
-
-
-def _gain(evidence: Evidence) -> str:
-    return f"{evidence.speedup:.2f}× (95% interval {interval(evidence.speedup_low, evidence.speedup_high)})"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + "s" * (number != 1)

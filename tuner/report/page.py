@@ -70,15 +70,21 @@ class Page:
 
 
 def write_page(page: Page, path: Path) -> None:
-    """An earlier page is replaced, but no other file."""
+    check_page(path)
+    write_text(path, render(page))
+
+
+def check_page(path: Path) -> None:
+    """An earlier page may be replaced, but no other file."""
     try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. A report needs the name of a file, such as report.html.")
         if path.is_file():
             with path.open("rb") as file:
                 if (start := file.read(1024)) and SIGNATURE.encode() not in start:
                     raise InputError(f"{path}: exists, and is not a report. Move it, or choose another name.")
     except OSError as error:
         raise InputError(f"{path}: {reason(error)}.") from None
-    write_text(path, render(page))
 
 
 def render(page: Page) -> str:

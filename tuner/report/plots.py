@@ -126,6 +126,24 @@ def scatter(
     return figure([diagonal, points], *(log_axis(title, [*x, *y]) for title in titles), showlegend=False)
 
 
+def progress(trials: Sequence[tuple[float, float, str]], leaders: Sequence[tuple[float, float]]) -> Figure:
+    """Speed-ups by the second: of each trial, with its name, and of whichever led."""
+    seconds, gains, names = zip(*trials, strict=True)
+    points = {
+        "name": "trial",
+        "x": seconds,
+        "y": gains,
+        "mode": "markers",
+        "text": list(map(label, names)),
+        "hovertemplate": "%{text}<br>%{y:.2f}×<extra></extra>",
+        "marker": {"size": 5, "opacity": 0.6, "color": GREY},
+    }
+    x, y = zip(*leaders, strict=True)
+    line = {"name": "leader", "x": x, "y": y, "mode": "lines", "line": {"color": BLUE, "shape": "hv"}}
+    scale = log_axis("speed-up in training", [*gains, *y], "×")
+    return figure([points, line], axis("seconds into the study", rangemode="tozero"), scale)
+
+
 def bars(names: Sequence[str], values: Sequence[float], title: str, *, form: str = "{:.2f}") -> Figure:
     """Horizontal bars from 0, the first on top."""
     trace = {

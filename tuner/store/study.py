@@ -26,6 +26,7 @@ from tuner.store.journal import Journal, Record, read_records
 
 FORMAT, VERSION = "restart-tuner-study", 1
 SETTINGS, JOURNAL, RUNS, LOCK = "study.json", "journal.jsonl", "runs.csv", ".lock"
+REPORT, OPTUNA = "report.html", "optuna.log"
 PLACES = ("family", "test")  # the settings that only say where the formulas lie
 
 
@@ -35,7 +36,7 @@ class Study:
     def __init__(self, folder: Path, edition: str, clock: Clock) -> None:
         self.folder, self._edition, self._clock = folder, edition, clock
         records = read_records(folder / JOURNAL)
-        self.earlier_runs = _runs_of(records, folder)
+        self.earlier_runs = runs_of(records, folder)
         self._records = [record for record in records if record.get("edition") == edition]
         outcomes = [record["data"]["outcome"] for record in records if record["type"] == "finished"]
         self.verdicts = [outcome for outcome in outcomes if outcome["candidate"]]  # of every edition
@@ -94,7 +95,7 @@ def _check_ownership(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: a file of this name exists. --out needs a folder.")
     if not (folder / SETTINGS).exists():
-        for name in (FILE_NAME, RUNS, JOURNAL):
+        for name in (FILE_NAME, RUNS, JOURNAL, REPORT, OPTUNA):
             if (folder / name).exists():
                 raise InputError(f"{folder / name}: exists, and is no part of a study. Choose another --out.")
 
@@ -149,7 +150,7 @@ def read_settings(folder: Path) -> dict[str, Any]:
     return settings
 
 
-def _runs_of(records: list[Record], folder: Path) -> list[Run]:
+def runs_of(records: list[Record], folder: Path) -> list[Run]:
     try:
         return [Run(**record["data"]) for record in records if record["type"] == "run"]
     except TypeError:
@@ -159,4 +160,4 @@ def _runs_of(records: list[Record], folder: Path) -> list[Run]:
 def read_runs(study: str | os.PathLike[str]) -> pd.DataFrame:
     folder = Path(study)
     read_settings(folder)
-    return to_frame(_runs_of(read_records(folder / JOURNAL), folder))
+    return to_frame(runs_of(read_records(folder / JOURNAL), folder))

@@ -1,0 +1,90 @@
+import shutil
+from pathlib import Path
+
+import optuna
+import pytest
+from helpers import ROOT
+from hypothesis import given
+from hypothesis import strategies as st
+from optuna.storages.journal import JournalFileBackend, JournalStorage
+
+from solver import Policy, solve
+from solver.presets import PRESETS
+from tuner import tune
+from tuner.racing.ablation import options_of, steps_between
+from tuner.schedules import schedule_of
+from tuner.store.history import read_history
+
+
+@pytest.fixture(scope="module")
+def finished(family, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tuner.racing.standings.MAX_FIRST_BLOCK", 4)
+        return folder, tune(family, trials=8, baseline="fixed:interval=2,decay=0.5", out=folder)
+
+
+def test_ablation_ends_at_the_winner_and_optuna_opens_the_trials(finished):
+    folder, outcome = finished
+    history = read_history(folder)
+    assert len(history.ablation) > 1 and history.ablation[-1][1].policy == outcome.policy
+    assert history.schedules[outcome.baseline][:3] == [2, 2, 2]
+    study = optuna.load_study(
+        study_name=None, storage=JournalStorage(JournalFileBackend(str(folder / "optuna.log")))
+    )
+    assert len(study.trials) == outcome.trials and study.best_value > 1
+
+
+def test_report_needs_only_the_folder_and_replaces_no_other_file(cli, finished):
+    shutil.copytree(finished[0], "copy")
+    Path("copy/report.html").write_text("mine")
+    refused = cli("report", "copy")
+    assert refused.returncode == 1 and "not a report" in refused.stderr
+    Path("copy/report.html").unlink()
+    assert cli("report", "copy").stdout == "copy/report.html\n"
+    assert finished[1].policy in Path("copy/report.html").read_text()
+
+
+def test_version_1_study_gets_a_page(cli):
+    shutil.copytree(ROOT / "tests/fixtures/study-v1", "old")
+    assert cli("report", "old").returncode == 0 and "Baseline kept" in Path("old/report.html").read_text()
+
+
+def test_unfinished_study_and_other_folders_are_refused(cli, finished):
+    assert "not a study" in cli("report", ".").stderr
+    shutil.copy(finished[0] / "study.json", ".")
+    assert "no verdict yet" in cli("report", ".").stderr
+
+
+def test_results_are_tables_in_a_notebook(finished):
+    outcome = finished[1]
+    assert outcome.policy in outcome._repr_html_() and f"{outcome.speedup:.2f}×" in outcome._repr_html_()
+    assert ">UNSAT<" in solve([[1], [-1]])._repr_html_()
+
+
+@given(st.sampled_from(sorted(PRESETS)), st.sampled_from(sorted(PRESETS)))
+def test_steps_are_valid_policies_that_end_at_the_winner(first, second):
+    baseline, winner = str(Policy.parse(first)), str(Policy.parse(second))
+    steps = list(steps_between(baseline, winner, flags=False))
+    assert steps[-1:] == ([winner] if winner != baseline else [])
+    assert all(str(Policy.parse(step)) == step != baseline for step in steps)
+
+
+def test_restarts_change_first_and_flags_one_at_a_time():
+    assert steps_between("luby:unit=100,decay=0.95", "none:decay=0.8,vivify=0", flags=False) == {
+        "none:decay=0.95": "restarts",
+        "none:decay=0.8": "decision heuristic",
+        "none:decay=0.8,vivify=0": "clause management",
+    }
+    assert steps_between("-a", "-u -3 -b=1", flags=True) == {
+        "": "without -a",
+        "-u -3": "-u -3",
+        "-u -3 -b=1": "-b=1",
+    }
+    assert options_of("") == {}
+
+
+def test_minisats_schedule_follows_its_flags():
+    assert schedule_of("minisat", "-rfirst=10 -rinc=3", [])[:7] == [10, 10, 30, 10, 10, 30, 90]
+    assert schedule_of("minisat", "-no-luby -rinc=1.5", [])[:3] == [100, 150, 225]
+    assert schedule_of("kissat", "", []) is None

@@ -1,0 +1,79 @@
+"""The page of a comparison."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from tuner.comparison import Comparison
+from tuner.report import plots
+from tuner.report.page import Block, Code, Note, Page, Section, Table, write_page
+from tuner.report.runs import TIMES, cactus_section, instances_section, scatter_section, side_by_side
+from tuner.runs.table import to_frame
+from tuner.summary import interval
+
+LONGEST_LABEL = 20
+COLUMNS = {
+    "group": "formulas",
+    "label": "policy",
+    "runs": "runs",
+    "solved": "solved",
+    "par2": "PAR2 (s)",
+    "speedup": "speed-up",
+    "speedup_low": "from",
+    "speedup_high": "to",
+}
+
+
+def write_comparison_page(comparison: Comparison, objective: str, family: str, path: Path) -> None:
+    labels = {
+        name: name if 0 < len(name) <= LONGEST_LABEL else f"policy {number}"
+        for number, name in enumerate(comparison.runs, start=1)
+    }
+    table = comparison.table(objective)
+    table["label"] = table["name"].map(labels)
+    whole = table[table["group"] == "all"].astype({"speedup_low": float, "speedup_high": float}).fillna(0)
+    best = whole.loc[whole["speedup"][1:].idxmax()]
+    runs = side_by_side(
+        {labels[name]: to_frame(each) for name, each in comparison.runs.items()},
+        ticks=comparison.target.unit == "ticks",
+    )
+    formats = dict.fromkeys(("speed-up", "from", "to"), TIMES)
+    sections = [
+        Section("Speed-ups", ["With 95% intervals.", _speedups(whole)], wide=True),
+        cactus_section(runs),
+        scatter_section(runs, best["label"]),
+        Section(
+            "Totals", [Table("totals", table[list(COLUMNS)].rename(columns=COLUMNS), formats)], wide=True
+        ),
+        instances_section(runs, "Formulas"),
+    ]
+    title = f"{len(labels)} policies on {Path(family).name or family}"
+    write_page(
+        Page(title, _headline(whole, best), _lead(whole), sections, bool(best["speedup_low"] > 1)), path
+    )
+
+
+def _headline(whole: pd.DataFrame, best: pd.Series) -> str:
+    baseline = whole["label"].iloc[0]
+    if best["speedup_low"] <= 1:
+        return f"There is no evidence that any policy beats {baseline}"
+    spread = interval(best["speedup_low"], best["speedup_high"])
+    return f"{best['label']} is {best['speedup']:.2f}× as fast as {baseline} (95% interval {spread})"
+
+
+def _lead(whole: pd.DataFrame) -> list[Block]:
+    blocks: list[Block] = [Code(row.label, row.policy or "(no flags)") for row in whole.itertuples()]
+    if len(whole) > 2:
+        blocks.append(
+            Note("The best of several compared policies looks better than it is. To choose one, tune.")
+        )
+    if (whole["basis"] == "seeds").any():
+        blocks.append(
+            Note("With under five formulas the intervals are over seeds, and hold for these files only.")
+        )
+    return blocks
+
+
+def _speedups(whole: pd.DataFrame) -> Block:
+    intervals = list(zip(whole["speedup_low"], whole["speedup_high"], strict=True))
+    return plots.speedups(list(whole["label"]), list(whole["speedup"]), intervals)

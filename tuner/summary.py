@@ -1,0 +1,63 @@
+"""An outcome in words, for the terminal, the notebook and the report alike."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tuner.outcome import Evidence, Outcome
+
+_MEASURES = {"geomean": "geometric mean", "par2": "PAR2", "par10": "PAR10"}
+_FILES = ("report.html", "runs.csv")
+
+
+def summary_of(outcome: "Outcome") -> list[tuple[str, str]]:
+    improved, policy_file = outcome.verdict == "improved", Path(outcome.policy_file)
+    files = [policy_file, *filter(Path.exists, map(policy_file.with_name, _FILES))]
+    return [
+        ("Verdict", "improved" if improved else "kept-baseline: there is no evidence of a gain"),
+        (
+            "Policy" if outcome.flags is None else "Flags",
+            outcome.policy or f"none: {outcome.solver}'s defaults",
+        ),
+        *facts_of(outcome),
+        ("Files", ", ".join(map(str, files))),
+        *(("Note", note) for note in outcome.notes),
+    ]
+
+
+def facts_of(outcome: "Outcome") -> Iterator[tuple[str, str]]:
+    if outcome.candidate:
+        yield from _test_facts(outcome, outcome.candidate)
+    counts = f"{_count(outcome.trials, 'trial')}, {_count(outcome.runs, 'run')}"
+    yield "Study", f"{counts}, {outcome.seconds:.0f} s ({outcome.solver_seconds:.0f} s of solver time)"
+
+
+def _test_facts(outcome: "Outcome", tested: "Evidence") -> Iterator[tuple[str, str]]:
+    improved, unit = outcome.verdict == "improved", "ticks" if outcome.flags is None else "CPU time"
+    if not improved:
+        yield "Best tried", tested.policy
+    yield (
+        "Speed-up" if improved else "Its speed-up",
+        f"{_gain(tested)}, {_MEASURES[outcome.objective]} of {unit}",
+    )
+    means = f"from {tested.baseline_mean_seconds:.3g} s to {tested.mean_seconds:.3g} s"
+    yield "In seconds", f"{tested.speedup_seconds:.2f}×; a mean run went {means}"
+    yield "Baseline", outcome.baseline or f"{outcome.solver}'s defaults"
+    if outcome.preset:
+        yield "Best preset", f"{outcome.preset_name}: {_gain(outcome.preset)}"
+    instances = _count(tested.instances, "instance" if outcome.train == outcome.test else "held-out instance")
+    yield "Tested on", f"{instances}, {tested.pairs} paired runs on new seeds, cutoff {outcome.cutoff:.3g} s"
+
+
+def interval(low: float | None, high: float | None) -> str:
+    return "too few runs" if low is None or high is None or math.isnan(low) else f"{low:.2f}–{high:.2f}"
+
+
+def _gain(evidence: "Evidence") -> str:
+    return f"{evidence.speedup:.2f}× (95% interval {interval(evidence.speedup_low, evidence.speedup_high)})"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)
