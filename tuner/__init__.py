@@ -2,5 +2,7 @@
 
 from tuner.api import load_runs, tune
 from tuner.outcome import Evidence, Outcome
+from tuner.selector.api import Selector
+from tuner.selector.prediction import Prediction
 
-__all__ = ["Evidence", "Outcome", "load_runs", "tune"]
+__all__ = ["Evidence", "Outcome", "Prediction", "Selector", "load_runs", "tune"]

@@ -11,16 +11,24 @@ EXAMPLES = {
         "tune solve formula.cnf",
         "tune solve formula.cnf --policy my-study/policy.json --time 60",
         "tune solve formula.cnf --policy luby:unit=32 --proof proof.drat",
+        "tune solve formula.cnf --selector",
     ),
     "compare": (
-        "tune compare --family benchmarks/ default modern luby:unit=32",
+        "tune compare --family benchmarks/ default modern luby:unit=32 --report compared.html",
         "tune compare --family benchmarks/ default my-study/policy.json --seeds 5 --csv",
         "tune compare --family benchmarks/ --solver minisat -- default '-no-luby -rinc=1.5'",
     ),
+    "report": ("tune report my-study",),
     "export": (
         "tune export my-study --to minisat",
         "tune export luby:unit=32 --to kissat --verify benchmarks/",
     ),
+    "predict": (
+        "tune predict formula.cnf --out predicted.json",
+        "tune predict benchmarks/ --selector selector.json --json",
+    ),
+    "features": ("tune features formula.cnf", "tune features benchmarks/ --csv"),
+    "train": ("tune train --family benchmarks/ --time 600 --out selector.json",),
     "schedule": (
         "tune schedule luby:unit=32 --count 15",
         "tune schedule geometric:first=100,factor=1.5 --json",

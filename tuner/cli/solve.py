@@ -3,21 +3,38 @@
 import math
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 import solver
-from solver.api import open_proof
-from solver.outputs import check_output
+from solver.outputs import check_output, open_proof
 from tuner.cli import options
 from tuner.cli.output import print_json
 from tuner.files import csv_text, write_text
+from tuner.selector.api import DEFAULT_MODE, Selector, check_mode
 
 _ANSWERS = {"SAT": ("SATISFIABLE", 10), "UNSAT": ("UNSATISFIABLE", 20), "UNKNOWN": ("UNKNOWN", 0)}
 LITERALS_PER_LINE = 12
+
+
+class SolveCommand(TyperCommand):
+    """Typer has no option whose value may be left out, so a bare `--selector` is given an empty one."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if "--selector" in args[: args.index("--") if "--" in args else None]:
+            after = args.index("--selector") + 1
+            if after == len(args) or args[after].startswith("-") or not self._has_file(ctx, args):
+                args = [*args[:after], "", *args[after:]]
+        return super().parse_args(ctx, args)
+
+    def _has_file(self, context: Any, args: list[str]) -> bool:
+        return isinstance(self.make_parser(context).parse_args(list(args))[0].get("file"), str)
 
 
 def solve(
@@ -25,7 +42,19 @@ def solve(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A DIMACS file, plain or compressed; - for standard input.")
     ],
-    policy: Annotated[str, typer.Option("--policy", metavar="POLICY", help=options.POLICY_HELP)] = "default",
+    policy: Annotated[
+        str | None, typer.Option("--policy", metavar="POLICY", help=options.POLICY_HELP)
+    ] = None,
+    selector: Annotated[
+        str | None,
+        typer.Option(metavar="[FILE]", help="Let a selector choose the policy: the shipped one, or this."),
+    ] = None,
+    mode: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help=f"How it chooses: once, dynamic or bandit. By default, {DEFAULT_MODE}."
+        ),
+    ] = None,
     seed: options.Seed = 0,
     time: Annotated[
         float | None, typer.Option(metavar="S", min=0, help="Give up after so many seconds.")
@@ -41,7 +70,7 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Solve one formula. Exits 10 if it is satisfiable, 20 if not, and 0 at a limit."""
-    parsed = solver.Policy.parse(policy)
+    solving = _solving(context, policy, selector, mode)
     if time is not None and math.isnan(time):
         context.fail("--time must be a number.")
     _check_outputs({"proof": proof, "trace": trace}, file)
@@ -50,9 +79,8 @@ def solve(
         print(f"warning: {warning}", file=sys.stderr)
     try:
         with open_proof(proof) as proof_file:
-            result = solver.solve(
+            result = solving(
                 formula,
-                parsed,
                 seed=seed,
                 time_limit=None if time is None else max(0.0, time - formula.parse_seconds),
                 conflict_limit=conflicts,
@@ -69,8 +97,21 @@ def solve(
             {field.name: getattr(result, field.name) for field in fields(result) if field.name != "trace"}
         )
     else:
-        _print_result(result, parsed)
+        _print_result(result)
     raise typer.Exit(_ANSWERS[result.status][1])
+
+
+def _solving(
+    context: typer.Context, policy: str | None, selector: str | None, mode: str | None
+) -> Callable[..., solver.Result]:
+    if selector is None:
+        if mode is not None:
+            context.fail("--mode needs --selector.")
+        return partial(solver.solve, policy=solver.Policy.parse("default" if policy is None else policy))
+    if policy is not None:
+        context.fail("Choose one of --policy and --selector.")
+    check_mode(mode or DEFAULT_MODE)
+    return partial(Selector.load(selector or None).solve, mode=mode or DEFAULT_MODE)
 
 
 def _check_outputs(outputs: dict[str, str | None], formula: str) -> None:
@@ -85,8 +126,9 @@ def _check_outputs(outputs: dict[str, str | None], formula: str) -> None:
             print(f"warning: {path}: exists, and is being replaced.", file=sys.stderr)
 
 
-def _print_result(result: solver.Result, policy: solver.Policy) -> None:
-    print(f"c policy {policy}")
+def _print_result(result: solver.Result) -> None:
+    for conflicts, policy in result.policies:
+        print(f"c policy {policy}" + (f" from conflict {conflicts}" if conflicts else ""))
     print(
         f"c {result.seconds:.3f} s, of which {result.preprocess_seconds:.3f} s preprocessing; "
         f"{result.parse_seconds:.3f} s parsing"

@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from solver import Policy
+from tuner.cli.output import showing_progress
 
 STUDY_KEYS = "policy policy_file verdict speedup speedup_low speedup_high trials runs seconds solver_seconds train test"
 SOLVE_KEYS = "status model seconds parse_seconds ticks conflicts decisions propagations restarts"
@@ -139,3 +142,32 @@ def test_closed_pipe_ends_quietly():
         assert process.stdout.readline() == b"100\n"
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+def test_unquoted_glob_is_explained(cli, family):
+    failed = cli("--family", *sorted(family.iterdir()))
+    assert failed.returncode == 2 and "Put a glob in quotes" in failed.stderr
+
+
+def test_shell_completion_offers_the_commands():
+    asked = {"_TUNE_COMPLETE": "complete_bash", "COMP_WORDS": "tune pre", "COMP_CWORD": "1"}
+    script = "import sys; sys.argv = ['tune']; from tuner.cli.app import app; app(prog_name='tune')"
+    offered = subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | asked, capture_output=True, text=True
+    )
+    assert offered.stdout.split() == ["predict", "presets"]
+
+
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_bar_is_for_terminals_and_its_colour_can_be_turned_off(capsys, monkeypatch, no_color):
+    def shown():
+        with showing_progress(quiet=False) as progress:
+            progress.update("Racing", 1, 2)
+        return capsys.readouterr().err
+
+    assert shown() == "Racing (50%)\n"
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("NO_COLOR", no_color)
+    bar = shown()
+    assert "━" in bar and bool(re.search(r"\x1b\[[39]\d", bar)) != bool(no_color)

@@ -1,0 +1,165 @@
+import csv
+import io
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import ROOT, dimacs_text, is_model, pigeonhole, proof_checks, pysat_answer, random_ksat
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solver import InputError, Policy, solve
+from tuner import Selector
+from tuner.seeds import fingerprint
+from tuner.selector.api import MODES, SHIPPED
+from tuner.selector.course import checkpoint
+from tuner.selector.features.measuring import FEATURES
+from tuner.selector.forest import Forest
+from tuner.selector.storage import read_model, write_model
+
+VERSION_1 = ROOT / "tests/fixtures/selector-v1.json"
+HARD = random_ksat(1, 170, ratio=4.5)
+
+
+def always(outputs, cheapest):
+    """A forest of one leaf."""
+    none = np.array([], np.int64)
+    return Forest(np.array([-1]), none, none.astype(float), none, none, -np.eye(outputs)[[cheapest]])
+
+
+def rigged(first, later):
+    """A selector that knows every formula, and chooses these places of its portfolio."""
+    model = read_model(VERSION_1)
+    size, atlas = len(model.portfolio), replace(model.atlas, reach=99.0)
+    return Selector(replace(model, atlas=atlas, choosing=always(size, first), switching=always(size, later)))
+
+
+def test_probe_is_the_start_of_the_search():
+    selector = rigged(0, 0)
+    steered, plain = selector.solve(HARD, mode="dynamic", seed=3), solve(HARD, selector.portfolio[0], seed=3)
+    assert steered.conflicts > checkpoint(1) and (steered.ticks, steered.conflicts) == (
+        plain.ticks,
+        plain.conflicts,
+    )
+
+
+@pytest.mark.parametrize(("mode", "count"), [("once", 2), ("dynamic", 3)])
+def test_policy_changes_at_the_checkpoints(mode, count):
+    selector = rigged(1, 2)
+    expected = list(zip((0, checkpoint(0), checkpoint(1)), map(str, selector.portfolio), strict=False))
+    assert selector.solve(HARD, mode=mode).policies == expected[:count]
+
+
+@settings(max_examples=12)
+@given(st.sampled_from(MODES), st.integers(0, 1000))
+def test_every_mode_answers_as_pysat_does(mode, seed):
+    clauses = random_ksat(seed, 140)
+    result = rigged(1, 2).solve(clauses, mode=mode, seed=seed)
+    assert result.status == pysat_answer(clauses) and (
+        result.model is None or is_model(result.model, clauses)
+    )
+
+
+def test_proof_spans_the_switches(tmp_path):
+    result = rigged(1, 2).solve(pigeonhole(6), mode="bandit", proof=tmp_path / "proof", preprocess=False)
+    assert len(result.policies) > 1 and proof_checks(pigeonhole(6), (tmp_path / "proof").read_text())
+
+
+def test_limits_hold():
+    assert rigged(1, 2).solve(HARD, mode="dynamic", conflict_limit=400).conflicts == 400
+
+
+@pytest.mark.parametrize("clauses", [[], [[]], [[1]], [[1, -1]], [list(range(1, 5000))]], ids=len)
+def test_degenerate_formula_is_unfamiliar_and_gets_the_safe_policy(clauses):
+    selector = Selector.load()
+    prediction = selector.explain(clauses)
+    assert not prediction.familiar and prediction.policy == selector.portfolio[0]
+
+
+def test_shipped_selector_is_small_and_knows_random_formulas():
+    prediction = Selector.load().explain(random_ksat(5, 200))
+    assert SHIPPED.stat().st_size <= 1_000_000
+    assert prediction.familiar and prediction.family in ("uuf200", "uf250", "random-ksat")
+
+
+def test_prediction_goes_to_a_file_that_solve_and_export_take(cli):
+    Path("a.cnf").write_text(dimacs_text(HARD))
+    Path("broken.cnf").write_text("p cnf 1 1\nx\n")
+    predicted = cli("predict", "a.cnf", "broken.cnf", "--out", "p.json", "--json")
+    [row] = json.loads(predicted.stdout)
+    assert predicted.returncode == 1 and "broken.cnf, line 2" in predicted.stderr
+    assert row["file"] == "a.cnf" and Policy.parse("p.json") == Selector.load().predict(HARD)
+    assert f"c policy {row['policy']}\n" in cli("solve", "a.cnf", "--policy", "p.json").stdout
+    assert cli("export", "p.json", "--to", "minisat").returncode == 0
+    assert cli("predict", "a.cnf", "--out", "broken.cnf").returncode == 1
+
+
+@pytest.mark.parametrize(
+    "arguments", ["f --selector", "--selector f", "--selector --seed 1 f", "f --selector s", "--selector s f"]
+)
+def test_selectors_file_may_be_left_out(cli, arguments):
+    Path("f").write_text("p cnf 1 1\n1 0\n")
+    Path("s").write_bytes(VERSION_1.read_bytes())
+    safe = Selector.load("s" if "s" in arguments.split() else None).portfolio[0]
+    assert f"c policy {safe}\n" in cli("solve", *arguments.split()).stdout
+
+
+def test_features_ignore_names_and_comments(cli):
+    Path("=a.cnf").write_text(dimacs_text(HARD))
+    Path("b.cnf").write_text("c velev-pipe\n" + dimacs_text(HARD))
+    first, second = csv.DictReader(io.StringIO(cli("features", "=a.cnf", "b.cnf", "--csv").stdout))
+    assert (
+        first.pop("file") == "'=a.cnf"
+        and list(first) == list(FEATURES)
+        and {**first, "file": "b.cnf"} == second
+    )
+    [row] = json.loads(cli("features", "b.cnf", "--json").stdout)
+    assert row["ternary_clauses"] == 1 and row["log_conflicts"] == pytest.approx(np.log1p(checkpoint(0)))
+    assert "log_glue" in cli("features", "b.cnf").stdout
+
+
+def test_version_1_selector_opens_and_is_written_back_the_same(tmp_path):
+    write_model(tmp_path / "again.json", read_model(VERSION_1), {})
+    assert (
+        json.loads((tmp_path / "again.json").read_text())["model"]
+        == json.loads(VERSION_1.read_text())["model"]
+    )
+    assert Selector.load(VERSION_1).predict(HARD) in Selector.load(VERSION_1).portfolio
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: text[: len(text) // 2], "line .*damaged"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+        (lambda text: text.replace('"safe_gain":', '"safe_gain":1'), "checksum"),
+        (lambda text: "[]", "not a selector"),
+    ],
+)
+def test_damaged_selector_is_refused_clearly(tmp_path, change, message):
+    (tmp_path / "s.json").write_text(change(VERSION_1.read_text()))
+    with pytest.raises(InputError, match=f"s.json.*{message}"):
+        Selector.load(tmp_path / "s.json")
+
+
+@given(st.data(), st.sampled_from([None, -1, 10**6, 1e300, "x", [], [[]], {}, True]))
+def test_any_edit_with_a_fresh_checksum_works_or_is_refused(tmp_path_factory, data, value):
+    document = json.loads(VERSION_1.read_text())
+    holder, key = document, "model"
+    for _ in range(data.draw(st.integers(0, 3))):
+        if holder[key] and isinstance(part := holder[key], dict | list):
+            holder, key = (
+                part,
+                data.draw(st.sampled_from(list(part if isinstance(part, dict) else range(len(part))))),
+            )
+    holder[key] = value
+    path = tmp_path_factory.getbasetemp() / "edited.json"
+    path.write_text(json.dumps({**document, "checksum": fingerprint(document["model"])}))
+    try:
+        selector = Selector.load(path)
+    except InputError as error:
+        assert "edited.json" in str(error)
+    else:
+        assert selector.predict([[1, 2], [-1, 3]]) in selector.portfolio

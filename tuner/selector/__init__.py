@@ -1,0 +1,1 @@
+"""Choosing a policy for a formula from its features."""

@@ -1,0 +1,84 @@
+"""The public face of a selector. Its machinery is imported when it is used: numba is slow to import."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from solver.api import PathLike, as_formula
+from solver.errors import InputError, suggestion
+from solver.formula import Formula
+from solver.policy import Policy
+from solver.result import Result
+from tuner.selector.prediction import Prediction
+
+if TYPE_CHECKING:
+    from tuner.selector.model import Model
+
+SHIPPED = Path(__file__).with_name("shipped.json")
+MODES = ("once", "dynamic", "bandit")
+DEFAULT_MODE = "once"  # the best of the three in `studies/selector_quality.py`
+
+
+class Selector:
+    """Picks a policy for a formula from its features. Get one with `Selector.load`."""
+
+    def __init__(self, model: "Model") -> None:
+        self._model = model
+
+    @classmethod
+    def load(cls, path: PathLike | None = None) -> Self:
+        """The selector in a file made by `tune train`; with no path, the one that comes with the package."""
+        from tuner.selector.storage import read_model
+
+        return cls(read_model(SHIPPED if path is None else Path(path).expanduser()))
+
+    @property
+    def portfolio(self) -> tuple[Policy, ...]:
+        """The policies that it chooses from. The first is the safe one."""
+        return self._model.portfolio
+
+    def predict(self, formula: Formula | Iterable[Iterable[int]]) -> Policy:
+        return self.explain(formula).policy
+
+    def explain(self, formula: Formula | Iterable[Iterable[int]]) -> Prediction:
+        """The policy, with the gain to expect and the nearest known family."""
+        from tuner.selector.features.measuring import measure
+
+        return self._model.predict(measure(as_formula(formula), self._model.safe))
+
+    def solve(
+        self,
+        formula: Formula | Iterable[Iterable[int]],
+        *,
+        mode: str = DEFAULT_MODE,
+        seed: int = 0,
+        time_limit: float | None = None,
+        conflict_limit: int | None = None,
+        proof: PathLike | None = None,
+        preprocess: bool = True,
+        trace: bool = False,
+    ) -> Result:
+        """Like `solver.solve`, but the selector chooses the policy as the search goes on."""
+        from solver.solving import Options, run
+        from tuner.selector.course import load_steering, steer
+        from tuner.selector.pilots import pilot_for
+
+        check_mode(mode)
+        formula = as_formula(formula)
+        options = Options(seed, time_limit, conflict_limit, proof, preprocess, trace)
+        pilot = pilot_for(mode, self._model, formula)
+        load_steering()
+        return run(
+            formula,
+            pilot.first,
+            options,
+            lambda search, conflicts, late: steer(search, pilot, conflicts=conflicts, interrupted=late),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Selector of {len(self.portfolio)} policies for {len(set(self._model.atlas.families))} families>"
+
+
+def check_mode(mode: str) -> None:
+    if mode not in MODES:
+        raise InputError(f'there is no mode "{mode}". {suggestion(str(mode), MODES)}')

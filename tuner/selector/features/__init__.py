@@ -1,0 +1,1 @@
+"""What the selector knows about a formula."""

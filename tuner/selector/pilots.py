@@ -1,0 +1,77 @@
+"""The ways to steer a search: by a trained model, once or all along; by a bandit; or along a fixed course."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from solver.formula import Formula
+from solver.policy import Policy
+from solver.search import UNLIMITED
+from tuner.selector.course import PROBE_CONFLICTS, Pilot, checkpoint
+from tuner.selector.features.static import static_features
+from tuner.selector.model import Model
+
+
+def pilot_for(mode: str, model: Model, formula: Formula) -> Pilot:
+    return Bandit(model.portfolio) if mode == "bandit" else Learned(model, formula, mode == "dynamic")
+
+
+class Learned:
+    """Chooses after the probe and, if it `adapts`, at every later checkpoint."""
+
+    def __init__(self, model: Model, formula: Formula, adapts: bool) -> None:
+        self.first = self._current = model.safe
+        self._model, self._formula, self._adapts = model, formula, adapts
+        self._static: dict[str, float] = {}
+
+    def end_of(self, leg: int) -> int:
+        looks_again = self._adapts if leg else self._model.choosing is not None
+        return checkpoint(leg) if looks_again else UNLIMITED
+
+    def choose(self, leg: int, reading: Mapping[str, float]) -> Policy:
+        if leg == 1:
+            self._static = static_features(self._formula)
+            prediction = self._model.predict({**self._static, **reading})
+            self._current, self._adapts = prediction.policy, self._adapts and prediction.familiar
+        else:
+            self._current = self._model.reconsider({**self._static, **reading}, self._current)
+        return self._current
+
+
+class Bandit:
+    """Discounted UCB, rewarded for clauses of low glue, as in Nejati and others' adaptive restarts (2017)."""
+
+    DISCOUNT, EXPLORATION = 0.95, 0.2
+
+    def __init__(self, arms: Sequence[Policy]) -> None:
+        self.first, self._arms, self._arm = arms[0], arms, 0
+        self._pulls, self._rewards = [0.0] * len(arms), [0.0] * len(arms)
+
+    def end_of(self, leg: int) -> int:
+        """Each leg is half a probe longer than the last."""
+        return PROBE_CONFLICTS * (leg + 1) * (leg + 4) // 4
+
+    def choose(self, leg: int, reading: Mapping[str, float]) -> Policy:
+        self._pulls = [self.DISCOUNT * pulls for pulls in self._pulls]
+        self._rewards = [self.DISCOUNT * reward for reward in self._rewards]
+        self._pulls[self._arm] += 1
+        self._rewards[self._arm] += math.exp(-reading["log_glue"])
+        self._arm = leg if leg < len(self._arms) else max(range(len(self._arms)), key=self._bound)
+        return self._arms[self._arm]
+
+    def _bound(self, arm: int) -> float:
+        pulls, total = max(self._pulls[arm], 1e-9), sum(self._pulls)
+        relative = self._rewards[arm] / pulls / (sum(self._rewards) / total)
+        return relative + self.EXPLORATION * math.sqrt(math.log(total) / pulls)
+
+
+class Itinerary:
+    """A policy for each leg, the last for good. Runs repeat exactly, so two with the same start are a fork."""
+
+    def __init__(self, policies: Sequence[Policy]) -> None:
+        self.first, self._policies = policies[0], policies
+
+    def end_of(self, leg: int) -> int:
+        return checkpoint(leg)
+
+    def choose(self, leg: int, reading: Mapping[str, float]) -> Policy:
+        return self._policies[min(leg, len(self._policies) - 1)]

@@ -1,0 +1,1 @@
+"""Training a selector: tune each family, run the policies, fit their costs."""

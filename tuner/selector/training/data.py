@@ -1,0 +1,22 @@
+"""What a selector learns from. Every table knows an instance by its digest."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+COST_COLUMNS = ["family", "instance", "case", "policy", "cost", "solved"]
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingData:
+    """A case is one state from which policies were compared: a seed, or a seed and a checkpoint."""
+
+    runs: pd.DataFrame  # COST_COLUMNS, for whole runs
+    features: pd.DataFrame  # by instance, from a probe under the safe policy
+    forks: pd.DataFrame  # COST_COLUMNS, for the rest of a run after a checkpoint
+    stops: pd.DataFrame  # by case of `forks`: the features there, and the `current` policy
+
+    def only(self, instances: Collection[str]) -> "TrainingData":
+        runs, forks = (table[table["instance"].isin(instances)] for table in (self.runs, self.forks))
+        return TrainingData(runs, self.features, forks, self.stops)

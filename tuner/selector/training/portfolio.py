@@ -1,0 +1,32 @@
+"""Keeping a few policies that complement each other."""
+
+import numpy as np
+import pandas as pd
+
+from tuner.selector.model import BASELINE
+from tuner.selector.training.costs import by_instance, tempered, weights_of
+
+MAX_SIZE = 10  # beside the baseline
+MIN_GAIN = 0.003  # in mean log cost
+OWN_SHARE = 0.3  # of an instance's departure from its family that is taken as real, not as the seed's luck
+
+
+def choose_portfolio(cases: pd.DataFrame) -> list[str]:
+    """The single best policy, then greedily whichever helps the others most, and the baseline."""
+    costs = by_instance(cases)
+    portfolio, costs = [_single_best(costs)], tempered(costs)
+    typical = costs.groupby("family").transform("mean")
+    costs, weights = typical + OWN_SHARE * (costs - typical), weights_of(costs)
+    while len(portfolio) < MAX_SIZE:
+        best = costs[portfolio].min(axis=1)
+        gains = costs.rsub(best, axis=0).clip(lower=0).mul(weights, axis=0).sum()
+        if gains.max() < MIN_GAIN:
+            break
+        portfolio.append(str(gains.idxmax()))
+    return list(dict.fromkeys([*portfolio, str(BASELINE)]))
+
+
+def _single_best(costs: pd.DataFrame) -> str:
+    """By the plain mean of the families' costs over the baseline's, so that losses weigh more than gains."""
+    ratios = np.exp(costs.sub(costs[str(BASELINE)], axis=0).groupby("family").transform("mean"))
+    return str(ratios.mul(weights_of(costs), axis=0).sum().idxmin())

@@ -1,0 +1,86 @@
+"""The first part of a training: a study for each family, and one for their mixture."""
+
+import re
+from itertools import chain, zip_longest
+
+from tuner.budget import Budget, Clock
+from tuner.families.loading import Family
+from tuner.families.split import Split
+from tuner.phases import Phases
+from tuner.progress import Progress
+from tuner.runs.runner import open_runner
+from tuner.runs.table import RunTable
+from tuner.seeds import fingerprint
+from tuner.selector.model import BASELINE
+from tuner.selector.training.setup import TrainingSetup
+from tuner.store.study import Study, open_study
+from tuner.study_setup import Setup
+from tuner.targets.builtin import BuiltIn
+
+MIXTURE = ""  # in place of a family's name
+MIN_MIXED = 3
+MIXTURE_SHARE = 0.2
+
+
+def tune_families(setup: TrainingSetup, study: Study, seconds: float, progress: Progress) -> dict[str, str]:
+    """Each family's winner, untested: the runs that follow judge it. None is tuned twice."""
+    tuned = {record["family"]: record["policy"] for record in study.recall("tuned")}
+    splits = dict(setup.splits)
+    shares = dict.fromkeys(splits, 1 / len(splits))
+    if len(splits) >= MIN_MIXED:
+        shares = {name: share * (1 - MIXTURE_SHARE) for name, share in shares.items()} | {
+            MIXTURE: MIXTURE_SHARE
+        }
+        splits[MIXTURE] = _mixture(list(splits.values()))
+    for name, split in splits.items():
+        if name not in tuned:
+            stage = _Stage(progress, f"Tuning {name or 'for all families at once'}")
+            tuned[name] = _tune(setup, name, split, shares[name] * seconds, stage)
+            study.record("tuned", {"family": name, "policy": tuned[name]})
+    return tuned
+
+
+def _tune(setup: TrainingSetup, name: str, split: Split, seconds: float, progress: Progress) -> str:
+    target = BuiltIn()
+    terms = Setup(
+        family=Family(name or "mixture", tuple(split.train), (), ()),
+        test=None,
+        split=split,
+        target=target,
+        space=target.space(None),
+        baseline=str(BASELINE),
+        objective="geomean",
+        cutoff=None,
+        batch=None,
+        seed=setup.seed,
+        preprocess=True,
+    )
+    label = re.sub(r"[^\w-]+", "_", terms.family.name)[-40:]
+    folder = setup.folder / "studies" / f"{label}-{fingerprint(name, terms.edition)[:6]}"
+    clock, jobs, scheduler = Clock(), setup.jobs, setup.scheduler
+    with open_study(folder, terms.settings, terms.edition, clock) as study:
+        clock.advance(study.spent)
+        table = RunTable(target, study.earlier_runs, study.save_run)
+        with open_runner(
+            target, table, split.train, jobs=jobs, scheduler=scheduler, progress=progress
+        ) as runner:
+            findings = Phases(terms, Budget(None, seconds), study, runner, clock, progress).run(test=False)
+    return findings.winner or terms.baseline
+
+
+def _mixture(splits: list[Split]) -> Split:
+    """The families take turns, and none brings more than twice the median family's instances."""
+    most = 2 * sorted(len(split.train) for split in splits)[len(splits) // 2]
+    return Split(
+        [each for each in chain(*zip_longest(*(split.train[:most] for split in splits))) if each], []
+    )
+
+
+class _Stage(Progress):
+    """Shows a whole study as one stage."""
+
+    def __init__(self, progress: Progress, name: str) -> None:
+        self._progress, self._name = progress, name
+
+    def update(self, stage: str, done: float, total: float | None, detail: str = "") -> None:
+        self._progress.update(self._name, done, total, stage.lower())
