@@ -1,6 +1,9 @@
 """The manual's examples run, and its tables agree with the code."""
 
 import re
+import shlex
+import shutil
+from pathlib import Path
 
 import pytest
 from helpers import ROOT
@@ -9,6 +12,8 @@ from search_spaces.policies import load_space
 from solver import Policy
 from solver.parameters import COMMON, KINDS
 from studies.random_sat import write_family
+from tuner.cli.examples import EXAMPLES
+from tuner.selector.features.measuring import FEATURES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -21,10 +26,51 @@ def blocks(page, language):
 
 def test_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write_family(tmp_path / "benchmarks", 30, range(6))
+    shutil.copy(next(write_family(tmp_path / "benchmarks", 30, range(6)).iterdir()), "new.cnf")
     for example in blocks("python.md", "python"):
         exec(example, {})
     assert (tmp_path / "my-study/policy.json").exists()
+
+
+def commands(page):
+    fenced = "".join(re.findall(r"^```\w*\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE))
+    return [line for line in fenced.splitlines() if line.startswith("tune ") and "--scheduler" not in line]
+
+
+def scaled_down(command):
+    """The same command, on a small family and with a small budget."""
+    command = re.sub(r"--family velev-pipe", "--family others/", command)
+    command = command.replace("families velev-pipe", "families parity")
+    if command.startswith("tune --family"):
+        return re.sub(r" --time \d+", "", command) + " --trials 1"
+    return command.replace("--time 600", "--time 4")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [line for page in PAGES for line in commands(page)],
+        [line for lines in EXAMPLES.values() for line in lines],
+    ],
+    ids=["manual", "help"],
+)
+def test_example_commands_run(cli, lines):
+    """In one folder; those that make a study or a selector go first."""
+    formula = next(write_family(Path("benchmarks"), 40, range(3)).iterdir())
+    write_family(Path("others"), 40, range(3, 6))
+    for name in ("new.cnf", "formula.cnf"):
+        shutil.copy(formula, name)
+    for line in sorted(lines, key=lambda line: not line.startswith(("tune --family", "tune train"))):
+        ended = cli(*shlex.split(scaled_down(line), comments=True)[1:])
+        missing = "--solver" in line or "--verify" in line
+        if not (missing and "nstall it" in ended.stderr):
+            assert ended.returncode in ((10, 20) if " solve " in line else (0,)), (line, ended.stderr)
+
+
+def test_every_feature_is_defined():
+    text = (ROOT / "docs/prediction.md").read_text()
+    rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", text[text.index("## Features") :], re.MULTILINE)
+    assert dict(rows) == FEATURES
 
 
 def test_example_files_open(tmp_path):
@@ -45,5 +91,8 @@ def test_every_key_is_documented_and_kinds_show_their_defaults():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        if name.endswith(".png"):
+            assert (page.parent / name).exists()
+            continue
         headings = re.findall(r"^#+ (.*)", (page.parent / name if name else page).read_text(), re.MULTILINE)
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
