@@ -71,8 +71,10 @@ def test_limits_hold():
     assert rigged(1, 2).solve(HARD, mode="dynamic", conflict_limit=400).conflicts == 400
 
 
-@pytest.mark.parametrize("clauses", [[], [[]], [[1]], [[1, -1]], [list(range(1, 5000))]], ids=len)
-def test_degenerate_formula_is_unfamiliar_and_gets_the_safe_policy(clauses):
+@pytest.mark.parametrize(
+    "clauses", [[], [[]], [[1]], random_ksat(1, 60, ratio=30, k=12), [list(range(1, 5000))]], ids=len
+)
+def test_strange_formula_is_unfamiliar_and_gets_the_safe_policy(clauses):
     selector = Selector.load()
     prediction = selector.explain(clauses)
     assert not prediction.familiar and prediction.policy == selector.portfolio[0]

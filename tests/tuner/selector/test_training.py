@@ -128,10 +128,7 @@ def test_same_command_resumes_with_no_new_run(training, cli):
     again = cli(*training.arguments)
     assert again.returncode == 0 and "Resuming" in again.stderr and "Cross-validated" in again.stdout
     assert len(load_runs(training.page.parent)) == runs
-    assert (
-        json.loads(training.out.read_bytes())["about"]["portfolio"]
-        == json.loads(before)["about"]["portfolio"]
-    )
+    assert training.out.read_bytes() == before
     assert cli("report", training.page.parent).stdout == f"{training.page}\n"
 
 

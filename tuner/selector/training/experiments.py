@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from solver.search import UNLIMITED
+from solver.search import TICKS_PER_SECOND, UNLIMITED
 from tuner.families.instance import Instance
 from tuner.racing.pairs import Pair, laps
 from tuner.runs.run import Request, Run
@@ -20,7 +20,9 @@ from tuner.selector.model import BASELINE
 from tuner.selector.training.data import COST_COLUMNS
 from tuner.selector.training.target import in_legs, probing
 
-Late = Callable[[], bool]
+Stream = Callable[
+    [Iterable[Sequence[Request]]], Iterator[list[Run]]
+]  # as `Runner.stream`, until its time is up
 
 MAX_LAPS = 6
 LEAST_CHARGE = 0.04  # seconds that any case is reckoned at, so that a trivial family cannot take all turns
@@ -47,15 +49,14 @@ class Case:
 
 
 def scout(
-    runner: Runner,
+    stream: Stream,
     families: Mapping[str, Sequence[Instance]],
     tuned: Mapping[str, str],
     cutoff: float,
     seed: int,
-    late: Late,
 ) -> list[Case]:
     """Cases that the baseline or the family's own policy solves, in an order that is fair to the families."""
-    least, turns = LEAST_CHARGE * runner.target.per_second, []
+    least, turns = LEAST_CHARGE * TICKS_PER_SECOND, []
     costs: defaultdict[str, list[float]] = defaultdict(list)
 
     def groups() -> Iterator[list[Request]]:
@@ -74,7 +75,7 @@ def scout(
             yield [pair.request(policy, cutoff, "scout") for policy in (str(BASELINE), tuned[family])]
 
     found, spent = [], dict.fromkeys(families, 0.0)
-    for turn, (baseline, own) in enumerate(runner.stream(groups(), late)):
+    for turn, (baseline, own) in enumerate(stream(groups())):
         family, pair = turns[turn]
         costs[family].append(baseline.cost)
         if baseline.solved or own.solved:
@@ -84,15 +85,13 @@ def scout(
     return [case for _, case in sorted(found, key=lambda item: item[0])]
 
 
-def run_policies(
-    runner: Runner, cases: Sequence[Case], policies: Iterable[str], phase: str, late: Late
-) -> pd.DataFrame:
+def run_policies(stream: Stream, cases: Sequence[Case], policies: Iterable[str], phase: str) -> pd.DataFrame:
     """Every policy on as many of the cases as time allows."""
     others = [policy for policy in policies if policy != str(BASELINE)]
     groups = ([case.pair.request(policy, case.cap, phase) for policy in others] for case in cases)
     rows = [
         case.row(run.policy, run)
-        for runs, case in zip(runner.stream(groups, late), cases, strict=False)
+        for runs, case in zip(stream(groups), cases, strict=False)
         for run in (case.baseline, *runs)
     ]
     return pd.DataFrame(rows, columns=COST_COLUMNS)
@@ -110,7 +109,7 @@ def features_of(probes: Mapping[str, Run]) -> pd.DataFrame:
 
 
 def run_trunks(
-    runner: Runner, cases: Sequence[Case], portfolio: Sequence[str], chosen: Mapping[str, str], late: Late
+    stream: Stream, cases: Sequence[Case], portfolio: Sequence[str], chosen: Mapping[str, str]
 ) -> list[tuple[Case, str, Run]]:
     """Watched runs that switch after the probe and then stay: each with its case and the policy it stayed with."""
 
@@ -122,16 +121,12 @@ def run_trunks(
         [case.pair.request(in_legs([portfolio[0], second(case)], watched=True), case.cap, "trunk")]
         for case in cases
     )
-    streamed = zip(runner.stream(groups, late), cases, strict=False)
+    streamed = zip(stream(groups), cases, strict=False)
     return [(case, second(case), run) for [run], case in streamed]
 
 
 def run_forks(
-    runner: Runner,
-    trunks: Sequence[tuple[Case, str, Run]],
-    portfolio: Sequence[str],
-    features: pd.DataFrame,
-    late: Late,
+    stream: Stream, trunks: Sequence[tuple[Case, str, Run]], portfolio: Sequence[str], features: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """From each checkpoint of each trunk, the rest of the run under every other policy. See `TrainingData`."""
     forks = [
@@ -149,7 +144,7 @@ def run_forks(
         for case, current, _, leg, _ in forks
     )
     rows, stops = [], {}
-    for runs, (case, current, trunk, leg, stop) in zip(runner.stream(groups, late), forks, strict=False):
+    for runs, (case, current, trunk, leg, stop) in zip(stream(groups), forks, strict=False):
         policies = [current, *(policy for policy in portfolio if policy != current)]
         for policy, run in zip(policies, (trunk, *runs), strict=True):
             rows.append(case.row(policy, run, suffix=f"@{leg}", since=stop["ticks"]))

@@ -1,20 +1,20 @@
 """The second part of a training: the experiments in their order, each with its share of the time."""
 
-from collections.abc import Mapping
-from itertools import accumulate
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, islice
 
 import pandas as pd
 
 from solver.errors import InputError
 from tuner.budget import Clock
 from tuner.progress import Progress
-from tuner.runs.run import Run
+from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 from tuner.seeds import fingerprint
 from tuner.selector.training import experiments
 from tuner.selector.training.costs import by_case
 from tuner.selector.training.data import TrainingData
-from tuner.selector.training.experiments import Case, Late
+from tuner.selector.training.experiments import Case, Stream
 from tuner.selector.training.fitting import fit_choosing
 from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.setup import TrainingSetup
@@ -49,13 +49,11 @@ class Gathering:
         pool = list(dict.fromkeys([*map(runner.target.policy, setup.candidates), *tuned.values()]))
         self._plan(len(pool))
         cases = self._scout(tuned)
-        screened = experiments.run_policies(runner, cases, pool, "pool", self._stage("Trying every policy"))
+        screened = experiments.run_policies(self._stage("Trying every policy"), cases, pool, "pool")
         if screened.empty or not screened["solved"].any():
             raise self._too_little(cases)
         portfolio = choose_portfolio(by_case(screened))
-        more = experiments.run_policies(
-            runner, cases, portfolio, "portfolio", self._stage("Running the portfolio")
-        )
+        more = experiments.run_policies(self._stage("Running the portfolio"), cases, portfolio, "portfolio")
         runs = pd.concat([screened, more]).drop_duplicates(["case", "policy"], ignore_index=True)
         instances = [setup.instances[digest] for digest in runs["instance"].unique()]
         self.probes = experiments.run_probes(runner, instances, portfolio[0])
@@ -63,10 +61,8 @@ class Gathering:
         model = fit_choosing(by_case(runs), features, portfolio, setup.seed)
         chosen = {digest: str(model.predict(row.to_dict()).policy) for digest, row in features.iterrows()}
         cases = [case for case in cases if case.pair.instance.digest in chosen]
-        trunks = experiments.run_trunks(
-            runner, cases, portfolio, chosen, self._stage("Watching switched runs")
-        )
-        forks, stops = experiments.run_forks(runner, trunks, portfolio, features, self._stage("Forking runs"))
+        trunks = experiments.run_trunks(self._stage("Watching switched runs"), cases, portfolio, chosen)
+        forks, stops = experiments.run_forks(self._stage("Forking runs"), trunks, portfolio, features)
         return TrainingData(runs, features, forks, stops), portfolio
 
     def _plan(self, policies: int) -> None:
@@ -91,13 +87,32 @@ class Gathering:
             )
             for name, family in self._setup.families.items()
         }
-        cutoff, late = self.cutoff * self._runner.target.per_second, self._stage("Running the baseline")
-        return experiments.scout(self._runner, families, tuned, cutoff, self._setup.seed, late)
+        cutoff, stream = self.cutoff * self._runner.target.per_second, self._stage("Running the baseline")
+        return experiments.scout(stream, families, tuned, cutoff, self._setup.seed)
 
-    def _stage(self, name: str) -> Late:
+    def _stage(self, name: str) -> Stream:
+        """One that was finished takes just as many results again: with more, the later stages would go elsewhere."""
         start, end = self._clock.now(), self._deadlines[name]
         self._runner.on_wait = lambda: self._progress.update(name, self._clock.now() - start, end - start)
-        return self._clock.past(end)
+        counts = [
+            each["groups"]
+            for each in self._study.recall("stage")
+            if (each["name"], each["end"]) == (name, end)
+        ]
+
+        def stream(groups: Iterable[Sequence[Request]]) -> Iterator[list[Run]]:
+            if counts:
+                return self._runner.stream(islice(groups, counts[-1]))
+            return counted(self._runner.stream(groups, self._clock.past(end)))
+
+        def counted(results: Iterator[list[Run]]) -> Iterator[list[Run]]:
+            count = 0
+            for runs in results:
+                count += 1
+                yield runs
+            self._study.record("stage", {"name": name, "end": end, "groups": count})
+
+        return stream
 
     def _too_little(self, cases: list[Case]) -> InputError:
         cause = (
