@@ -60,7 +60,7 @@ def contest(family: str, seed: int, options: argparse.Namespace) -> dict[str, An
     out = output_folder(__file__) / f"study-{time.time_ns()}"
     ours = tune(family, time=options.time, seed=seed, jobs=options.jobs, out=out)
     assert ours.candidate and ours.cutoff, "the time was too short for a study"
-    choosing = ours.solver_seconds - load_runs(out).query("phase == 'test'")["seconds"].sum()
+    choosing = ours.solver_seconds - load_runs(out).query("phase in ('test', 'ablate')")["seconds"].sum()
     shutil.rmtree(out)
     split = split_family(load_family(family), None, seed)
     theirs, trials, spent = plain_optuna(split, ours.cutoff, 5 * choosing, seed, options.jobs)
