@@ -1,7 +1,7 @@
 """Who leads, as the races are settled one by one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from tuner.families.instance import Instance
 from tuner.racing.objective import Objective
@@ -30,7 +30,9 @@ class Standings:
         self.contenders: set[str] = set()  # those that got at least half way
         self.noise = USUAL_NOISE
         self.pairs: list[Pair] = []
-        self._source = laps(instances, "race", seed)
+        self._compared: set[Instance] = set()  # by two policies or more
+        self._solvable = set(instances[:1])  # one always stays, so that any two races have a pair in common
+        self._source = self.hopeful(laps(instances, "race", seed))
         self._objective, self._seed, self._noises_seen = objective, seed, 0
         self._typical_seconds = typical_seconds  # of the baseline's runs
 
@@ -64,9 +66,30 @@ class Standings:
         self.scores[challenger.policy] = challenger.score
         if 2 * len(challenger.values) >= len(finish.incumbent.values):
             self.contenders.add(challenger.policy)
+        self._solvable |= {
+            pair.instance for pair, value in finish.incumbent.values.items() if value < self._objective.cutoff
+        }
+        for pair, value in challenger.values.items():
+            self.observe(pair.instance, [value, finish.incumbent.values[pair]])
+        self.pairs = list(self.hopeful(self.pairs))
         if finish.noise is not None:
             self._noises_seen += 1
             self.noise += (finish.noise - self.noise) / min(self._noises_seen + 1, NOISE_MEMORY)
+
+    def observe(self, instance: Instance, values: Sequence[float]) -> None:
+        """Take note of what several policies cost on one instance. The probe sees only part of a large family."""
+        self._compared.add(instance)
+        if min(values) < self._objective.cutoff:
+            self._solvable.add(instance)
+
+    @property
+    def hopeless(self) -> set[Instance]:
+        return self._compared - self._solvable
+
+    def hopeful(self, pairs: Iterable[Pair]) -> Iterator[Pair]:
+        return (
+            pair for pair in pairs if pair.instance in self._solvable or pair.instance not in self._compared
+        )
 
     def ranking(self) -> list[str]:
         """The incumbent, the other contenders, then the rest; each by score."""

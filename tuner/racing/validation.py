@@ -28,7 +28,7 @@ def validate(
     """Race the finalists on these pairs, dropping those that fall clearly behind, and return the best."""
     expected = expected_costs(standings.incumbent.values, objective)
     values: dict[str, list[float]] = {policy: [] for policy in finalists}
-    noise, done = max(standings.noise, 0.1), 0
+    noise, done, pairs = max(standings.noise, 0.1), 0, standings.hopeful(pairs)
 
     def cap(pair: Pair) -> float:
         return cap_for(expected.get(pair.instance, math.inf), 2 * noise, objective)
@@ -40,10 +40,11 @@ def validate(
     while len(values) > 1 and (block := list(islice(pairs, max(BLOCK, done // 4)))):
         wanted = done + len(block)
         groups = [[pair.request(policy, cap(pair), "validate") for policy in values] for pair in block]
-        for runs in runner.stream(groups, late):
+        for runs, pair in zip(runner.stream(groups, late), block, strict=False):
             done += 1
             for run in runs:
                 values[run.policy].append(objective.value(run, math.exp(noise / 2)))
+            standings.observe(pair.instance, [costs[-1] for costs in values.values()])
         if done < wanted or done < 2:
             break
         best = values[min(values, key=score)]

@@ -10,7 +10,7 @@ from tuner.families.instance import Instance
 from tuner.racing import proposer
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import laps
-from tuner.racing.race import Course, Entrant, race
+from tuner.racing.race import Course, Entrant, Finish, race
 from tuner.racing.standings import Standings
 from tuner.runs.run import Run
 
@@ -75,3 +75,22 @@ def test_equal_costs_tie_exactly_in_any_order(costs, name):
 def test_preset_is_not_dropped_after_one_unlucky_run():
     standings = Standings("old", INSTANCES, Objective("geomean", 1e9, 0), typical_seconds=5, seed=0)
     assert standings.course(0, is_start=True).first_block >= 4 and standings.course(1).first_block == 1
+
+
+def test_instance_leaves_the_course_only_if_no_policy_has_solved_it():
+    standings = Standings("old", INSTANCES, Objective("geomean", 1000, 0), typical_seconds=5, seed=0)
+    pairs = standings.course(0).pairs
+    first, neither, challenger, incumbent = pairs[:4]
+    old = dict.fromkeys(pairs, 100.0) | dict.fromkeys([first, neither, challenger], 1000.0)
+    new = dict.fromkeys(pairs, 100.0) | dict.fromkeys([first, neither, incumbent], 1000.0)
+    standings.settle(Finish(Entrant("new", new, 0.0), Entrant("old", old, 0.0), True, None))
+    assert {pair.instance for pair in standings.course(500).pairs} == set(INSTANCES) - {neither.instance}
+
+
+def test_instances_that_cost_a_thousandfold_are_met_last():
+    dear = set(INSTANCES[::2])
+    incumbent = Entrant("old", {pair: 1e5 if pair.instance in dear else 100.0 for pair in PAIRS}, 0.0)
+    for seed in range(20):
+        steps = race("new", Course(incumbent, PAIRS, 0.3, 8, Objective("geomean", 1e9, 0), seed))
+        next(steps)
+        assert not dear & {request.instance for request in steps.send([])}
