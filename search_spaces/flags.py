@@ -36,9 +36,7 @@ def flag_space(
         for name, each in starts.items()
         if (point := _narrowed(each, content.parameters, dimensions))
     }
-    return Space(
-        source, dimensions, partial(_render, dimensions, extra), partial(_locate, dimensions, extra), kept
-    )
+    return Space(dimensions, partial(_render, dimensions, extra), partial(_locate, dimensions, extra), kept)
 
 
 def split_flags(text: str) -> list[str]:

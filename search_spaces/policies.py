@@ -61,7 +61,7 @@ def load_space(name: str | Path) -> Space:
             starts[start] = point
         elif content.starts is not None:
             raise InputError(f'{path}, starts: "{start}" lies outside this space.')
-    return Space(str(path), dimensions, render, find, starts)
+    return Space(dimensions, render, find, starts)
 
 
 def _checked(name: str, dimension: PolicyDimension, place: str) -> PolicyDimension:

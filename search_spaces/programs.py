@@ -13,6 +13,7 @@ from pathlib import Path
 from threading import Timer
 
 from solver.errors import InputError, reason
+from solver.paths import user_path
 
 HELP_SECONDS = 10
 HELP_BYTES = 1 << 20
@@ -28,7 +29,7 @@ def find_program(name: str | Path) -> Path | None:
 
 def named_program(given: str | Path) -> Path:
     """The program that a user pointed to."""
-    path = Path(given).expanduser()
+    path = user_path(given)
     if found := find_program(path.absolute()) or find_program(given):
         return found
     cause = "a folder" if path.is_dir() else "not executable" if path.exists() else "no such file"

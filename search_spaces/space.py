@@ -95,7 +95,6 @@ def _listed(wanted: list[Value] | Value) -> list[Value]:
 class Space:
     """Dimensions in the order in which they are drawn, and what a point of them means to a solver."""
 
-    source: str  # the file, for messages
     dimensions: Mapping[str, Dimension]
     render: Callable[[Point], str]  # a point as the target takes it: an inline spec, or flags
     locate: Callable[[str], Point | None]  # the reverse, where there is such a point

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from solver.errors import InputError, suggestion
+from solver.errors import InputError, check_version, suggestion
 from solver.textfile import read_text
 
 VERSION = 1
@@ -36,13 +36,7 @@ def read_toml(path: Path, schema: type[Schema]) -> Schema:
         content = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}.") from None
-    version = content.pop("version", None)
-    if type(version) is not int or version < 1:
-        raise InputError(f'{path}, key "version": start the file with "version = {VERSION}".')
-    if version > VERSION:
-        raise InputError(
-            f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
-        )
+    check_version(path, content.pop("version", None), VERSION, f'start the file with "version = {VERSION}"')
     try:
         return schema.model_validate(content)
     except ValidationError as error:

@@ -10,8 +10,6 @@ from search_spaces.programs import Options, find_program, named_program, read_op
 from solver.errors import InputError, suggestion
 from solver.policy import Policy
 
-__all__ = ["SOLVERS", "Translation", "translate"]
-
 SOLVERS = {"minisat": to_minisat, "glucose": to_glucose, "cadical": to_cadical, "kissat": to_kissat}
 _RENAMED = {"--reluctant": "--reluctantint", "--stabilizeint": "--stabilizeinit"}  # in later CaDiCaLs
 

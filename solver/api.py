@@ -7,6 +7,7 @@ from typing import IO
 
 from solver.errors import FormulaWarning, InputError
 from solver.formula import Formula
+from solver.parameters import BY_GLUE
 from solver.policy import Policy, PolicyLike
 from solver.result import Result
 
@@ -60,7 +61,7 @@ def intervals(policy: PolicyLike, count: int) -> list[int]:
     from solver.kernel.settings import Settings, configure
 
     policy = Policy.parse(policy)
-    if policy.kind in ("glucose", "ema", "alternate"):
+    if policy.kind in BY_GLUE:
         raise InputError(
             f"{policy.kind} restarts by the glue of learned clauses, so it has no schedule in advance. "
             "See its restarts on a formula with `tune solve FILE --trace`."

@@ -19,6 +19,16 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from: {', '.join(names)}."
 
 
+def check_version(path: object, version: object, newest: int, advice: str = "") -> None:
+    """Of a stored format. `advice` says how to give a version, in a file that people write."""
+    if type(version) is not int or version < 1:
+        raise InputError(f'{path}, key "version": {advice or f"expected a whole number, such as {newest}"}.')
+    if version > newest:
+        raise InputError(
+            f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
+        )
+
+
 def reason(error: OSError) -> str:
     """The system's words for a failure, fit to follow a colon."""
     text = error.strerror or str(error)

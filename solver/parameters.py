@@ -87,6 +87,7 @@ KINDS: dict[str, tuple[Parameter, ...]] = {
         Parameter("rapid_decay", 0.9, "VSIDS decay of the rapid mode", high=1, exclusive=True),
     ),
 }
+BY_GLUE = ("glucose", "ema", "alternate")  # the kinds that have no schedule in advance
 
 COMMON = (
     _choice("scope", "count conflicts since the last restart, or under the branch", "global", "local"),

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError
+from solver.errors import InputError, check_version
 from solver.textfile import read_text
 
 FORMAT = "restart-tuner-policy"
@@ -32,16 +32,10 @@ def read_document(path: Path) -> dict[str, Any]:
         content = None
     if not isinstance(content, dict) or not isinstance(content.get("policy"), str):
         raise InputError(f'{path}: not a policy file: it needs the key "policy", with an inline spec.')
-    version = content.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f'{path}, key "version": expected a whole number, such as {VERSION}.')
+    check_version(path, content.get("version"), VERSION)
     flags = content.get("flags")
     if flags is not None and not (isinstance(flags, list) and all(isinstance(flag, str) for flag in flags)):
         raise InputError(f'{path}, key "flags": expected a list of strings.')
-    if version > VERSION:
-        raise InputError(
-            f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
-        )
     return content
 
 

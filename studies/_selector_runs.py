@@ -54,7 +54,7 @@ def models_without(trained: Trained, jobs: int) -> Iterator[tuple[str, Learned]]
             others = replace(
                 data, runs=runs, features=features, forks=data.forks[data.forks["family"] != family]
             )
-            yield family, Learned(learn(others, portfolio, setup.seed)[0], single_best(runs))
+            yield family, Learned(learn(others, portfolio, setup.untouched, setup.seed)[0], single_best(runs))
 
 
 class _TimedSearch(Search):

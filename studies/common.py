@@ -3,11 +3,9 @@
 import math
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
-import sysconfig
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -17,6 +15,7 @@ from tempfile import TemporaryFile
 import numpy as np
 import pandas as pd
 
+from search_spaces.programs import find_program
 from solver.dimacs import read, write_dimacs
 from tuner.files import csv_text, replacing, write_text
 
@@ -68,11 +67,10 @@ def publish(table: pd.DataFrame, path: Path, title: str) -> None:
 
 
 def program(name: str) -> str:
-    wheels = Path(sysconfig.get_path("purelib"), "sage_wheels", "bin")
-    found = shutil.which(name) or shutil.which(name, path=wheels)
+    found = find_program(name)
     if found is None:
         sys.exit(f"This study needs {name}. docs/benchmarks.md says how to install it.")
-    return found
+    return str(found)
 
 
 @dataclass(frozen=True)

@@ -24,13 +24,13 @@ from studies.shipped_selector import CUTOFF, JOBS, SECONDS, train_shipped
 from tuner import Selector
 from tuner.families.instance import Instance
 from tuner.files import csv_text, write_text
+from tuner.racing.evidence import SECONDS_FLOOR
 from tuner.seeds import derive
 from tuner.selector.api import MODES
 from tuner.selector.features.static import static_features
 from tuner.selector.model import BASELINE
 
 SEEDS = 3  # to score on, and as many others to choose the virtual best
-FLOOR = 1e-4  # seconds, as in a study
 KNOWN = ["safe", "single best", "tuned", "virtual best", *MODES]
 UNSEEN = ["unseen safe", "unseen single best", "unseen once", "unseen dynamic"]
 
@@ -43,7 +43,7 @@ def contest(
     best = min(
         model.portfolio,
         key=lambda policy: geomean(
-            run_policy(problem, policy, seed, CUTOFF)["cost"] + FLOOR for seed in choosing
+            run_policy(problem, policy, seed, CUTOFF)["cost"] + SECONDS_FLOOR for seed in choosing
         ),
     )
     policies = {
@@ -85,7 +85,7 @@ def score_family(
 
 def gains(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
     """Speed-ups over `default`, as geometric means over each family's runs, and then over the families."""
-    logs = np.log(runs[measure] + FLOOR).groupby([runs["family"], runs["who"]]).mean().unstack()
+    logs = np.log(runs[measure] + SECONDS_FLOOR).groupby([runs["family"], runs["who"]]).mean().unstack()
     logs = logs.rsub(logs["default"], axis=0)[KNOWN + UNSEEN]
     logs.loc["all"] = logs.mean()
     return np.exp(logs)
@@ -94,7 +94,10 @@ def gains(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
 def gap_closed(runs: pd.DataFrame) -> pd.DataFrame:
     """The share of the way from the single best to the virtual best, with a 95% interval from resampled formulas."""
     logs = (
-        np.log(runs["cost"] + FLOOR).groupby([runs["family"], runs["instance"], runs["who"]]).mean().unstack()
+        np.log(runs["cost"] + SECONDS_FLOOR)
+        .groupby([runs["family"], runs["instance"], runs["who"]])
+        .mean()
+        .unstack()
     )
 
     rival = logs[["safe", "single best"]].groupby("family").mean().mean().idxmin()  # the harder one to beat

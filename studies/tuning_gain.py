@@ -47,7 +47,7 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
         "candidate": candidate.get("speedup", 1.0),
         "low": candidate.get("speedup_low"),
         "high": candidate.get("speedup_high"),
-        "in seconds": candidate.get("speedup_seconds", 1.0),
+        "in seconds": candidate.get("cpu_speedup", 1.0),
         "best preset": preset.get("speedup", 1.0),
         "trials": outcome["trials"],
         "wall": outcome["wall"],

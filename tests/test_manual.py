@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+from search_spaces.description import read_description
 from search_spaces.policies import load_space
 from solver import Policy
 from solver.parameters import COMMON, KINDS
@@ -27,7 +28,7 @@ def blocks(page, language):
 def test_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(next(write_family(tmp_path / "benchmarks", 30, range(6)).iterdir()), "new.cnf")
-    for example in blocks("python.md", "python"):
+    for example in (*blocks("python.md", "python"), *blocks("velev-pipe.md", "python")):
         exec(example, {})
     assert (tmp_path / "my-study/policy.json").exists()
 
@@ -76,6 +77,8 @@ def test_every_feature_is_defined():
 def test_example_files_open(tmp_path):
     (tmp_path / "space.toml").write_text(blocks("spaces.md", "toml")[0])
     (tmp_path / "policy.json").write_text(blocks("formats.md", "json")[0])
+    (tmp_path / "mine.toml").write_text(blocks("other-solvers.md", "toml")[0])
+    assert list(read_description(tmp_path / "mine.toml")[0].starts) == ["rapid"]
     assert len(load_space(tmp_path / "space.toml").starts) == 1
     assert Policy.parse(tmp_path / "policy.json") == Policy("luby", unit=32, decay=0.8)
 

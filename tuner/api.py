@@ -1,15 +1,14 @@
 """The tuner's public functions. Each imports its machinery when called: numba and Optuna are slow to import."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from solver.api import PathLike
-from solver.errors import InputError
+from solver.paths import user_path
 from solver.policy import PolicyLike
 from tuner.budget import Budget, Clock
 from tuner.options import Options
 from tuner.outcome import Outcome
-from tuner.progress import Progress
+from tuner.progress import Progress, writing_report
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,23 +52,15 @@ def tune_with(options: Options, progress: Progress, clock: Clock) -> Outcome:
     if options.out is None:
         folder = find_study(setup.default_folder, setup.settings, setup.edition)
     else:
-        folder = Path(options.out).expanduser()
+        folder = user_path(options.out)
     outcome = run_study(
         setup, budget, folder, clock, progress, jobs=options.jobs, scheduler=options.scheduler
     )
-    _report(folder, progress)
-    return outcome
+    with writing_report(progress):
+        from tuner.report.study import write_study_page
 
-
-def _report(folder: Path, progress: Progress) -> None:
-    """A page that cannot be written must not cost the user the result."""
-    from tuner.report.study import write_study_page
-
-    progress.update("Writing the report", 0, None)
-    try:
         write_study_page(folder)
-    except InputError as error:
-        progress.note(f"warning: there is no new report: {error}")
+    return outcome
 
 
 def load_runs(study: PathLike) -> "pd.DataFrame":

@@ -11,10 +11,12 @@ from tuner.budget import Budget, Clock
 from tuner.outcome import Outcome
 from tuner.phases import Findings, Phases
 from tuner.progress import Progress
+from tuner.runs.run import Run
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
 from tuner.store.study import Study, open_study
 from tuner.study_setup import Setup
+from tuner.targets.target import FAILED
 from tuner.verdict import conclude, policy_document
 
 MAX_SETUP_SHARE = 0.8
@@ -36,6 +38,8 @@ def run_study(
                 f"{folder} has already used this budget, so this is its result. A larger one extends it."
             )
             _publish(study, setup, outcome, progress)
+            if not study.is_shown:
+                study.record("shown", {})
             return outcome
         _start_clock(study, budget, clock, progress)
         instances = setup.split.train + setup.split.test
@@ -62,7 +66,7 @@ def run_study(
 @contextmanager
 def _table_of(study: Study, setup: Setup, progress: Progress) -> Iterator[RunTable]:
     """The study's runs, which are written out however the work ends."""
-    table = RunTable(setup.target, study.earlier_runs, study.save_run)
+    table = RunTable(setup.target, _standing_runs(study), study.save_run)
     try:
         yield table
     except BaseException:
@@ -75,9 +79,16 @@ def _table_of(study: Study, setup: Setup, progress: Progress) -> Iterator[RunTab
     study.write_runs(table.runs)
 
 
+def _standing_runs(study: Study) -> list[Run]:
+    """Failures that stopped the probe are tried again, since the user may have removed their cause."""
+    latest = {(run.policy, run.digest, run.seed, run.revision): run for run in study.earlier_runs}
+    final = set(latest.values()) if study.recall("plan") else set()
+    return [run for run in study.earlier_runs if run.status != FAILED or run in final]
+
+
 def _check_time_was_left(study: Study, budget: Budget, findings: Findings, clock: Clock) -> None:
     """A resumed study that had no time for a test must not pass that off as a verdict."""
-    judged = findings.candidate and findings.candidate.speedup_low
+    judged = (findings.candidate and findings.candidate.speedup_low) or findings.test_is_too_hard
     if budget.time and study.spent and not judged and (findings.scores or study.spent >= budget.time):
         raise InputError(
             f"{study.folder}: has had {clock.now():.0f} s, which leaves too little to test a policy. "

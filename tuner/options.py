@@ -38,9 +38,17 @@ class Options:
         check_positive(
             trials=self.trials, time=self.time, cutoff=self.cutoff, jobs=self.jobs, batch=self.batch
         )
-        check_objective(self.objective)
+        if not isinstance(self.seed, Integral):
+            raise InputError(f"--seed must be a whole number, not {self.seed!r}.")
+        plain = {name: _plain(value) for name, value in vars(self).items() if isinstance(value, Real)}
+        vars(self).update(plain, objective=check_objective(self.objective), preprocess=bool(self.preprocess))
         if self.out == "":
             raise InputError("--out is empty. Name a folder, or leave the option out.")
+
+
+def _plain(number: Real) -> float:
+    """NumPy's numbers cannot be stored as JSON."""
+    return int(number) if isinstance(number, Integral) else float(number)
 
 
 def as_text(policy: PolicyLike) -> str:

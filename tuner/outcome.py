@@ -15,7 +15,7 @@ class Evidence:
     speedup: float
     speedup_low: float | None  # the 95% interval; None if there were too few runs for one
     speedup_high: float | None
-    speedup_seconds: float  # the same figure in CPU seconds
+    cpu_speedup: float  # the same figure in CPU seconds
     basis: str  # "instances": the interval speaks for the family; "seeds": for these files only
     instances: int
     pairs: int

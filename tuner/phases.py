@@ -8,6 +8,7 @@ from tuner.budget import Budget, Clock, Deadlines, share_out
 from tuner.outcome import Evidence
 from tuner.progress import Progress
 from tuner.racing.ablation import ablate, steps_between
+from tuner.racing.evidence import weigh
 from tuner.racing.holdout import measure
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import laps
@@ -34,10 +35,15 @@ class Findings:
     exhausted: bool = False
     cramped: bool = False  # whether this budget would have led to a longer cutoff
     scores: dict[str, float] = field(default_factory=dict)
+    hopeless: int = 0  # instances that the races gave up on, beyond those of the probe
     winner: str | None = None
     preset_name: str | None = None  # of the best one
     candidate: Evidence | None = None  # the winner, as tested
     preset: Evidence | None = None
+
+    @property
+    def test_is_too_hard(self) -> bool:
+        return self.candidate is not None and self.candidate.solved == self.candidate.baseline_solved == 0
 
 
 @dataclass(frozen=True)
@@ -74,11 +80,7 @@ class Phases:
         )
         search = self._search(standings, plan.batch, deadlines.search)
         findings = Findings(plan, search.trials, search.exhausted, self._is_cramped(plan), standings.scores)
-        timed = self.budget.time and not search.exhausted and search.trials != self.budget.trials
-        pairs = None if timed else max(len(standings.pairs), MIN_TEST_PAIRS)
-        # A longer study never meets the seeds of a shorter one.
-        terms = _Terms(objective, deadlines, pairs, label=[setup.seed, search.trials])
-
+        terms = self._terms(objective, deadlines, search, standings)
         starts = {setup.space.render(point): name for name, point in setup.space.starts.items()}
         # Where runs are so slow that no race was finished, the first presets go straight to validation.
         ranked = standings.ranking() if search.trials else list(starts)[:2]
@@ -95,6 +97,7 @@ class Phases:
             self.runner,
             self.clock.past(deadlines.validation),
         )
+        findings.hopeless = len(standings.hopeless)
         if test:
             self._show("Testing", search, None)
             tested = self._test(winner, presets, terms)
@@ -112,6 +115,23 @@ class Phases:
             test_runs=2 * min(max(len(self.setup.split.test), 6), ENOUGH_TESTED) if test else 0,
         )
 
+    def _terms(
+        self, objective: Objective, deadlines: Deadlines, search: Search, standings: Standings
+    ) -> _Terms:
+        """Seeds go by the number of trials, so a longer study never meets those of a shorter one."""
+        time, trials = self.budget.time, search.trials
+        if not time or search.exhausted or trials == self.budget.trials:
+            return _Terms(
+                objective, deadlines, max(len(standings.pairs), MIN_TEST_PAIRS), [self.setup.seed, trials]
+            )
+        # A replay may finish a race that the clock had cut short. The runs that followed must still count.
+        before = [
+            len(each["settled"])
+            for each in self.study.recall("search")
+            if each["budget"] == asdict(self.budget)
+        ]
+        return _Terms(objective, deadlines, None, [self.setup.seed, before[0] if before else trials])
+
     def _is_cramped(self, plan: Plan) -> bool:
         lowest = self.setup.target.per_second * ceiling(self.budget.time) / SPAN
         return self.setup.cutoff is None and plan.cutoff < lowest / 2
@@ -122,7 +142,9 @@ class Phases:
         self._show("Racing", search, standings)
         search.run(self.budget.trials or math.inf, batch, self.clock.past(deadline))
         dimensions = {name: each.model_dump(include=DOMAIN) for name, each in space.dimensions.items()}
-        self.study.record("search", {"dimensions": dimensions, "settled": search.settled})
+        self.study.record(
+            "search", {"dimensions": dimensions, "settled": search.settled, "budget": asdict(self.budget)}
+        )
         return search
 
     def _test(self, winner: str, presets: list[str], terms: _Terms) -> dict[str, Evidence]:
@@ -131,10 +153,14 @@ class Phases:
         policies = list(dict.fromkeys([setup.baseline, winner, *presets]))
         lap_count = math.inf if terms.pairs is None else terms.pairs / len(held_out)
         late = self.clock.past(terms.deadlines.test if len(steps) > 1 else terms.deadlines.end)
-        tested = measure(policies, held_out, terms.label, lap_count, terms.objective, self.runner, late)
-        if winner in tested:
+        matches = measure(policies, held_out, terms.label, lap_count, terms.objective, self.runner, late)
+        if winner in matches:
+            seeds = [match.baseline.seed for match in matches[winner]]
+            self.study.record(
+                "test", {"revision": setup.target.revision, "cap": terms.objective.cutoff, "seeds": seeds}
+            )
             self._explain(winner, steps, terms)
-        return tested
+        return {policy: weigh(found, terms.objective, len(held_out)) for policy, found in matches.items()}
 
     def _explain(self, winner: str, steps: dict[str, str], terms: _Terms) -> None:
         """Record what the report shows beyond the verdict."""

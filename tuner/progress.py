@@ -1,5 +1,8 @@
 """How a job tells of its progress. The library is silent; the command line subclasses this."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class Progress:
     def note(self, text: str) -> None:
@@ -7,3 +10,13 @@ class Progress:
 
     def update(self, stage: str, done: float, total: float | None, detail: str = "") -> None:
         """How far the job has come."""
+
+
+@contextmanager
+def writing_report(progress: Progress) -> Iterator[None]:
+    """A page that cannot be written, for whatever reason, must not cost the user the result."""
+    progress.update("Writing the report", 0, None)
+    try:
+        yield
+    except Exception as error:
+        progress.note(f"warning: there is no new report: {error}")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from solver.api import intervals, solve
+from solver.parameters import BY_GLUE
 from solver.policy import Policy
 from tuner.families.instance import Instance
 from tuner.racing.ablation import options_of
@@ -18,7 +19,7 @@ def schedule_of(solver: str, policy: str, instances: Sequence[Instance]) -> list
     if solver != "builtin":
         return _minisat(policy) if solver == "minisat" else None
     parsed = Policy.parse(policy)
-    if parsed.kind not in ("glucose", "ema", "alternate") and parsed.values["scope"] == "global":
+    if parsed.kind not in BY_GLUE and parsed.values["scope"] == "global":
         return intervals(parsed, COUNT)
     small = sorted(
         (each for each in instances if each.literals <= WATCHED_LITERALS), key=lambda each: each.literals

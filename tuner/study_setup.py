@@ -8,7 +8,7 @@ from typing import Any
 from search_spaces.space import Space
 from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, split_family
-from tuner.options import Options, as_name, as_text, check_objective
+from tuner.options import Options, as_name, as_text
 from tuner.progress import Progress
 from tuner.seeds import fingerprint
 from tuner.targets.loading import load_target
@@ -77,7 +77,7 @@ def load_setup(options: Options, progress: Progress) -> Setup:
         target=target,
         space=space,
         baseline=baseline,
-        objective=check_objective(options.objective),
+        objective=options.objective,
         cutoff=options.cutoff,
         batch=options.batch,
         seed=options.seed,

@@ -43,7 +43,7 @@ def _test_facts(outcome: "Outcome", tested: "Evidence") -> Iterator[tuple[str, s
         f"{_gain(tested)}, {_MEASURES[outcome.objective]} of {unit}",
     )
     means = f"from {tested.baseline_mean_seconds:.3g} s to {tested.mean_seconds:.3g} s"
-    yield "In seconds", f"{tested.speedup_seconds:.2f}×; a mean run went {means}"
+    yield "In seconds", f"{tested.cpu_speedup:.2f}×; a mean run went {means}"
     yield "Baseline", outcome.baseline or f"{outcome.solver}'s defaults"
     if outcome.preset:
         yield "Best preset", f"{outcome.preset_name}: {_gain(outcome.preset)}"

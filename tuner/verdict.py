@@ -63,13 +63,15 @@ def _caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]:
     if findings.plan is None:
         yield "No training instance was solved in the time allowed. Raise --time or --cutoff, or add easier formulas."
         return
-    if findings.plan.unsolved:
-        yield f"Left out of the races as unsolved within the cutoff: {len(findings.plan.unsolved)} instances."
+    if unsolved := len(findings.plan.unsolved) + findings.hopeless:
+        yield f"Left out of the races as unsolved within the cutoff: {unsolved} instances."
     if findings.cramped:
         yield "The cutoff was chosen for a smaller budget. A new study, with another --out, would raise it."
     if findings.exhausted:
         yield "The search ended early: the space has nothing new left to try."
-    if tested is None or tested.speedup_low is None:
+    if findings.test_is_too_hard:
+        yield "No held-out instance was solved within the cutoff. Raise --cutoff, with another --out."
+    elif tested is None or tested.speedup_low is None:
         if findings.scores.keys() - {setup.baseline} or not findings.exhausted:
             yield "Too few test runs were made to judge a policy. Raise --time."
     elif setup.split.train == setup.split.test:

@@ -1,6 +1,7 @@
 """CaDiCaL and Kissat: a focused mode that restarts by glue, and a stable one that follows Luby."""
 
-from search_spaces.dialects.draft import DYNAMIC, Draft, Translation
+from search_spaces.dialects.draft import Draft, Translation
+from solver.parameters import BY_GLUE
 from solver.policy import Policy
 
 _LARGEST = 2 * 10**9
@@ -8,7 +9,7 @@ _LARGEST = 2 * 10**9
 
 def to_cadical(policy: Policy) -> Translation:
     draft = Draft(policy, "CaDiCaL")
-    if draft.kind in DYNAMIC:
+    if draft.kind in BY_GLUE:
         fast, slow, margin, interval = _averages(draft)
         draft.whole("--emagluefast", fast, high=_LARGEST)
         draft.whole("--emaglueslow", slow, high=_LARGEST)
@@ -17,7 +18,7 @@ def to_cadical(policy: Policy) -> Translation:
     if draft.kind == "alternate":
         draft.whole("--reluctant", draft.number("unit"), high=_LARGEST)
         draft.whole("--stabilizeint", draft.number("first"), high=_LARGEST)
-    elif draft.kind in DYNAMIC:
+    elif draft.kind in BY_GLUE:
         draft.add("--stabilize=0")
     elif draft.kind == "none":
         draft.add("--stabilizeonly=1", "--restart=0")
@@ -33,7 +34,7 @@ def to_cadical(policy: Policy) -> Translation:
 
 def to_kissat(policy: Policy) -> Translation:
     draft = Draft(policy, "Kissat")
-    if draft.kind in DYNAMIC:
+    if draft.kind in BY_GLUE:
         fast, slow, margin, interval = _averages(draft)
         draft.whole("--emafast", fast, 10, 10**6)
         draft.whole("--emaslow", slow, 100, 10**6)
@@ -42,7 +43,7 @@ def to_kissat(policy: Policy) -> Translation:
     if draft.kind == "alternate":
         draft.whole("--reluctantint", draft.number("unit"), 2, 2**15)
         draft.whole("--modeinit", draft.number("first"), 10, 10**8)
-    elif draft.kind in DYNAMIC:
+    elif draft.kind in BY_GLUE:
         draft.add("--stable=0")
     elif draft.kind == "none":
         draft.add("--stable=2", "--restart=0")
@@ -86,6 +87,7 @@ def _shared(draft: Draft) -> Translation:
     if draft.values["reuse"] in ("matching", "permuted"):
         draft.lose(f"has one way to reuse the trail, which stands in for reuse={draft.values['reuse']}")
     _phases(draft)
+    draft.settle("bump", "reasons")  # both do so by default
     if draft.values["vivify"] == 0 and draft.settle("vivify"):
         draft.add("--vivify=0")
     if draft.settle("reduce", "none"):

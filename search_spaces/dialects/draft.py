@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from solver.parameters import COMMON
+from solver.parameters import BY_GLUE, COMMON
 from solver.policy import Policy
 
 INT_MAX = 2**31 - 1
 HORIZON = 1_000_000  # conflicts over which one schedule is made to resemble another
-DYNAMIC = ("glucose", "ema", "alternate")
 _DEFAULTS = {parameter.name: parameter.default for parameter in COMMON}
 _FEATURES = {  # what a solver lacks if its dialect has nothing to say about the key
     "scope": "has no local restarts",
@@ -16,6 +15,7 @@ _FEATURES = {  # what a solver lacks if its dialect has nothing to say about the
     "min": "has no threshold that depends on the level",
     "backjump": "does not weigh conflicts by their backjumps",
     "reuse": "keeps no trail over a restart",
+    "bump": "bumps variables by its own rule",
     "phase": "has no such polarity",
     "initial_phase": "has no such first polarity",
     "rephase": "never resets its phases",
@@ -42,7 +42,9 @@ class Draft:
         self.kind, self.values, self.solver = policy.kind, policy.values, solver
         self.flags: list[str] = []
         self.lost: list[str] = []
-        self.open = [key for key in _FEATURES if self.values.get(key) != _DEFAULTS.get(key)]
+        self.open = [
+            key for key, default in _DEFAULTS.items() if key != "decay" and self.values[key] != default
+        ]
 
     def number(self, key: str) -> float:
         return float(self.values[key])
@@ -85,7 +87,7 @@ class Draft:
         """The policy's own unit, or that of a Luby schedule that stands in for it."""
         if self.kind == "luby":
             return self.number("unit")
-        if self.kind in DYNAMIC:
+        if self.kind in BY_GLUE:
             unit = max(16, round(self.number("window" if self.kind == "glucose" else "interval")))
             self.lose(f"cannot restart by glue; Luby's schedule with unit {unit} stands in for {self.kind}")
         else:

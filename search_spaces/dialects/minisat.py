@@ -2,7 +2,8 @@
 
 import math
 
-from search_spaces.dialects.draft import DYNAMIC, HORIZON, INT_MAX, Draft, Translation
+from search_spaces.dialects.draft import HORIZON, INT_MAX, Draft, Translation
+from solver.parameters import BY_GLUE
 from solver.policy import Policy
 
 BARELY_ABOVE_ONE = 1.000000001  # -rinc must exceed 1
@@ -32,7 +33,7 @@ def to_minisat(policy: Policy) -> Translation:
 def to_glucose(policy: Policy) -> Translation:
     draft = Draft(policy, "Glucose")
     draft.add("-no-adapt")
-    if draft.kind in DYNAMIC:
+    if draft.kind in BY_GLUE:
         _by_glue(draft)
     else:
         interval = draft.constant_interval()

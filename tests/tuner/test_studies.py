@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import pigeonhole
 
@@ -11,6 +12,8 @@ from solver import Formula, InputError, Policy, read_dimacs, solve
 from solver.dimacs import write_dimacs
 from studies.random_sat import write_family
 from tuner import load_runs, tune
+from tuner.seeds import derive
+from tuner.store.history import read_history
 from tuner.targets.builtin import BuiltIn
 
 BAD = "luby:unit=100,decay=0.5"  # random 3-SAT wants a slow decay
@@ -145,6 +148,20 @@ def test_unsolvable_instances_do_not_eat_the_budget(study, family, tmp_path):
     assert counts[counts.index.str.startswith("hole")].max() <= 2
 
 
+def test_unsolvable_instances_that_the_probe_missed_are_given_up(study, tmp_path):
+    folder = write_family(tmp_path / "mixed", 110, range(30), ratio=4.6)
+    for holes in range(13, 23):
+        write_unsolvable(folder, holes)
+    outcome = study(
+        family=folder, test=write_family(tmp_path / "test", 110, range(40, 46)), cutoff=0.02, trials=40
+    )
+    runs = load_runs(tmp_path / "out")
+    holes = runs[runs["instance"].str.startswith("hole")]
+    missed = holes[~holes["instance"].isin(holes.query("phase == 'probe'")["instance"])]
+    assert len(missed) and missed.groupby("instance")["seed"].nunique().max() <= 2
+    assert f"cutoff: {holes['instance'].nunique()} instances" in outcome.notes[0]
+
+
 def test_family_that_nothing_solves_keeps_the_baseline_and_says_why(study, tmp_path):
     write_unsolvable(tmp_path / "hard", 14)
     outcome = study(family=tmp_path / "hard", cutoff=0.02)
@@ -205,7 +222,8 @@ def test_notes_tell_of_irregular_files_and_of_a_cutoff_from_a_smaller_budget(stu
 
 
 @pytest.mark.parametrize(
-    "options", [{"family": ["a.cnf"]}, {"time": "4"}, {"trials": 1.5}, {"cutoff": 1e300}, {"out": ""}]
+    "options",
+    [{"family": ["a.cnf"]}, {"time": "4"}, {"trials": 1.5}, {"cutoff": 1e300}, {"out": ""}, {"seed": "1"}],
 )
 def test_arguments_of_the_wrong_kind_are_named(study, options):
     with pytest.raises(InputError, match=next(iter(options))):
@@ -226,3 +244,46 @@ def test_preset_is_judged_only_on_runs_that_it_made(study, family, tmp_path):
     made = load_runs(tmp_path / "out").query("phase == 'test' and policy == @outcome.preset.policy")
     assert outcome.candidate.instances == 6 and outcome.preset.policy != outcome.candidate.policy
     assert (outcome.preset.instances, outcome.preset.pairs) == (made["instance"].nunique(), len(made))
+
+
+def test_numpys_numbers_are_taken(study):
+    assert study(trials=np.int64(2), time=np.float32(60), seed=np.int32(1), batch=np.int8(2)).trials == 2
+
+
+def test_failed_report_does_not_cost_the_result(study, monkeypatch):
+    monkeypatch.setattr("tuner.report.study.write_study_page", lambda _: 1 / 0)
+    assert study(trials=1).trials == 1
+
+
+def test_held_out_formulas_that_nothing_solves_call_for_a_longer_cutoff(study, tmp_path):
+    write_unsolvable(tmp_path / "hard", 14)
+    for time in (30, 60):
+        outcome = study(test=tmp_path / "hard", cutoff=0.02, time=time, trials=time // 30)
+        assert "Raise --cutoff" in outcome.notes[0]
+
+
+def test_report_shows_the_result_and_all_its_runs_when_formulas_come_and_go(study, family, tmp_path):
+    test = write_family(tmp_path / "test", 110, range(20, 26), ratio=4.6)
+
+    def check():
+        outcome, history = study(test=test), read_history(tmp_path / "out")
+        assert history.outcome.test == outcome.test
+        assert (history.test_runs["policy"] == outcome.baseline).sum() == outcome.candidate.pairs
+
+    check()
+    write_family(test, 110, [26], ratio=4.6)
+    check()
+    (test / "random-110-26.cnf").unlink()
+    check()
+
+
+def test_resumed_test_keeps_its_seeds_though_the_replay_finishes_another_race(study, tmp_path):
+    first, journal = study(trials=None, time=2), tmp_path / "out/journal.jsonl"
+    records = [json.loads(line) for line in journal.read_text().splitlines()]
+    [search] = [record for record in records if record["type"] == "search"]
+    search["data"]["settled"].pop()  # as if the clock had cut that race short
+    journal.write_text("".join(json.dumps(each) + "\n" for each in records[: records.index(search) + 1]))
+    again = study(trials=None, time=2)
+    seeds = set(load_runs(tmp_path / "out").query("phase == 'test'")["seed"])
+    digest = load_runs(tmp_path / "out").query("phase == 'test'")["digest"].iloc[0]
+    assert again.trials >= first.trials - 1 and derive("test", [0, first.trials - 1], digest, 0) in seeds

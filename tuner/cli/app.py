@@ -6,7 +6,8 @@ from tuner.cli.catalogues import families, presets, schedule
 from tuner.cli.compare import compare
 from tuner.cli.examples import examples
 from tuner.cli.export import export
-from tuner.cli.predict import features, predict
+from tuner.cli.features import features
+from tuner.cli.predict import predict
 from tuner.cli.report import report
 from tuner.cli.solve import SolveCommand, solve
 from tuner.cli.study import StudyGroup, study

@@ -1,12 +1,12 @@
-"""`tune predict` and `tune features`."""
+"""`tune predict`."""
 
 import json
 import os
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
@@ -14,13 +14,12 @@ import solver
 from solver.outputs import check_output
 from solver.policy_file import document, read_document
 from tuner.cli import options
-from tuner.cli.output import complain, print_json, print_table
-from tuner.files import csv_text, write_text
+from tuner.cli.formulas import Files, for_each
+from tuner.cli.output import print_json, print_table
+from tuner.files import write_text
 from tuner.selector.api import Selector
 from tuner.selector.prediction import Prediction
 
-Found = TypeVar("Found")
-Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="DIMACS files, or folders of them.")]
 UNFAMILIAR = (
     "* Unlike any formula in training. It gets the safe policy; the gain is that policy's mean in training."
 )
@@ -41,7 +40,7 @@ def predict(
     """Choose a policy for each formula from its features, with no tuning."""
     if out is not None:
         _check_replaceable(out)
-    found, failed = _for_each(files, Selector.load(selector).explain, quiet)
+    found, failed = for_each(files, Selector.load(selector).explain, quiet)
     if options.wants_json(context, as_json):
         print_json([{"file": file, **vars(each), "policy": str(each.policy)} for file, each in found])
     else:
@@ -51,71 +50,14 @@ def predict(
     raise typer.Exit(failed)
 
 
-def features(
-    context: typer.Context,
-    files: Files,
-    policy: Annotated[
-        str, typer.Option("--policy", metavar="POLICY", help="The probe's policy.")
-    ] = "default",
-    seed: options.Seed = 0,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, with a row for each file.")] = False,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
-) -> None:
-    """Measure formulas: their structure, and a short search on them."""
-    as_json, parsed = options.wants_json(context, as_json), solver.Policy.parse(policy)
-    if as_csv and as_json:
-        context.fail("Choose one of --csv and --json.")
-
-    from tuner.selector.features.measuring import FEATURES, measure
-
-    found, failed = _for_each(files, lambda formula: measure(formula, parsed, seed), quiet)
-    rows = [{"file": file, **values} for file, values in found]
-    if as_json:
-        print_json(rows)
-    elif as_csv:
-        import pandas as pd
-
-        print(csv_text(pd.DataFrame(rows)), end="")
-    else:
-        lines = [[name, *(f"{values[name]:.3f}" for _, values in found)] for name in FEATURES]
-        print_table([["feature", *(file for file, _ in found)], *lines], right=range(1, len(found) + 1))
-    raise typer.Exit(failed)
-
-
-def _for_each(
-    sources: Sequence[str], job: Callable[[solver.Formula], Found], quiet: bool
-) -> tuple[list[tuple[str, Found]], int]:
-    """The results, and an exit code. A bad file is reported, and does not cost the others theirs."""
-    found, failed = [], 0
-    for name, path in _formulas_in(sources):
-        try:
-            formula = solver.read_dimacs(path)
-        except solver.InputError as error:
-            complain(str(error))
-            failed = 1
-            continue
-        for warning in () if quiet else formula.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
-        found.append((name, job(formula)))
-    if not found:
-        raise typer.Exit(1)
-    return found, failed
-
-
-def _formulas_in(sources: Sequence[str]) -> Iterator[tuple[str, str | Path]]:
-    from tuner.families.discovery import discover
-
-    for source in sources:
-        if os.path.isdir(source):
-            yield from ((os.path.join(source, name), path) for name, path in discover(source).files.items())
-        else:
-            yield source, source
-
-
 def _print_predictions(found: Sequence[tuple[str, Prediction]]) -> None:
     rows = [
-        (file, f"{each.gain:.2f}×", each.family + ("" if each.familiar else " *"), str(each.policy))
+        (
+            file,
+            f"{each.speedup:.2f}×",
+            each.nearest_family + ("" if each.familiar else " *"),
+            str(each.policy),
+        )
         for file, each in found
     ]
     print_table([("file", "expected gain", "nearest family", "policy"), *rows], right=[1])

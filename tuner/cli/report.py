@@ -1,11 +1,11 @@
 """`tune report`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from solver.errors import InputError
+from solver.paths import user_path
 from tuner.cli import options
 from tuner.cli.output import print_json
 
@@ -19,7 +19,7 @@ def report(
     from tuner.report.study import write_study_page
     from tuner.store.study import REPORT, read_settings
 
-    folder = Path(study).expanduser()
+    folder = user_path(study)
     if folder.is_file():
         folder = folder.parent
     if "kind" not in read_settings(folder):

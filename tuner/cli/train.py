@@ -8,10 +8,12 @@ import typer
 
 from solver.errors import InputError
 from solver.outputs import check_output
+from solver.paths import user_path
 from tuner.budget import Clock
 from tuner.cli import options
 from tuner.cli.output import print_json, print_table, showing_progress
 from tuner.options import check_positive
+from tuner.progress import writing_report
 from tuner.selector.api import Selector
 
 SECONDS_PER_FAMILY = 120
@@ -75,9 +77,11 @@ def train(
         )
         trained = job.train(setup, clock, progress)
         if aslib is not None:
-            write_scenario(trained, Path(aslib).expanduser())
-        page = write_training_page(trained)
-    summary = {"selector_file": str(path), "report": str(page), **trained.about}
+            write_scenario(trained, user_path(aslib))
+        page = None
+        with writing_report(progress):
+            page = str(write_training_page(trained))
+    summary = {"selector_file": str(path), "report": page, **trained.about}
     summary |= {"runs": trained.runs, "seconds": clock.now()}
     (print_json if options.wants_json(context, as_json) else _print_summary)(summary)
 
@@ -86,7 +90,7 @@ def _selector_path(out: str) -> Path:
     check_output(out, "selector")
     if os.path.isdir(out):
         raise InputError(f"{out}: is a folder. --out needs the name of a file, such as selector.json.")
-    return Path(out).expanduser()
+    return user_path(out)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
@@ -99,13 +103,13 @@ def _print_summary(summary: dict[str, Any]) -> None:
                 "Trained on",
                 f"{summary['instances']} instances, {summary['runs']} runs, {summary['seconds']:.0f} s",
             ),
-            ("Files", f"{summary['selector_file']}, {summary['report']}"),
+            ("Files", ", ".join(filter(None, [summary["selector_file"], summary["report"]]))),
         ]
     )
     if not summary["gains"]:
         print("\nThere were too few instances to cross-validate.")
         return
-    print("\nCross-validated speed-ups over default, on instances that no policy was tuned on:")
+    print("\nCross-validated speed-ups over default, on instances that this training tuned no policy on:")
     rows = [
         (gain["family"], str(gain["instances"]), f"{gain['model']:.2f}×", f"{gain['single_best']:.2f}×")
         for gain in summary["gains"]

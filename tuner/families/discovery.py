@@ -4,16 +4,19 @@ import glob
 import io
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from solver.errors import InputError, reason, suggestion
 from solver.outputs import has_dimacs_header, starts_as_dimacs
+from solver.paths import user_path
 from solver.textfile import read_text
 from tuner.families.archives import Member, is_archive, refuse_unreadable, visit_members
 from tuner.families.generated import GENERATED
 
+MAX_LISTED = 5
 _FORMULA_NAME = re.compile(r"\.(cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re.IGNORECASE)
 
 
@@ -23,10 +26,26 @@ class Found:
     skipped: dict[str, str] = field(default_factory=dict)  # and why
     origins: dict[Path, str] = field(default_factory=dict)  # where each unpacked file came from
 
+    def skipped_in_words(self) -> list[str]:
+        """A sentence, unless nothing was skipped. Each kind of reason has its own first few names."""
+        kinds = defaultdict(list)
+        for name, why in self.skipped.items():
+            kinds[why.partition(" as ")[0]].append(f"{printable(name)} ({why})")
+        listed = []
+        for kind, names in kinds.items():
+            rest = len(names) - MAX_LISTED
+            listed += names[:MAX_LISTED] + [f"{rest} more ({kind})"] * (rest > 0)
+        return [f"Skipped {', '.join(listed)}."] if listed else []
+
+
+def printable(name: str) -> str:
+    """A file's name may be in no encoding."""
+    return name.encode(errors="backslashreplace").decode()
+
 
 def discover(source: str | os.PathLike[str]) -> Found:
     text, found = os.fspath(source), Found()
-    path = Path(text).expanduser()
+    path = user_path(text)
     if not text.strip():
         raise InputError("the family's name is empty.")
     if path.is_dir():

@@ -1,20 +1,18 @@
 """Reading every formula of a family once, so that a broken one is found before any time is spent."""
 
 import os
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
 from solver.dimacs import read
 from solver.errors import InputError
-from tuner.families.discovery import Found, discover
+from tuner.families.discovery import MAX_LISTED, Found, discover, printable
 from tuner.families.generated import GENERATED
 from tuner.families.instance import Instance
 from tuner.progress import Progress
 
 READERS = 2
-MAX_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class Family:
     name: str  # a built-in family's, or the absolute path
     instances: tuple[Instance, ...]  # no two with the same clauses
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]  # about irregular files; they belong in the result too
+    warnings: tuple[str, ...]  # about irregular and skipped files; they belong in the result too
 
 
 def load_family(source: str | os.PathLike[str], progress: Progress | None = None) -> Family:
@@ -52,21 +50,13 @@ def load_family(source: str | os.PathLike[str], progress: Progress | None = None
     if len(warnings) > MAX_LISTED:
         warnings[MAX_LISTED:] = [f"There are {len(warnings) - MAX_LISTED} more such warnings."]
     notes += [f"warning: {warning}" for warning in warnings]
-    if found.skipped:
-        notes.append(_skipped(found.skipped))
-    return Family(name, tuple(instances.values()), tuple(notes), tuple(warnings))
+    skipped = found.skipped_in_words()
+    return Family(name, tuple(instances.values()), (*notes, *skipped), (*warnings, *skipped))
 
 
 def _read(found: Found, name: str) -> tuple[Instance, tuple[str, ...]]:
     path = found.files[name]
     formula = read(path, found.origins.get(path))
-    printable = name.encode(errors="backslashreplace").decode()  # a file's name may be in no encoding
     return Instance(
-        printable, path.absolute(), formula.digest, formula.variables, len(formula.literals)
+        printable(name), path.absolute(), formula.digest, formula.variables, len(formula.literals)
     ), formula.warnings
-
-
-def _skipped(reasons: Mapping[str, str]) -> str:
-    listed = [f"{name} ({why})" for name, why in reasons.items()]
-    more = f", and {len(listed) - MAX_LISTED} more" if len(listed) > MAX_LISTED else ""
-    return f"Skipped {', '.join(listed[:MAX_LISTED])}{more}."

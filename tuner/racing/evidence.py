@@ -52,7 +52,7 @@ def weigh(matches: Sequence[Match], objective: Objective, instances: int) -> Evi
         speedup=math.exp(estimate),
         speedup_low=low,
         speedup_high=high,
-        speedup_seconds=math.exp(_jackknife(seconds, objective.is_geometric, basis)[0]),
+        cpu_speedup=math.exp(_jackknife(seconds, objective.is_geometric, basis)[0]),
         basis=basis,
         instances=int(table["instance"].nunique()),
         pairs=len(matches),

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice, takewhile, tee
 
 from tuner.families.instance import Instance
-from tuner.outcome import Evidence
-from tuner.racing.evidence import Match, weigh
+from tuner.racing.evidence import Match
 from tuner.racing.objective import Objective
 from tuner.racing.pairs import Pair, laps
 from tuner.runs.runner import Runner
@@ -19,8 +18,8 @@ def measure(
     objective: Objective,
     runner: Runner,
     late: Callable[[], bool],
-) -> dict[str, Evidence]:
-    """Evidence for each policy against the first, from so many laps or until late. Empty if no run was made."""
+) -> dict[str, list[Match]]:
+    """Each policy's matches against the first, from so many laps or until late. Empty if no run was made."""
     matches: dict[str, dict[Pair, Match]] = {policy: {} for policy in policies[1:]}
     solvable = set()
 
@@ -38,8 +37,4 @@ def measure(
     # An instance that neither solved stays in their figure as a tie, but gets no more time.
     again = [instance for instance in instances if instance.digest in solvable]
     run_all(policies, takewhile(lambda pair: pair.lap < max(lap_count, 1), laps(again, "test", label)))
-    return {
-        policy: weigh(list(found.values()), objective, len(instances))
-        for policy, found in matches.items()
-        if found
-    }
+    return {policy: list(found.values()) for policy, found in matches.items() if found}

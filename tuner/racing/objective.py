@@ -11,6 +11,7 @@ from statistics import fmean
 
 from tuner.options import PENALTIES
 from tuner.runs.run import Run
+from tuner.targets.target import FAILED
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Objective:
         if run.solved:
             return run.cost + self.floor
         guess = run.cap * overshoot
-        unsolved = run.status == "FAILED" or guess >= self.cutoff
+        unsolved = run.status == FAILED or guess >= self.cutoff
         return (PENALTIES[self.name] * self.cutoff if unsolved else guess) + self.floor
 
     def mean(self, values: Sequence[float]) -> float:

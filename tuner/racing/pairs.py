@@ -19,8 +19,8 @@ class Pair:
         return Request(policy, self.instance, self.seed, cap, phase)
 
 
-def laps(instances: Sequence[Instance], *label: object, first: int = 0) -> Iterator[Pair]:
+def laps(instances: Sequence[Instance], *label: object) -> Iterator[Pair]:
     """Round and round the instances, with a new seed each time."""
-    for lap in count(first) if instances else ():
+    for lap in count() if instances else ():
         for instance in instances:
             yield Pair(instance, derive(*label, instance.digest, lap), lap)

@@ -12,7 +12,7 @@ from solver.errors import InputError
 from tuner.budget import Clock
 from tuner.families.instance import Instance
 from tuner.racing.pairs import Pair, laps
-from tuner.runs.run import Run
+from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 from tuner.targets.target import FAILED
 
@@ -62,10 +62,7 @@ def probe(
     pairs = list(islice(laps(train, "race", seed), min(len(train), MAX_PROBED)))
     cap = target.per_second * (cutoff or ceiling(time))
     runs = _first_solved(runner, pairs[:FIRST_LOOK], policies, cap, late)
-    if runs and all(run.status == FAILED for run in runs):
-        raise InputError(
-            f"{target.name} fails on every formula tried, such as {runs[0].instance}: {runs[0].detail}"
-        )
+    _check_baseline_runs(runner, [pair.request(policies[0], cap, "probe") for pair in pairs[: len(runs)]])
     if cutoff is None and not any(run.solved for run in runs):
         cap *= 4
         runs = _first_solved(runner, pairs[:2], policies[-1:], cap, late)
@@ -93,6 +90,14 @@ def probe(
         made_at=clock.now(),
         batch=batch,
     )
+
+
+def _check_baseline_runs(runner: Runner, requests: Sequence[Request]) -> None:
+    """Anything would beat a baseline that only crashes."""
+    runs = [run for run in map(runner.table.find, requests) if run]
+    if runs and all(run.status == FAILED for run in runs):
+        who = runner.target.name + (f' with "{runs[0].policy}"' if runs[0].policy else "")
+        raise InputError(f"{who} fails on every formula tried, such as {runs[0].instance}: {runs[0].detail}")
 
 
 def _informative(runs: Sequence[Run], floor: float) -> int:

@@ -32,7 +32,7 @@ def write_comparison_page(comparison: Comparison, objective: str, family: str, p
     table = comparison.table(objective)
     table["label"] = table["name"].map(labels)
     whole = table[table["group"] == "all"].astype({"speedup_low": float, "speedup_high": float}).fillna(0)
-    best = whole.loc[whole["speedup"][1:].idxmax()]
+    best = best_of(whole[1:])
     runs = side_by_side(
         {labels[name]: to_frame(each) for name, each in comparison.runs.items()},
         ticks=comparison.target.unit == "ticks",
@@ -51,6 +51,12 @@ def write_comparison_page(comparison: Comparison, objective: str, family: str, p
     write_page(
         Page(title, _headline(whole, best), _lead(whole), sections, bool(best["speedup_low"] > 1)), path
     )
+
+
+def best_of(rows: pd.DataFrame) -> pd.Series:
+    """The fastest with evidence of a gain, or else the fastest."""
+    proven = rows.query("speedup_low > 1")
+    return rows.loc[(proven if len(proven) else rows)["speedup"].idxmax()]
 
 
 def _headline(whole: pd.DataFrame, best: pd.Series) -> str:

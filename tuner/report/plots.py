@@ -68,7 +68,7 @@ def log_axis(title: str, values: Iterable[float], suffix: str = "") -> dict[str,
     return axis(title, type="log", range=[low, high], tickvals=ticks, ticktext=texts)
 
 
-def lines(series: Mapping[str, Sequence[float]], x: str, y: str, *, shape: str = "linear") -> Figure:
+def lines(series: Mapping[str, Sequence[float]], x: str, y: str) -> Figure:
     """Each series against 1, 2, 3, …, on a logarithmic scale."""
     traces = [
         {
@@ -77,7 +77,7 @@ def lines(series: Mapping[str, Sequence[float]], x: str, y: str, *, shape: str =
             "x": list(range(1, len(values) + 1)),
             "y": list(values),
             "mode": "lines+markers" if len(values) <= 40 else "lines",
-            "line": {"color": colour, "width": 1.8, "shape": shape},
+            "line": {"color": colour, "width": 1.8},
             "marker": {"size": 5},
             "hovertemplate": "%{x}: %{y:,.3~r}",
         }
@@ -162,7 +162,6 @@ def speedups(
     names: Sequence[str],
     values: Sequence[float],
     intervals: Sequence[tuple[float | None, float | None]],
-    title: str = "speed-up over the baseline",
 ) -> Figure:
     """Ratios with their intervals, where they have one, beside a line at 1. The first is on top."""
     lows, highs = ([each[side] or v for v, each in zip(values, intervals, strict=True)] for side in (0, 1))
@@ -184,7 +183,7 @@ def speedups(
         "hovertemplate": "%{x:.2f}×<extra></extra>",
     }
     one = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    scale = log_axis(title, [1, *lows, *highs], "×")
+    scale = log_axis("speed-up over the baseline", [1, *lows, *highs], "×")
     return _by_name(trace, names, scale, shapes=[{**one, "line": {"color": GREY, "width": 1}}])
 
 

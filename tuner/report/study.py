@@ -1,7 +1,6 @@
 """The page of a study: the verdict first, then the evidence, then why."""
 
 import math
-import os
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -26,7 +25,7 @@ def write_study_page(folder: Path) -> Path:
     page = Page(
         f"Tuning {solver} for {Path(history.family).name}",
         _headline(outcome),
-        list(_lead(outcome, folder)),
+        list(_lead(outcome)),
         list(_sections(history)),
         good=outcome.verdict == "improved",
     )
@@ -42,10 +41,10 @@ def _headline(outcome: Outcome) -> str:
     return f"Improved: {outcome.speedup:.2f}× as fast (95% interval {spread})"
 
 
-def _lead(outcome: Outcome, folder: Path) -> Iterator[Block]:
+def _lead(outcome: Outcome) -> Iterator[Block]:
     if outcome.flags is None:
         yield Code("Policy", outcome.policy)
-        yield Code("Use it", shlex.join(["tune", "solve", "FILE", f"--policy={os.fspath(folder)}"]))
+        yield Code("Use it", shlex.join(["tune", "solve", "FILE", f"--policy={outcome.policy}"]))
     elif outcome.flags:
         yield Code("Flags", outcome.policy)
     else:

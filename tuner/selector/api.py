@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import IO, TYPE_CHECKING, Self
 
 from solver.api import PathLike, as_formula
 from solver.errors import InputError, suggestion
 from solver.formula import Formula
+from solver.paths import user_path
 from solver.policy import Policy
 from solver.result import Result
 from tuner.selector.prediction import Prediction
@@ -30,7 +31,7 @@ class Selector:
         """The selector in a file made by `tune train`; with no path, the one that comes with the package."""
         from tuner.selector.storage import read_model
 
-        return cls(read_model(SHIPPED if path is None else Path(path).expanduser()))
+        return cls(read_model(SHIPPED if path is None else user_path(path)))
 
     @property
     def portfolio(self) -> tuple[Policy, ...]:
@@ -54,7 +55,7 @@ class Selector:
         seed: int = 0,
         time_limit: float | None = None,
         conflict_limit: int | None = None,
-        proof: PathLike | None = None,
+        proof: PathLike | IO[bytes] | None = None,
         preprocess: bool = True,
         trace: bool = False,
     ) -> Result:

@@ -51,13 +51,15 @@ class Model:
         distances = self.atlas.distances(inputs)
         family, familiar = self.atlas.families[distances.argmin()], bool(distances.min() <= self.atlas.reach)
         if self.choosing is None or not familiar:
-            return Prediction(policy=self.safe, gain=self.safe_gain, family=family, familiar=familiar)
+            return Prediction(
+                policy=self.safe, speedup=self.safe_gain, nearest_family=family, familiar=familiar
+            )
         votes = self.choosing.predict(inputs)
         votes = votes - votes[:, [self.portfolio.index(BASELINE)]]
         costs = votes.mean(axis=0)
         chosen = _cheapest(costs + CAUTION * votes.std(axis=0), 0, CHOOSING_MARGIN)
         gain = math.exp(-costs[chosen])
-        return Prediction(policy=self.portfolio[chosen], gain=gain, family=family, familiar=True)
+        return Prediction(policy=self.portfolio[chosen], speedup=gain, nearest_family=family, familiar=True)
 
     def reconsider(self, features: Mapping[str, float], current: Policy) -> Policy:
         if self.switching is None:

@@ -8,6 +8,6 @@ from solver.policy import Policy
 @dataclass(frozen=True, kw_only=True)
 class Prediction:
     policy: Policy
-    gain: float  # the speed-up to expect over `default`
-    family: str  # of the nearest formula in training
-    familiar: bool  # if not, the policy is the safe one, and the gain its mean over the training families
+    speedup: float  # to expect over `default`
+    nearest_family: str  # that of the nearest formula in training
+    familiar: bool  # if not, the policy is the safe one, and the speed-up its mean over the training families

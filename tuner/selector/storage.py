@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.errors import InputError
+from solver.errors import InputError, check_version
 from solver.policy import Policy
 from solver.textfile import read_text
 from tuner.files import write_text
@@ -70,13 +70,7 @@ def _read_document(path: Path) -> dict[str, Any]:
         document = None  # a number too long
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path}: not a selector file. `tune train` makes one.")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f'{path}, key "version": expected a whole number, such as {VERSION}.')
-    if version > VERSION:
-        raise InputError(
-            f"{path}: version {version} is newer than this release reads. Upgrade restart-tuner."
-        )
+    check_version(path, document.get("version"), VERSION)
     return document
 
 

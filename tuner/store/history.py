@@ -9,9 +9,10 @@ import pandas as pd
 from search_spaces.space import Dimension, Point
 from solver.errors import InputError
 from tuner.outcome import Evidence, Outcome
+from tuner.runs.run import Run
 from tuner.runs.table import to_frame
 from tuner.store.journal import Record, read_records
-from tuner.store.study import JOURNAL, read_settings, runs_of
+from tuner.store.study import JOURNAL, read_settings, runs_of, shown_edition
 
 
 @dataclass(frozen=True)
@@ -38,23 +39,21 @@ class History:
 
 def read_history(folder: Path) -> History:
     settings, records = read_settings(folder), read_records(folder / JOURNAL)
-    ends = [place for place, record in enumerate(records) if record["type"] == "finished"]
+    edition = shown_edition(records)
+    own = [record for record in records if record.get("edition") == edition]
+    ends = [place for place, record in enumerate(own) if record["type"] == "finished"]
     if not ends:
         raise InputError(f"{folder}: this study has no verdict yet. Run its command again to finish it.")
-    edition = records[ends[-1]].get("edition")
-    own = [record for record in records[: ends[-1] + 1] if record.get("edition") == edition]
-    latest = records[ends[-2] + 1 if len(ends) > 1 else 0 : ends[-1]]
+    latest = own[ends[-2] + 1 if len(ends) > 1 else 0 : ends[-1]]
     try:
-        return _history(
-            str(settings["family"]), own, [each for each in latest if each.get("edition") == edition], folder
-        )
+        return _history(str(settings["family"]), own[: ends[-1] + 1], latest, runs_of(records, folder))
     except (KeyError, TypeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{folder / JOURNAL}: damaged: a record lacks some of its fields.") from None
 
 
-def _history(family: str, records: list[Record], latest: list[Record], folder: Path) -> History:
+def _history(family: str, records: list[Record], latest: list[Record], runs: list[Run]) -> History:
     """`latest` are the records that led from the verdict before, if any, to the last."""
     last: dict[str, Any] = {record["type"]: record["data"] for record in latest}
     search = last.get("search", {"dimensions": {}, "settled": []})
@@ -62,7 +61,7 @@ def _history(family: str, records: list[Record], latest: list[Record], folder: P
     return History(
         family=family,
         outcome=Outcome._from_json(records[-1]["data"]["outcome"]),
-        test_runs=to_frame(run for run in runs_of(latest, folder) if run.phase == "test"),
+        test_runs=to_frame(_test_runs(runs, **last["test"]) if "test" in last else []),
         dimensions={name: Dimension(**each) for name, each in search["dimensions"].items()},
         trials=[
             Trial(
@@ -73,3 +72,10 @@ def _history(family: str, records: list[Record], latest: list[Record], folder: P
         ablation=[(change, Evidence(**evidence)) for change, evidence in last.get("ablation", [])],
         schedules=last.get("schedules", {}),
     )
+
+
+def _test_runs(runs: list[Run], revision: str, cap: float, seeds: list[int]) -> list[Run]:
+    """Known by their seeds, since an earlier command may have made some of them."""
+    wanted = set(seeds)
+    tested = (run for run in runs if run.seed in wanted and run.revision == revision and run.answers(cap))
+    return list({(run.policy, run.seed): run.under(cap) for run in tested}.values())

@@ -15,7 +15,8 @@ from typing import Any
 import filelock
 import pandas as pd
 
-from solver.errors import InputError, reason
+from solver.errors import InputError, check_version, reason
+from solver.paths import user_path
 from solver.policy_file import FILE_NAME
 from solver.textfile import read_text
 from tuner.budget import Clock
@@ -40,6 +41,7 @@ class Study:
         self._records = [record for record in records if record.get("edition") == edition]
         outcomes = [record["data"]["outcome"] for record in records if record["type"] == "finished"]
         self.verdicts = [outcome for outcome in outcomes if outcome["candidate"]]  # of every edition
+        self.is_shown = shown_edition(records) == edition
         self.outdated = bool(records) and not self._records
         self.spent = max((float(record["at"]) for record in self._records), default=0.0)
         self._journal = Journal(folder / JOURNAL)
@@ -140,14 +142,17 @@ def read_settings(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder}: not a study: it has no {SETTINGS}.")
     try:
         document = json.loads(read_text(path))
-        newer, settings = document["version"] > VERSION, dict(document["settings"])
+        version, settings = document["version"], dict(document["settings"])
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: damaged, or not the settings of a study.") from None
-    if newer:
-        raise InputError(
-            f"{path}: version {document['version']} is newer than this release reads. Upgrade restart-tuner."
-        )
+    check_version(path, version, VERSION)
     return settings
+
+
+def shown_edition(records: list[Record]) -> str | None:
+    """The edition whose verdict the policy file holds."""
+    editions = [record.get("edition") for record in records if record["type"] in ("finished", "shown")]
+    return editions[-1] if editions else None
 
 
 def runs_of(records: list[Record], folder: Path) -> list[Run]:
@@ -158,6 +163,6 @@ def runs_of(records: list[Record], folder: Path) -> list[Run]:
 
 
 def read_runs(study: str | os.PathLike[str]) -> pd.DataFrame:
-    folder = Path(study)
+    folder = user_path(study)
     read_settings(folder)
     return to_frame(runs_of(read_records(folder / JOURNAL), folder))

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -117,6 +118,11 @@ def test_names_stay_text_in_the_table_of_runs(cli, family):
     [
         ("--family nowhere", 1, 'family "nowhere": no such'),
         ("--family velev-pipe --baseline luby:unti=3", 1, 'Did you mean "unit"'),
+        ("--family ~nobody-at-all", 1, "no such folder"),
+        ("report ~nobody-at-all", 1, "~nobody-at-all"),
+        ("predict gone.cnf --selector ~nobody-at-all", 1, "~nobody-at-all"),
+        ("--family velev-pipe --solver minisat --solver-path ~nobody-at-all", 1, "no such file"),
+        ("schedule picosta", 1, 'Did you mean "picosat"'),
         ("--family velev-pipe --space clasic", 1, 'Did you mean "classic"'),
         ("--family velev-pipe --objective par3", 1, "no objective"),
         ("--family velev-pipe --time 0", 1, "--time must be"),
@@ -134,6 +140,25 @@ def test_bad_input_exits_1_and_bad_usage_2_leaving_nothing_behind(cli, arguments
     failed = cli(*arguments.split())
     assert (failed.returncode, failed.stdout) == (code, "") and message in failed.stderr
     assert not list(Path().iterdir())
+
+
+def test_version_is_that_of_the_package(cli):
+    assert version("restart-tuner") in cli("--version").stdout
+
+
+def test_quiet_study_is_silent_and_its_result_still_names_skipped_files(cli, family):
+    shutil.copytree(family, "in")
+    for name in ("README", *(f"._{number}" for number in range(8))):
+        Path("in", name).write_text("text")
+    tuned = cli("--family", "in", "--trials", 1, "--quiet")
+    assert tuned.stderr == "" and "3 more (hidden), README (not a CNF file)" in " ".join(tuned.stdout.split())
+
+
+@pytest.mark.parametrize("command", ["predict", "features"])
+def test_bad_folder_does_not_cost_other_formulas_their_results(cli, family, command):
+    Path("empty").mkdir()
+    ended = cli(command, "empty", family / "random-110-0.cnf", "--json")
+    assert ended.returncode == 1 and "empty" in ended.stderr and len(json.loads(ended.stdout)) == 1
 
 
 def test_closed_pipe_ends_quietly():

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from studies.random_sat import write_family
+from tuner import load_runs
+
 needs_minisat = pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")
 
 TARGET = """version = 1
@@ -41,7 +44,10 @@ def test_export_prints_flags_alone_and_names_what_is_lost(cli):
 
 
 @needs_minisat
-def test_verify_says_plainly_when_flags_lose(cli, family):
+def test_verify_says_plainly_when_flags_lose(cli):
+    family = write_family(
+        Path("harder"), 160, range(10), ratio=4.6
+    )  # so that the loss is far above the noise
     verified = cli("export", "luby:decay=0.1", "--to", "minisat", "--verify", family, "--seeds", 1)
     assert verified.returncode == 0 and "LOSE to minisat's defaults" in verified.stdout
 
@@ -62,3 +68,47 @@ def test_crashes_are_reported_and_never_win(cli, family):
 def test_program_that_always_fails_stops_the_study_at_once(cli, family):
     stopped = cli("--family", family, *toy("exit 3"))
     assert stopped.returncode == 1 and "fails on every formula" in stopped.stderr
+
+
+def test_baseline_that_always_fails_is_not_there_to_be_beaten(cli, family):
+    solver = toy('[ "$1" = --mode=other ] && exit 3; exit 20')
+    Path("toy.toml").write_text(TARGET + '[starts]\nplain = { mode = "usual" }\n')
+    stopped = cli("--family", family, *solver, "--baseline=--mode=other")
+    assert stopped.returncode == 1 and '"--mode=other" fails on every formula' in stopped.stderr
+
+
+def test_study_goes_on_once_the_cause_of_its_failures_is_removed(cli, family):
+    command = ("--family", family, *toy(f"[ -e {Path('licence').absolute()} ] && exit 20; exit 3"), "--json")
+    assert cli(*command).returncode == 1
+    Path("licence").touch()
+    for more in ((), ("--trials", 4)):
+        outcome = json.loads(cli(*command, *more).stdout)
+        assert outcome["trials"] and not any("failed" in note for note in outcome["notes"])
+
+
+def test_interrupted_study_of_a_program_keeps_its_runs(cli, family):
+    command = ("--family", family, *toy("exit 20"), "--out", "out")
+    cli(*command)
+    journal = Path("out/journal.jsonl")
+    lines = journal.read_text().splitlines(True)
+    journal.write_text("".join(lines[: len(lines) // 2]))
+    assert "Resuming" in cli(*command).stderr
+    runs = load_runs("out")
+    assert (
+        "test" in set(runs["phase"])
+        and not runs.query("status == 'UNSAT'").duplicated(["policy", "seed"]).any()
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_compare_runs_a_program_described_in_any_encoding(cli, family, encoding):
+    toy('[ "$1" = --mode=other ] && exit 3; exit 20')
+    Path("toy.toml").write_text(TARGET, encoding=encoding, newline="\r\n")
+    options = ("--family", family, "--solver", "toy.toml", "--seeds", 1, "--json")
+    rows = json.loads(cli("compare", *options, "default", "--", "--mode=other").stdout)
+    assert [(row["policy"], row["solved"]) for row in rows[:2]] == [("", 18), ("--mode=other", 0)]
+
+
+@pytest.mark.parametrize("key", ["bump=reasons", "vivify=0.3", "rephase=500"])
+def test_export_names_any_key_that_it_drops(cli, key):
+    assert f"{key} is dropped" in cli("export", f"luby:{key}", "--to", "minisat").stderr

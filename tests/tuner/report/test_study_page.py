@@ -2,6 +2,7 @@ import shutil
 from pathlib import Path
 
 import optuna
+import pandas as pd
 import pytest
 from helpers import ROOT
 from hypothesis import given
@@ -12,6 +13,7 @@ from solver import Policy, solve
 from solver.presets import PRESETS
 from tuner import tune
 from tuner.racing.ablation import options_of, steps_between
+from tuner.report.comparison import best_of
 from tuner.schedules import schedule_of
 from tuner.store.history import read_history
 
@@ -88,3 +90,8 @@ def test_minisats_schedule_follows_its_flags():
     assert schedule_of("minisat", "-rfirst=10 -rinc=3", [])[:7] == [10, 10, 30, 10, 10, 30, 90]
     assert schedule_of("minisat", "-no-luby -rinc=1.5", [])[:3] == [100, 150, 225]
     assert schedule_of("kissat", "", []) is None
+
+
+def test_comparisons_headline_goes_to_a_proven_gain():
+    rows = pd.DataFrame({"speedup": [3.0, 1.5, 1.2], "speedup_low": [0.9, 1.3, 1.1]})
+    assert (best_of(rows)["speedup"], best_of(rows[:1])["speedup"]) == (1.5, 3.0)

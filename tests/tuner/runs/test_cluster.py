@@ -1,6 +1,7 @@
 import pytest
 from distributed import LocalCluster
 
+from search_spaces.programs import find_program
 from tuner import tune
 from tuner.families.instance import Instance
 from tuner.runs import cluster
@@ -29,6 +30,7 @@ def test_each_formula_is_sent_once_and_workers_read_no_files(
     assert not cluster._shelves
 
 
+@pytest.mark.skipif(not find_program("kissat"), reason="needs kissat")
 def test_external_solver_runs_on_a_cluster(address, family, tmp_path):
     outcome = tune(family, solver="kissat", trials=1, cutoff=1, scheduler=address, out=tmp_path)
     assert outcome.candidate.solved == outcome.candidate.pairs

@@ -83,7 +83,7 @@ def test_strange_formula_is_unfamiliar_and_gets_the_safe_policy(clauses):
 def test_shipped_selector_is_small_and_knows_random_formulas():
     prediction = Selector.load().explain(random_ksat(5, 200))
     assert SHIPPED.stat().st_size <= 1_000_000
-    assert prediction.familiar and prediction.family in ("uuf200", "uf250", "random-ksat")
+    assert prediction.familiar and prediction.nearest_family in ("uuf200", "uf250", "random-ksat")
 
 
 def test_prediction_goes_to_a_file_that_solve_and_export_take(cli):

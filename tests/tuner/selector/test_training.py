@@ -1,5 +1,6 @@
 import json
 import math
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from tuner.selector.training.data import COST_COLUMNS, TrainingData
 from tuner.selector.training.fitting import export_forest
 from tuner.selector.training.learning import learn
 from tuner.selector.training.portfolio import choose_portfolio
+from tuner.selector.training.validation import model_helps
 
 DEFAULT, CALM, RAPID, TWIN = (
     str(Policy.parse(each)) for each in ("default", "none", "luby:unit=1", "luby:unit=2")
@@ -59,18 +61,18 @@ def test_model_learns_which_policy_suits_which_formula(family_of):
     data = invented(opposed, family_of)
     portfolio = choose_portfolio(by_case(data.runs))
     assert set(portfolio) == {CALM, RAPID, DEFAULT}
-    model, _ = learn(data, portfolio, seed=0)
+    model, _ = learn(data, portfolio, data.features.index, seed=0)
     low, high = (model.predict({"x": x, "noise": 0.5}) for x in (0.2, 0.9))
     assert (str(low.policy), str(high.policy)) == (RAPID, CALM)
-    assert 2 < low.gain < 1 / 0.28 and 1.5 < high.gain < 1 / 0.38  # a forest shrinks towards the mean
-    assert (low.family, high.family) == (family_of(0.2), family_of(0.9))
+    assert 2 < low.speedup < 1 / 0.28 and 1.5 < high.speedup < 1 / 0.38  # a forest shrinks towards the mean
+    assert (low.nearest_family, high.nearest_family) == (family_of(0.2), family_of(0.9))
     strange = model.predict({"x": 50, "noise": -50})
     assert not strange.familiar and strange.policy == model.safe
 
 
 def test_single_best_is_kept_where_features_tell_nothing():
     data = invented(lambda policy, x: 0.5 if policy == CALM else 1)
-    model, _ = learn(data, choose_portfolio(by_case(data.runs)), seed=0)
+    model, _ = learn(data, choose_portfolio(by_case(data.runs)), data.features.index, seed=0)
     assert model.choosing is None and str(model.predict({"x": 0.1, "noise": 0.5}).policy) == CALM
 
 
@@ -79,7 +81,12 @@ def test_forks_teach_when_to_switch():
     forks = data.runs.assign(case=data.runs["case"] + "@2")
     cases = forks.drop_duplicates("case")
     stops = data.features.loc[cases["instance"]].set_axis(cases["case"]).assign(current=[RAPID, CALM] * 60)
-    model, _ = learn(TrainingData(data.runs, data.features, forks, stops), [RAPID, CALM, DEFAULT], seed=0)
+    model, _ = learn(
+        TrainingData(data.runs, data.features, forks, stops),
+        [RAPID, CALM, DEFAULT],
+        data.features.index,
+        seed=0,
+    )
     rapid = Policy.parse(RAPID)
     assert [str(model.reconsider({"x": x, "noise": 0.5}, rapid)) for x in (0.2, 0.9)] == [RAPID, CALM]
 
@@ -120,7 +127,7 @@ def test_training_writes_a_selector_and_cross_validated_gains(training):
     assert [gain["family"] for gain in summary["gains"]] == ["random", "tight", "all"]
     assert BASELINE in selector.portfolio and list(map(str, selector.portfolio)) == summary["portfolio"]
     for name, folder in training.families.items():
-        assert selector.explain(read_dimacs(next(folder.iterdir()))).family == name
+        assert selector.explain(read_dimacs(next(folder.iterdir()))).nearest_family == name
 
 
 def test_same_command_resumes_with_no_new_run(training, cli):
@@ -130,6 +137,25 @@ def test_same_command_resumes_with_no_new_run(training, cli):
     assert len(load_runs(training.page.parent)) == runs
     assert training.out.read_bytes() == before
     assert cli("report", training.page.parent).stdout == f"{training.page}\n"
+
+
+def test_interrupted_training_goes_on_and_repeats_no_run(training, cli):
+    folder = shutil.copytree(training.page.parent, Path(training.page.parent.name))
+    lines = (folder / "journal.jsonl").read_text().splitlines(True)
+    kept = "".join(lines[: len(lines) // 2])
+    (folder / "journal.jsonl").write_text(kept)
+    again = cli(*(each for each in training.arguments if "--out" not in each), "--out", training.out.name)
+    assert again.returncode == 0 and Selector.load(training.out.name).portfolio
+    assert (folder / "journal.jsonl").read_text().startswith(kept)
+    runs = load_runs(folder)
+    assert len(runs) > len(lines) // 2 and not runs.duplicated(["policy", "digest", "seed", "cap"]).any()
+
+
+def test_model_is_judged_only_on_instances_that_no_policy_was_tuned_on():
+    index = pd.MultiIndex.from_product([["one"], ["tuned", "untouched"]], names=["family", "instance"])
+    scores = pd.DataFrame({"default": 0.0, "single_best": 0.0, "model": [-2.0, 0.1]}, index)
+    assert model_helps(scores, ["tuned", "untouched"])
+    assert not model_helps(scores, ["untouched"]) and not model_helps(scores, [])
 
 
 def test_aslib_scenario_is_complete_and_opens_in_an_arff_reader(training):
@@ -143,6 +169,7 @@ def test_aslib_scenario_is_complete_and_opens_in_an_arff_reader(training):
         (i, a) for i in instances for a in description["metainfo_algorithms"]
     }
     assert all(0 <= row[3] < math.inf for row in runs)
+    assert all(0 <= cost < 1 for row in tables["feature_costs"]["data"] for cost in row[2:])
     provided = [name for step in description["feature_steps"].values() for name in step["provides"]]
     assert provided == [name for name, _ in tables["feature_values"]["attributes"][2:]]
 

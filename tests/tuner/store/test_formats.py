@@ -8,6 +8,7 @@ from helpers import ROOT
 
 from solver import InputError, Policy
 from tuner import Outcome, load_runs, tune
+from tuner.store.history import read_history
 
 STUDY = ROOT / "tests/fixtures/study-v1"
 
@@ -22,6 +23,11 @@ def test_version_1_study_opens_whole():
     assert len(runs) == len((STUDY / "runs.csv").read_text().splitlines()) - 1
     finished = json.loads((STUDY / "journal.jsonl").read_text().splitlines()[-1])["data"]
     assert Outcome._from_json(finished["outcome"]).runs == len(runs)
+
+
+def test_version_1_study_still_gives_all_that_a_report_shows():
+    history = read_history(STUDY)
+    assert len(history.test_runs) and history.trials and history.schedules
 
 
 def test_version_1_study_goes_on_and_keeps_its_results(tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from solver.errors import InputError
+from solver.paths import user_path
 from solver.search import TICKS_PER_SECOND
 from tuner.files import write_text
 from tuner.selector.features.probing import PROBING_FEATURES
@@ -32,7 +33,7 @@ their family's tuned policy solved are left out.
 
 def check_folder(name: str) -> None:
     """Only an earlier scenario of ours may be written over."""
-    folder = Path(name).expanduser()
+    folder = user_path(name)
     readme = folder / "readme.txt"
     ours = readme.is_file() and readme.read_bytes().startswith(README.splitlines()[0].encode())
     if not name or (folder.exists() and not ours and (not folder.is_dir() or any(folder.iterdir()))):
@@ -100,7 +101,8 @@ def _write_features(folder: Path, trained: Trained, ids: Mapping[str, str]) -> N
     for digest, name in ids.items():
         probe = trained.probes[digest]
         values.append((name, 1, *features.loc[digest]))
-        costs.append((name, 1, json.loads(probe.detail)["static_seconds"], probe.cost / TICKS_PER_SECOND))
+        found = json.loads(probe.detail)
+        costs.append((name, 1, found["static_seconds"], found["ticks"] / TICKS_PER_SECOND))
         statuses.append((name, 1, "ok", "presolved" if probe.solved else "ok"))
     _write_arff(folder / "feature_values.arff", dict.fromkeys(features.columns, "NUMERIC"), values)
     _write_arff(folder / "feature_costs.arff", dict.fromkeys(STEPS, "NUMERIC"), costs)

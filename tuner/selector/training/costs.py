@@ -5,8 +5,9 @@ import pandas as pd
 from scipy.special import log_ndtr
 
 from tuner.selector.model import BASELINE
+from tuner.targets.builtin import BuiltIn
 
-FLOOR = 100_000  # ticks, as in a study: differences well below this mean nothing
+FLOOR = BuiltIn.floor
 ROUNDS = 8
 MIN_SPREAD = 0.3
 MAX_EFFECT = 1.2

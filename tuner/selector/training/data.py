@@ -1,6 +1,5 @@
 """What a selector learns from. Every table knows an instance by its digest."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import pandas as pd
@@ -16,7 +15,3 @@ class TrainingData:
     features: pd.DataFrame  # by instance, from a probe under the safe policy
     forks: pd.DataFrame  # COST_COLUMNS, for the rest of a run after a checkpoint
     stops: pd.DataFrame  # by case of `forks`: the features there, and the `current` policy
-
-    def only(self, instances: Collection[str]) -> "TrainingData":
-        runs, forks = (table[table["instance"].isin(instances)] for table in (self.runs, self.forks))
-        return TrainingData(runs, self.features, forks, self.stops)

@@ -34,7 +34,6 @@ class Trained:
     tuned: dict[str, str]  # by family
     cutoff: float
     runs: int  # beside those of the families' studies
-    seconds: float
 
     @property
     def about(self) -> dict[str, Any]:
@@ -71,7 +70,7 @@ def train(setup: TrainingSetup, clock: Clock, progress: Progress) -> Trained:
             progress.note(f"The finished runs are kept in {setup.folder}. The same command resumes.")
             raise
         progress.update("Fitting", 0, None)
-        model, scores = learn(data, portfolio, setup.seed)
+        model, scores = learn(data, portfolio, setup.untouched, setup.seed)
         trained = Trained(
             setup=setup,
             model=model,
@@ -81,7 +80,6 @@ def train(setup: TrainingSetup, clock: Clock, progress: Progress) -> Trained:
             tuned=tuned,
             cutoff=gathering.cutoff,
             runs=len(table.runs),
-            seconds=clock.now(),
         )
         write_model(setup.out, model, trained.about)
     for family in sorted(set(setup.families) - set(data.runs["family"])):

@@ -1,6 +1,6 @@
 """From training data to a model that is used only as far as cross-validation bears it out."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -12,9 +12,16 @@ from tuner.selector.training.fitting import fit_choosing, with_switching
 from tuner.selector.training.validation import cross_validate, model_helps
 
 
-def learn(data: TrainingData, portfolio: Sequence[str], seed: int) -> tuple[Model, pd.DataFrame]:
-    """The model, and its scores from `cross_validate`. One that does not beat the single best falls back to it."""
+def learn(
+    data: TrainingData, portfolio: Sequence[str], untouched: Collection[str], seed: int
+) -> tuple[Model, pd.DataFrame]:
+    """The model, and its scores from `cross_validate`.
+
+    One that does not beat the single best on the instances `untouched` by tuning falls back to it.
+    """
     cases = by_case(data.runs)
     model = fit_choosing(cases, data.features, portfolio, seed)
     scores = cross_validate(cases, data.features, seed)
-    return with_switching(model, data, seed) if model_helps(scores) else replace(model, choosing=None), scores
+    return with_switching(model, data, seed) if model_helps(scores, untouched) else replace(
+        model, choosing=None
+    ), scores

@@ -6,7 +6,7 @@ import pandas as pd
 from tuner.selector.model import BASELINE
 from tuner.selector.training.costs import by_instance, tempered, weights_of
 
-MAX_SIZE = 10  # beside the baseline
+MAX_SIZE = 10  # the baseline is added if it is not among them
 MIN_GAIN = 0.003  # in mean log cost
 OWN_SHARE = 0.3  # of an instance's departure from its family that is taken as real, not as the seed's luck
 

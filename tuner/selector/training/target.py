@@ -1,7 +1,7 @@
 """The built-in solver, able to make a selector's experiments too. They go through the usual executor.
 
 Beside an inline spec, a run's policy may be `probe SPEC`, which stops at the first checkpoint, or specs joined
-by ` > `, one for each leg. Features come back as JSON in the run's detail.
+by ` > `, one for each leg and perhaps after `watch `. Features come back as JSON in the run's detail.
 """
 
 import json
@@ -71,7 +71,11 @@ def _probe(problem: Problem, policy: Policy, seed: int, interrupted: Callable[[]
     static_seconds = time.thread_time() - started
     search = Search(problem, policy, seed)
     probe(search, interrupted)
-    found = {"features": features | Gauge(search).read(), "static_seconds": static_seconds}
+    found = {
+        "features": features | Gauge(search).read(),
+        "static_seconds": static_seconds,
+        "ticks": search.ticks,
+    }
     return _measurement(search, started, found)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tuner.seeds import fingerprint
 from tuner.selector.model import BASELINE
-from tuner.selector.training.costs import by_instance, weights_of
+from tuner.selector.training.costs import by_instance
 from tuner.selector.training.fitting import fit_choosing
 from tuner.selector.training.portfolio import choose_portfolio
 
@@ -51,8 +51,8 @@ def cross_validate(cases: pd.DataFrame, features: pd.DataFrame, seed: int) -> pd
     return pd.DataFrame(list(rows.values()), index, ["default", "single_best", "model"], float).sort_index()
 
 
-def model_helps(scores: pd.DataFrame) -> bool:
-    return not scores.empty and bool(weights_of(scores) @ (scores["model"] - scores["single_best"]) < 0)
+def model_helps(scores: pd.DataFrame, untouched: Collection[str]) -> bool:
+    return any(overall.model > overall.single_best for overall in gains_of(scores, untouched)[-1:])
 
 
 def gains_of(scores: pd.DataFrame, untouched: Collection[str]) -> list[Gain]:

@@ -1,0 +1,57 @@
+"""Going through the formulas that a command is given. A bad one does not cost the others their results."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+import solver
+from tuner.cli.output import complain
+
+Result = TypeVar("Result")
+Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="DIMACS files, or folders of them.")]
+
+
+def for_each(
+    sources: Sequence[str], job: Callable[[solver.Formula], Result], quiet: bool
+) -> tuple[list[tuple[str, Result]], int]:
+    """The results by file, and an exit code."""
+    results, errors = [], []
+
+    @contextmanager
+    def going_on() -> Iterator[None]:
+        try:
+            yield
+        except solver.InputError as error:
+            complain(str(error))
+            errors.append(error)
+
+    for source in sources:
+        with going_on():
+            for name, path in _formulas_in(source, quiet).items():
+                with going_on():
+                    formula = solver.read_dimacs(path)
+                    _warn(formula.warnings, quiet)
+                    results.append((name, job(formula)))
+    if not results:
+        raise typer.Exit(1)
+    return results, int(bool(errors))
+
+
+def _formulas_in(source: str, quiet: bool) -> dict[str, str | Path]:
+    from tuner.families.discovery import discover
+
+    if not os.path.isdir(source):
+        return {source: source}
+    found = discover(source)
+    _warn(found.skipped_in_words(), quiet)
+    return {os.path.join(source, name): path for name, path in found.files.items()}
+
+
+def _warn(warnings: Sequence[str], quiet: bool) -> None:
+    for warning in () if quiet else warnings:
+        print(f"warning: {warning}", file=sys.stderr)
