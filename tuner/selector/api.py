@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 SHIPPED = Path(__file__).with_name("shipped.json")
 MODES = ("once", "dynamic", "bandit")
-DEFAULT_MODE = "once"  # the best of the three in `studies/selector_quality.py`
+DEFAULT_MODE = "dynamic"  # the best of the three in `studies/selector_quality.py`
 
 
 class Selector:
