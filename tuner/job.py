@@ -11,6 +11,7 @@ from tuner.budget import Budget, Clock
 from tuner.outcome import Outcome
 from tuner.phases import Findings, Phases
 from tuner.progress import Progress
+from tuner.report.trials import load_importances
 from tuner.runs.run import Run
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
@@ -49,7 +50,7 @@ def run_study(
                 setup.target, table, instances, jobs=jobs, scheduler=scheduler, progress=progress
             ) as runner,
         ):
-            findings = Phases(setup, budget, study, runner, clock, progress).run()
+            findings = Phases(setup, budget, study, runner, clock, progress, load_importances).run()
         _check_time_was_left(study, budget, findings, clock)
         held_out = {instance.name for instance in setup.split.test}
         looks = sum(not held_out.isdisjoint(earlier["test"]) for earlier in study.verdicts)

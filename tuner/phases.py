@@ -1,6 +1,7 @@
 """A study's phases, in order: probe, search, validate, test, explain."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 
@@ -64,6 +65,7 @@ class Phases:
     runner: Runner
     clock: Clock
     progress: Progress
+    meanwhile: Callable[[int], None] = lambda trials: None  # called while runs are under way
 
     def run(self, *, test: bool = True) -> Findings:
         """Without a test, all the time goes to choosing the winner."""
@@ -200,6 +202,7 @@ class Phases:
     def _show(self, stage: str, search: Search | None, standings: Standings | None) -> None:
         def show() -> None:
             trials = search.trials if search else 0
+            self.meanwhile(trials)
             detail = f"{trials} trials, {len(self.runner.table.runs)} runs"
             if standings:
                 detail += f", {math.exp(-standings.incumbent.score):.2f}× in training"

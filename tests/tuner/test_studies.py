@@ -287,3 +287,14 @@ def test_resumed_test_keeps_its_seeds_though_the_replay_finishes_another_race(st
     seeds = set(load_runs(tmp_path / "out").query("phase == 'test'")["seed"])
     digest = load_runs(tmp_path / "out").query("phase == 'test'")["digest"].iloc[0]
     assert again.trials >= first.trials - 1 and derive("test", [0, first.trials - 1], digest, 0) in seeds
+
+
+@pytest.mark.parametrize(("trials", "loaded"), [(2, False), (21, True)])
+def test_slow_import_for_the_report_is_made_before_the_verdict(study, monkeypatch, tmp_path, trials, loaded):
+    finished = []
+    monkeypatch.setattr(
+        "tuner.report.trials.import_module",
+        lambda _: finished.append((tmp_path / "out/policy.json").exists()),
+    )
+    study(trials=trials)
+    assert bool(finished) == loaded and not any(finished)

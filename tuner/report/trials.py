@@ -2,6 +2,7 @@
 
 import json
 import math
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,12 @@ def write_optuna_journal(history: History, path: Path) -> None:
     with quietly():
         _study(history, JournalStorage(lines))
     write_text(path, "".join(json.dumps(log) + "\n" for log in lines.logs))
+
+
+def load_importances(trials: int) -> None:
+    """Once a report will need it. The import takes seconds, which must fall within a study's time."""
+    if trials >= MIN_TRIALS:
+        import_module("optuna.importance")
 
 
 def importances(history: History) -> dict[str, float]:
