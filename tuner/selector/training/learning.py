@@ -22,6 +22,6 @@ def learn(
     cases = by_case(data.runs)
     model = fit_choosing(cases, data.features, portfolio, seed)
     scores = cross_validate(cases, data.features, seed)
-    return with_switching(model, data, seed) if model_helps(scores, untouched) else replace(
-        model, choosing=None
-    ), scores
+    if not model_helps(scores, untouched):
+        return replace(model, choosing=None), scores
+    return with_switching(model, data, seed), scores

@@ -52,7 +52,8 @@ def cross_validate(cases: pd.DataFrame, features: pd.DataFrame, seed: int) -> pd
 
 
 def model_helps(scores: pd.DataFrame, untouched: Collection[str]) -> bool:
-    return any(overall.model > overall.single_best for overall in gains_of(scores, untouched)[-1:])
+    gains = gains_of(scores, untouched)
+    return bool(gains) and gains[-1].model > gains[-1].single_best  # the last is over all families
 
 
 def gains_of(scores: pd.DataFrame, untouched: Collection[str]) -> list[Gain]:
