@@ -17,7 +17,7 @@ from solver import Formula
 from solver.io.dimacs import write_dimacs
 from studies.common import output_folder
 from tuner.families.synthetic.equivalence import encode
-from tuner.support.files import replacing
+from tuner.support.files import replacing, write_text
 
 PROFILED = ("eijks713", "eijkbs1512", "cal86")  # looked at first, because Kissat won on them
 MIN_BYTES = 1000  # a smaller file is a circuit that unrolling reduced to a constant
@@ -77,6 +77,23 @@ def find_circuits(folders: Iterable[str], per_group: int, *, development: bool |
                 groups.setdefault(circuit.group, []).append(circuit)
     drawn = [sorted(group, key=_lot)[:per_group] for group in groups.values()]
     return [circuit for circuit in chain(*zip_longest(*drawn)) if circuit]
+
+
+def add_design_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--by-design",
+        action="store_true",
+        help="each family is a folder of circuits: tune on its development designs, and test on its held-out ones",
+    )
+
+
+def write_sides(group: str, folder: Path) -> tuple[Path, Path]:
+    """Two lists in this folder: of the group's development formulas, and of its held-out ones."""
+    lists = folder / f"{Path(group).name}-development.txt", folder / f"{Path(group).name}-held-out.txt"
+    for path, development in zip(lists, (True, False), strict=True):
+        circuits = find_circuits([group], sys.maxsize, development=development)
+        write_text(path, "".join(f"{each.path}\n" for each in circuits))
+    return lists
 
 
 def _lot(circuit: Circuit) -> bytes:

@@ -26,10 +26,11 @@ import pandas as pd
 import tuner
 from studies._peers_arena import PENALTY, Arena
 from studies._peers_rivals import smac_environment, with_irace, with_optuna, with_smac
+from studies.circuits import add_design_option, write_sides
 from studies.common import SHARED, geomean, output_folder, publish
 from tuner.families.instance import Instance
 from tuner.families.loading import load_family
-from tuner.families.split import split_family
+from tuner.families.split import Split, split_family
 from tuner.support.files import write_text
 from tuner.targets.copies import Copy
 from tuner.targets.external import load_external
@@ -56,12 +57,22 @@ def options() -> argparse.Namespace:
         "--scoring", type=float, default=40.0, help="seconds after which no scoring repetition begins"
     )
     parser.add_argument("--smac-python", type=Path, help="a Python with smac; by default one is set up")
+    add_design_option(parser)
     return parser.parse_args()
 
 
 def folder_of(given: argparse.Namespace, family: str, seed: int) -> Path:
     setting = f"{given.solver}-{given.space}-{given.time:g}s-{given.share:g}-{given.cutoff:g}s-{given.jobs}"
-    return output_folder(__file__) / setting / f"{Path(family).name}-{seed}"
+    return (
+        output_folder(__file__) / (setting + "-by-design" * given.by_design) / f"{Path(family).name}-{seed}"
+    )
+
+
+def split_of(given: argparse.Namespace, family: str, seed: int) -> Split:
+    if not given.by_design:
+        return split_family(load_family(family), None, seed)
+    development, held_out = map(load_family, write_sides(family, folder_of(given, family, seed)))
+    return split_family(development, held_out, seed)
 
 
 def with_ours(arena: Arena, family: str, held_out: Sequence[Instance]) -> tuple[str, float]:
@@ -90,7 +101,7 @@ def search(given: argparse.Namespace, task: tuple[int, str, str]) -> None:
         return
     shutil.rmtree(folder, ignore_errors=True)  # a resumed run would have had more time
     folder.mkdir(parents=True)
-    split = split_family(load_family(family), None, seed)
+    split = split_of(given, family, seed)
     train = [] if name.startswith("ours") else [Copy(each.read()) for each in split.train]
     arena = Arena(
         load_external(given.solver), given.space, train, given.time, given.cutoff, given.jobs, seed, folder
@@ -113,7 +124,7 @@ def score(given: argparse.Namespace, task: tuple[int, str]) -> list[dict[str, An
     found = {name: json.loads((folder / name / "found.json").read_text()) for name in given.tuners}
     path = folder / f"costs-{'-'.join(given.tuners)}.json"
     if not path.exists():
-        test = [Copy(each.read()) for each in split_family(load_family(family), None, seed).test]
+        test = [Copy(each.read()) for each in split_of(given, family, seed).test]
         costs: dict[str, list[float]] = {"": [], **{each["flags"]: [] for each in found.values()}}
         deadline = time.monotonic() + given.scoring
         while not costs[""] or time.monotonic() < deadline:

@@ -15,6 +15,7 @@ import pandas as pd
 
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
+from studies.circuits import add_design_option, write_sides
 from studies.common import SHARED, geomean, output_folder, publish, shared_index
 from tuner.families.generated import GENERATED
 from tuner.families.loading import load_family
@@ -28,6 +29,9 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
     if not summary.exists():
         shutil.rmtree(out, ignore_errors=True)  # a resumed study would have had more time
         given = {"family": family, "seed": seed, "time": options.time, "jobs": options.jobs, "out": out}
+        if options.by_design:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            given["family"], given["test"] = write_sides(family, out.parent)
         flags = [f"--{key}={value}" for key, value in given.items()]
         command, started = (
             [sys.executable, "-m", "tuner", "--json", "-q", *flags, *options.more],
@@ -52,6 +56,7 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
         "baseline s": candidate.get("baseline_mean_seconds") if whole else None,
         "sub-problems": bool(outcome["subproblems"]),
         "trials": outcome["trials"],
+        "runs": outcome["runs"],
         "wall": outcome["wall"],
         "in solver": outcome["solver_seconds"] / options.jobs / outcome["wall"],
     }
@@ -64,6 +69,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--jobs", type=int, default=2, help="workers of one study")
     parser.add_argument("--at-once", type=int, default=1, help="studies side by side")
+    add_design_option(parser)
     parser.add_argument(
         "more", nargs="*", help="after --, further options for `tune`, such as --solver=kissat"
     )
@@ -74,7 +80,7 @@ def main() -> None:
         *(str(SHARED / name) for name in shared_index()["family"].unique()),
     ]
     setting = f"{revision()}-{options.time:g}s-{options.jobs}" + re.sub(r"\W+", "-", " ".join(options.more))
-    folder = output_folder(__file__) / setting
+    folder = output_folder(__file__) / (setting + "-by-design" * options.by_design)
     load_kernel()
     for family in GENERATED.keys() & families:
         load_family(family)  # generates it, if need be
