@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -61,6 +62,22 @@ class Dimension(Table):
     @property
     def is_whole(self) -> bool:
         return isinstance(self.low, int) and isinstance(self.high, int)
+
+    @property
+    def usual(self) -> Value:
+        """The solver's own default, if it is among the values; or else the first choice, or the middle of the range."""
+        default: Value | None = getattr(self, "default", None)
+        if default is not None and self.holds(default):
+            return default
+        if self.options:
+            return self.options[0]
+        low, high = self.bounds
+        return self.tidy((low * high) ** 0.5 if self.log else (low + high) / 2)
+
+    @property
+    def parents(self) -> list[str]:
+        """The parameters that decide whether this one applies."""
+        return [*self.when, *(parse_expression(self.condition).names if self.condition else ())]
 
     def applies(self, point: Mapping[str, Value]) -> bool:
         return all(
@@ -121,6 +138,12 @@ class Space:
 
     def point(self, choose: Callable[[str, Dimension], Value]) -> Point:
         return build_point(self.dimensions, choose)
+
+    @cached_property
+    def structural(self) -> list[str]:
+        """The parameters that others depend on. Policies that differ in one of them are of different kinds."""
+        parents = {name for each in self.dimensions.values() for name in each.parents}
+        return [name for name in self.dimensions if name in parents]
 
     @property
     def definition(self) -> dict[str, Any]:

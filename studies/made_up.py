@@ -79,6 +79,9 @@ class World(Clock):
                 return
             yield [self.submit(request).result() for request in group]
 
+    def wait(self, futures: Iterable[Future[Run]]) -> None:
+        pass
+
     def abandon(self) -> None:
         pass
 

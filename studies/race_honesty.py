@@ -59,7 +59,7 @@ def uneven_gain(seed: int, trivial: int = 0) -> bool:
     return run_study(world, make_instances(16), Budget(2, None), seed, held_out).verdict == "improved"
 
 
-def brittle_wins(seed: int, objective: str = "par10") -> bool:
+def brittle_wins(seed: int, objective: str = "par10", seconds: float | None = None) -> bool:
     """True if a policy 3× faster, which never ends on one instance in ten, beats one that is a solid 1.4×."""
 
     def cost(point: Point, instance: Instance) -> float:
@@ -71,7 +71,12 @@ def brittle_wins(seed: int, objective: str = "par10") -> bool:
         make_space(MODES | IDLE, {"a": {"mode": "solid"}, "b": {"mode": "brittle"}}), cost, 0.4, seed
     )
     candidate = run_study(
-        world, make_instances(60), Budget(20, None), seed, objective=objective, cutoff=10
+        world,
+        make_instances(60),
+        Budget(None if seconds else 20, seconds),
+        seed,
+        objective=objective,
+        cutoff=10,
     ).candidate
     return candidate is not None and "brittle" in candidate.policy
 
@@ -136,6 +141,7 @@ def main() -> None:
         "improved, half the files trivial": lambda seed: uneven_gain(seed, 4),
         "the brittle policy wins, PAR2": lambda seed: brittle_wins(seed, "par2"),
         "the brittle policy wins, PAR10": brittle_wins,
+        "the brittle policy wins, PAR10, time for 300 runs": lambda seed: brittle_wins(seed, seconds=60),
     }
     rows = [(name, fmean(map(case, seeds))) for name, case in cases.items()]
     lucky, wide = list(map(after_lucky_races, seeds)), list(map(wide_space, seeds[::10]))

@@ -24,13 +24,18 @@ class Objective:
     def is_geometric(self) -> bool:
         return self.name == "geomean"
 
+    @property
+    def timeout(self) -> float:
+        """What an unsolved run is charged."""
+        return PENALTIES[self.name] * self.cutoff
+
     def value(self, run: Run, overshoot: float = 1.0) -> float:
         """A run's cost. One stopped below the cutoff is taken to need `overshoot` times its cap."""
         if run.solved:
             return run.cost + self.floor
         guess = run.cap * overshoot
         unsolved = run.status == FAILED or guess >= self.cutoff
-        return (PENALTIES[self.name] * self.cutoff if unsolved else guess) + self.floor
+        return (self.timeout if unsolved else guess) + self.floor
 
     def is_censored(self, run: Run) -> bool:
         """Whether the run was stopped below the cutoff, so that its cost is only a lower bound."""

@@ -13,6 +13,7 @@ MAX_SURVEYED = 40
 SURVEY_SHARE = 0.015  # of the workers' time: the runs for the split are capped so that they fit in this
 MAX_SURVEY_SHARE = 0.12  # of --time, after which a survey is given up; preprocessing comes on top of its runs
 DECIDING_FORMULAS = 8  # training formulas whose costs decide whether to search on sub-problems
+HARD_SHARE = 1 / 3  # of those: if more are worth cutting, it is so
 
 # ---- Sub-problems
 
@@ -20,6 +21,12 @@ WANTED_RUNS = 1600  # a sub-problem may take the workers' time divided by this, 
 MIN_SUBPROBLEM_SECONDS = 0.1  # a shorter run meets too few conflicts to say much about a long one
 UNTIMED_SUBPROBLEM_SECONDS = 0.5  # where no --time says what can be afforded
 WORTH_CUTTING = 4  # cut only formulas that take this many times a sub-problem, or cutting saves too little
+# Nor are they cut if the time affords screening so many whole runs. Those teach it more than sub-problems do, which
+# often favour other changes.
+ENOUGH_WHOLE_RUNS = 100
+# Another solver reads and preprocesses the whole formula for each sub-problem, which then takes a third as long as a
+# run of these seconds. So for runs that short, these few are enough.
+SHORT_PROGRAM_SECONDS, ENOUGH_SHORT_RUNS = 3.0, 30
 SUBPROBLEMS = 16  # to search on: as many as a long race has runs, so that no policy wins by suiting a few
 CUTTING_SHARE = 0.15  # of --time, at most
 SUBPROBLEM_CUTOFF = 15  # times the wanted size; on other seeds and solvers the cost strays far from that size
@@ -54,13 +61,32 @@ FIRST_PROBED, MAX_PROBED = 8, 48
 ENOUGH_PROBED = 12  # instances that can tell policies apart, after which the probe stops
 # The cutoff over the upper quartile of the baseline's costs, so that few runs are censored.
 CUTOFF_HEADROOM = 10
-CEILING_SHARE, UNTIMED_CEILING = 1 / 25, 30.0  # the longest cutoff: as a share of --time, or else in seconds
+CEILING_SHARE, UNTIMED_CEILING = 1 / 16, 30.0  # the longest cutoff: as a share of --time, or else in seconds
 CUTOFF_SPAN = 10  # the longest cutoff over the shortest; the probe sees too few instances to go lower
 PROBE_STEP = 4  # further instances that the probe tries at a time
 # If nothing is solved under the longest cutoff, two instances get this many times as long.
 LAST_RESORT_FACTOR = 4
 MAX_PROBE_SHARE = 0.4  # of --time
+PROBE_SHARE, LEAST_PROBED = 0.04, 4  # after this share of --time, so many solved instances will do
 TRIVIAL_FLOORS = 2  # a run that costs less than this many times the target's floor tells no policies apart
+
+# ---- Screening, with which a study that has only a time budget begins
+
+# Runs, after which the large effects are known. Races then take over, if they would get at least as much time.
+SCREENING_RUNS = 300
+# Under PAR, rare timeouts decide, and a model of log costs hardly sees them. So such a study is screened only if
+# its races would have fewer instances than this, and would not see them either.
+MIN_PAR_COVERAGE = 10
+RUNS_PER_START = 2
+FIRST_SCREENED, RUNS_PER_INSTANCE = 4, 5  # instances at first; and the runs after which one more is added
+NEW_INSTANCE_CAP = 5  # times the usual cost; an instance that takes longer is too expensive to screen on
+REFITS = 25  # the model is fitted again when the runs have grown by one part in so many
+# In log cost: what a change must be estimated to gain. The best guess under each margin is a finalist.
+GUESS_MARGINS = (0.03, 0.08)
+SCREENED_FINALISTS, SCREENED_PRIOR_PAIRS = (
+    3,
+    8,
+)  # in place of FINALISTS and PRIOR_PAIRS, where no race followed
 
 # ---- Races
 
@@ -100,18 +126,40 @@ UNSOUND_SCORE = 0.7
 # ---- Proposals
 
 # How often each kind is made. Most stay near the leader, since a wide space has few good points.
-PROPOSAL_SHARES = {"single": 0.40, "combined": 0.22, "nudged": 0.10, "rival": 0.13, "tpe": 0.15}
-MAX_COMBINED = 5  # changes in one combination; with more, one bad change too often spoils the good ones
+PROPOSAL_SHARES = {
+    "screen": 0.60,
+    "combined": 0.14,
+    "single": 0.08,
+    "nudged": 0.04,
+    "rival": 0.07,
+    "tpe": 0.07,
+}
+# Changes in one screening policy. With more, one bad change too often reaches the cap and hides the good ones.
+MIN_SCREENED, MAX_SCREENED = 3, 8
+UNTRIED_SHARE = 0.2  # of such policies also get a choice that was never tried
+SCREENING_ATTEMPTS = 3  # draws in which to find one that is new
+DRAW_SCALE = 0.7  # of the posterior's spread: the whole of it explores more than a study has time to use
+SCREENING_PATIENCE = -0.5  # in place of PATIENCE: such a policy must lead by this much to go on
+MAX_COMBINED = 8  # changes in one combination
 MAX_NUDGED = 3  # numbers that are moved a little at once
 PAID = 0.02  # the estimated gain in log cost from which a change counts as having paid
 RIVALS = 3  # how many of the best unlike policies are kept under exploration
 # Of the leader's values, in a proposal by TPE; alone it changes too much at once.
 TPE_SHARES_KEPT = (0.0, 0.5, 0.8)
 TPE_RANDOM_TRIALS = 10  # Optuna's own default
-# The models' work grows with their history: they see the best and the latest.
-MAX_HISTORY, KEPT_BEST = 120, 30
+# The models' work grows with their history, so they see only so many policies: the best and the latest.
+TPE_HISTORY, EFFECTS_HISTORY, KEPT_BEST = 120, 600, 30
 MAX_ATTEMPTS = 60  # proposals in a row with nothing new, after which the space counts as used up
-EFFECT_DEVIATION = 0.12  # in log cost: what one parameter's value is expected to matter before it is tried
+# In log cost: how much a step from a usual value is expected to matter before it is tried. It is the large one
+# along a range, and for a parameter that others depend on.
+STEP_DEVIATION, LARGE_STEP_DEVIATION = 0.08, 0.16
+START_DEVIATION = 0.35  # the same for all the steps of a start together
+NOISE_PRIOR_RUNS = 8  # USUAL_NOISE counts as so many runs in the model's estimate of the noise
+EXPECTED_LOSS = 0.02  # in log cost, of such a step
+PRIOR_FREEDOM, PRIOR_ROUNDS = 2, 4  # degrees of freedom of the effects' prior, and rounds in fitting it
+FIRST_WIDENING = (
+    9  # of the prior's variances in the first round; from narrow ones, a large effect is found slowly
+)
 INTERACTION_DEVIATION = 0.08  # in log cost: how far a policy may be from the sum of its parameters' effects
 KNOTS = 5  # points along a range at which its effect is estimated; between them it is interpolated
 
@@ -124,6 +172,9 @@ CLIMBING_BLOCK = 2  # the same on whole formulas, where time must be left to rep
 VALIDATION_CAP_FACTOR = 1.5
 ELIMINATION_ERRORS = 1.5  # standard errors by which a finalist must trail to be dropped
 PRIOR_PAIRS = 4  # the ranking that the finalists came with counts as this many pairs
+PAR_PRIOR_SHARE = (
+    0.5  # or under PAR as this share of a race, if that is more: a few new runs miss most timeouts
+)
 CLIMBING_PRIOR_PAIRS = 1.5  # the same against whole formulas, which a lead on sub-problems says little about
 SATISFIABLE_PRIOR_PAIRS = 5  # further pairs where those are satisfiable: a new seed moves such a run twofold
 # Runs in the first block of a shortened policy, which is likely to be as good as the winner.

@@ -72,13 +72,19 @@ class Intensifier:
         self.incumbent = Configuration(first)
         self.scores = {policy: score for policy, (score, _) in known.items()}  # of every policy so far
         self.runs = {policy: runs for policy, (_, runs) in known.items()}  # that each score rests on
+        # What `effects.py` learns from. Scores from elsewhere count as runs on one further instance.
+        self.log_costs: dict[str, list[tuple[int, float]]] = {
+            policy: [(-1, score)] * runs for policy, (score, runs) in known.items()
+        }
+        self._numbers = {instance: number for number, instance in enumerate(instances)}
+        self._hidden: dict[str, float] = {}  # as in `RaceResult`
         self.noise = USUAL_NOISE
         self.pairs: list[Pair] = []  # those of the latest race
         self._incumbents = [self.incumbent]
         self._compared: set[Instance] = set()  # run by two policies or more
         self._solvable = set(instances[:1])  # one always stays, so that any two races have a pair in common
         self._source = self._hopeful(repetitions(instances, "race", seed))
-        self._objective, self._typical_seconds, self._seed = objective, typical_seconds, seed
+        self.objective, self._typical_seconds, self._seed = objective, typical_seconds, seed
         self._coverage, self._noises_seen = min(len(instances), coverage), 0
 
     @property
@@ -88,7 +94,7 @@ class Intensifier:
     @property
     def expected(self) -> dict[Instance, float]:
         """The incumbent's cost on each instance that it has met."""
-        return expected_costs(self.incumbent.values, self._objective)
+        return expected_costs(self.incumbent.values, self.objective)
 
     @property
     def hopeless(self) -> set[Instance]:
@@ -104,7 +110,7 @@ class Intensifier:
         length = max(
             math.ceil((MIN_RACE_LENGTH + RACE_GROWTH * math.sqrt(number)) * stretch), MIN_BLOCKS * block
         )
-        if not self._objective.is_geometric:
+        if not self.objective.is_geometric:
             length = max(length, self._coverage)
         self.pairs += islice(self._source, max(length - len(self.pairs), 0))
         return RaceTerms(
@@ -113,7 +119,7 @@ class Intensifier:
             pairs=tuple(self.pairs),
             noise=self.noise,
             first_block=max(block, START_BLOCK) if is_start else block,
-            objective=self._objective,
+            objective=self.objective,
             seed=derive("order", self._seed, number),
             incumbent_costs=dict(self.incumbent.costs),
             baseline=self._incumbents[0].policy,
@@ -123,10 +129,13 @@ class Intensifier:
     def settle(self, result: RaceResult) -> None:
         """The lead may have changed since the race began, so the challenger is compared with today's incumbent."""
         rival = next(each for each in self._incumbents if each.policy == result.incumbent)
+        new = {pair: value for pair, value in result.incumbent_values.items() if pair not in rival.values}
+        self._note_costs(rival.policy, new)
+        self._note_costs(result.policy, result.values)
         self._add_runs(rival, result.incumbent_values)
         self._observe(result)
         self.scores[result.policy] = self.scores[rival.policy] + self._compare(result, rival)[0]
-        self.runs[result.policy] = len(result.values)
+        self.runs[result.policy], self._hidden[result.policy] = len(result.values), result.hidden
         if result.complete:
             self._challenge(result)
         self._restore_better_incumbent()
@@ -139,11 +148,16 @@ class Intensifier:
             sound = (each for each in self._incumbents if each.policy not in policies)
             self.incumbent = min(sound, key=lambda each: self.scores[each.policy], default=self.incumbent)
 
+    def wary_scores(self) -> dict[str, float]:
+        """For choosing finalists. Under PAR, a policy is charged for the timeouts that its race may have hidden."""
+        return {policy: score + self._hidden.get(policy, 0) for policy, score in self.scores.items()}
+
     def ranking(self) -> list[str]:
-        """The incumbent, then the rest by their scores, each marked up by its standard error."""
+        """The incumbent, then the rest by those scores, each marked up by its standard error."""
+        scores = self.wary_scores()
 
         def rank(policy: str) -> tuple[bool, float]:
-            return policy != self.incumbent.policy, self.scores[policy] + self._error(policy)
+            return policy != self.incumbent.policy, scores[policy] + self._error(policy)
 
         return sorted(self.scores, key=rank)
 
@@ -156,33 +170,38 @@ class Intensifier:
             Pair(pairs[turn % len(pairs)].instance, derive("refresh", self._seed, turn), 0) for turn in turns
         ]
 
+    def _note_costs(self, policy: str, values: Mapping[Pair, float]) -> None:
+        self.log_costs.setdefault(policy, []).extend(
+            (self._numbers[pair.instance], round(math.log(value), 4)) for pair, value in values.items()
+        )
+
     def _add_runs(self, configuration: Configuration, values: Mapping[Pair, float]) -> None:
         """Its score moves by as much as these runs move its costs on the instances that it had met."""
-        before = expected_costs(configuration.values, self._objective)
+        before = expected_costs(configuration.values, self.objective)
         configuration.values = {**values, **configuration.values}
         configuration.costs.update(values)
         self.runs[configuration.policy] = len(configuration.values)
         if configuration is self._incumbents[0]:
             return  # all other scores are measured from this one's
-        after = expected_costs(configuration.values, self._objective)
-        self.scores[configuration.policy] += self._objective.log_ratio(
+        after = expected_costs(configuration.values, self.objective)
+        self.scores[configuration.policy] += self.objective.log_ratio(
             [after[each] for each in before], list(before.values())
         )
 
     def _compare(self, result: RaceResult, rival: Configuration) -> tuple[float, float]:
         """The challenger's log cost over the rival's, and the standard error of that."""
-        expected = expected_costs(rival.values, self._objective)
+        expected = expected_costs(rival.values, self.objective)
         common = [pair for pair in result.values if pair.instance in expected]
         own, other = [result.values[pair] for pair in common], [expected[pair.instance] for pair in common]
         if len(common) < 2:
-            return self._objective.log_ratio(own, other) if common else 0.0, self.noise
-        return self._objective.log_ratio(own, other), self._objective.standard_error(own, other)
+            return self.objective.log_ratio(own, other) if common else 0.0, self.noise
+        return self.objective.log_ratio(own, other), self.objective.standard_error(own, other)
 
     def _challenge(self, result: RaceResult) -> None:
         gap, error = self._compare(result, self.incumbent)
         self.scores[result.policy] = self.score + gap
         # Capped runs are repeated only while the challenger leads, so one that trailed may hide timeouts.
-        trailed = self._objective.log_ratio(list(result.values.values()), result.expected) >= 0
+        trailed = self.objective.log_ratio(list(result.values.values()), result.expected) >= 0
         if gap < -LEAD_MARGIN * error and not trailed:
             luck = min(LUCK * min(error, self._error(result.policy)), -gap)
             self.scores[result.policy] += luck
@@ -200,7 +219,7 @@ class Intensifier:
 
     def _observe(self, result: RaceResult) -> None:
         """Learn from a race which instances can be solved, and how noisy runs are."""
-        cutoff, ratios = self._objective.cutoff, []
+        cutoff, ratios = self.objective.cutoff, []
         self._solvable |= {pair.instance for pair, value in result.incumbent_values.items() if value < cutoff}
         self._solvable |= result.solved_by_baseline
         for (pair, value), expected in zip(result.values.items(), result.expected, strict=True):

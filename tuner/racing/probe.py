@@ -23,9 +23,11 @@ from tuner.racing.constants import (
     ENOUGH_PROBED,
     FIRST_PROBED,
     LAST_RESORT_FACTOR,
+    LEAST_PROBED,
     MAX_PROBE_SHARE,
     MAX_PROBED,
     PAR_COVERAGE,
+    PROBE_SHARE,
     PROBE_STEP,
     TRIVIAL_FLOORS,
     UNTIMED_CEILING,
@@ -73,9 +75,10 @@ def probe(
     """Run the baseline, and a second policy where that fails. None if they solve nothing."""
     target, started = runner.target, clock.now()
     late = clock.past(math.inf if time is None else started + MAX_PROBE_SHARE * (time - started))
+    spent = clock.past(math.inf if time is None else started + PROBE_SHARE * time)
     pairs = list(islice(repetitions(train, "race", seed), min(len(train), MAX_PROBED)))
     cap = target.per_second * (cutoff or ceiling(time))
-    runs = _first_solved(runner, pairs[:FIRST_PROBED], policies, cap, late)
+    runs = _first_solved(runner, pairs[:FIRST_PROBED], policies, cap, late, spent)
     _check_baseline_runs(runner, [pair.request(policies[0], cap, "probe") for pair in pairs[: len(runs)]])
     if cutoff is None and not any(run.solved for run in runs):
         cap *= LAST_RESORT_FACTOR
@@ -89,6 +92,7 @@ def probe(
         _informative(runs, target.floor) < ENOUGH_PROBED
         and len(runs) < len(pairs)
         and any(run.solved for run in runs)
+        and not (spent() and _informative(runs, target.floor) >= LEAST_PROBED)
     ):
         more = _first_solved(runner, pairs[len(runs) : len(runs) + PROBE_STEP], policies, cap, late)
         runs += more
@@ -122,12 +126,25 @@ def _informative(runs: Sequence[Run], floor: float) -> int:
 
 
 def _first_solved(
-    runner: Runner, pairs: Sequence[Pair], policies: Sequence[str], cap: float, late: Callable[[], bool]
+    runner: Runner,
+    pairs: Sequence[Pair],
+    policies: Sequence[str],
+    cap: float,
+    late: Callable[[], bool],
+    spent: Callable[[], bool] = bool,
 ) -> list[Run]:
-    """For each pair reached in time, the run of the first policy that solves it, or else of the last tried."""
+    """For each pair reached in time, the run of the first policy that solves it, or else of the last tried.
+
+    Once the probe's time is `spent`, a few runs that tell something are enough.
+    """
     runs: dict[Pair, Run] = {}
+
+    def stop() -> bool:
+        return late() or (spent() and _informative(list(runs.values()), runner.target.floor) >= LEAST_PROBED)
+
     for policy in policies:
         open_pairs = [pair for pair in pairs if pair not in runs or not runs[pair].solved]
-        results = runner.stream(([pair.request(policy, cap, "probe")] for pair in open_pairs), late)
-        runs.update({pair: run for (run,), pair in zip(results, open_pairs, strict=False)})
+        results = runner.stream(([pair.request(policy, cap, "probe")] for pair in open_pairs), stop)
+        for (run,), pair in zip(results, open_pairs, strict=False):
+            runs[pair] = run
     return list(runs.values())

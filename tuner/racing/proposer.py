@@ -3,8 +3,10 @@
 With dozens of parameters and a hundred trials, almost every point far from a good one is bad. So most proposals
 are a local search around the leader, as in ParamILS (Hutter, Hoos, Leyton-Brown and Stützle 2009):
 
-single    one parameter is changed, and `effects.py` says which change is most worth a try
-combined  several changes that have paid, on whichever leader they were tried, are made together
+screen    several promising or untried changes are made at once, mostly for one run. `effects.py` tells their effects
+          apart, so each run is evidence on them all, where a race of one change spends many runs on that alone
+combined  the changes that have paid, on whichever leader they were tried, are made together
+single    one parameter is changed
 nudged    a few of the leader's numbers are moved a little
 
 The rest keep exploring, since the leader may be the best policy of the wrong kind:
@@ -17,65 +19,109 @@ A proposal depends only on the seed, the trial's number and the results so far.
 
 import random
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from search_spaces.expressions import parse_expression
-from search_spaces.space import Dimension, Point, Space, Value
+from search_spaces.space import Dimension, Point, Space, Value, allowed_point
 from tuner.racing import tpe
 from tuner.racing.constants import (
+    EFFECTS_HISTORY,
     KEPT_BEST,
     MAX_ATTEMPTS,
     MAX_COMBINED,
-    MAX_HISTORY,
     MAX_NUDGED,
+    MAX_SCREENED,
+    MIN_SCREENED,
     PAID,
     PROPOSAL_SHARES,
     RIVALS,
+    SCREENING_ATTEMPTS,
+    TPE_HISTORY,
     TPE_SHARES_KEPT,
+    UNTRIED_SHARE,
 )
-from tuner.racing.effects import Effects, Observation
+from tuner.racing.effects import OUTSIDE, Effects, Observation, Reals
 from tuner.support.seeds import derive
 
 Change = tuple[str, Value]
 
 
+class Proposal(NamedTuple):
+    point: Point
+    screening: bool  # whether it is made to learn from, more than to win
+
+
 class Proposer:
-    def __init__(self, space: Space, seed: int, avoided: Mapping[Change, Value] | None = None) -> None:
-        """`avoided` has values that are never to be proposed, each with the value to take in its place."""
+    def __init__(
+        self,
+        space: Space,
+        seed: int,
+        avoided: Mapping[Change, Value] | None = None,
+        others: Sequence[str] = (),
+    ) -> None:
+        """`avoided` has values that are never to be proposed, each with the value to take in its place.
+
+        `others` are the policies outside the space that the history may have.
+        """
         self._avoided = avoided or {}
-        self._space, self._seed, self._effects = space, seed, Effects(space)
-        # The parameters that others depend on. Policies that differ in one of them are of different kinds.
-        parents = {name for each in space.dimensions.values() for name in _parents_of(each)}
-        self._structural = [name for name in space.dimensions if name in parents]
+        self._space, self._seed, self.effects = space, seed, Effects(space, others)
         self._history: Sequence[Observation] = []
+        self._tried: set[Change] = set()
         self._best_first: list[Point] = []
         self._source = random.Random()
 
-    def propose(
-        self, number: int, history: Sequence[Observation], leader: Point | None, seen: Container[str]
-    ) -> Point | None:
+    def learn(self, history: Sequence[Observation], noise: float) -> None:
+        """Take in the results so far. `noise` is the standard deviation of a run's log cost."""
+        self._history = [each for each in history if OUTSIDE not in each.point]
+        self._best_first = [
+            each.point for each in sorted(self._history, key=lambda each: each.score + each.error)
+        ]
+        self._tried = {item for each in self._history for item in each.point.items()}
+        self.effects.fit(recent_and_best(history, EFFECTS_HISTORY), noise)
+
+    def propose(self, number: int, leader: Point | None, seen: Container[str]) -> Proposal | None:
         """An allowed point whose policy has not been seen. None if the space seems to have no more."""
         self._source = random.Random(derive("propose", self._seed, number))
-        self._history = recent_and_best(history)
-        self._best_first = [each.point for each in sorted(history, key=lambda each: each.score + each.error)]
-        self._effects.fit(self._history)
-        for point in self._candidates(leader or next(iter(self._best_first), None)):
+        [kind] = self._source.choices(list(PROPOSAL_SHARES), list(PROPOSAL_SHARES.values()))
+        found = self._first_new(self._candidates(kind, leader or next(iter(self._best_first), None)), seen)
+        return found and Proposal(found[1], kind == "screen" and found[0] < SCREENING_ATTEMPTS)
+
+    def screen(self, number: int, guess: Point, seen: Container[str]) -> Point | None:
+        """The same, but always of the kind `screen`."""
+        self._source = random.Random(derive("propose", self._seed, number))
+        found = self._first_new(self._candidates("screen", guess), seen)
+        return found and found[1]
+
+    def best_guess(self, start: Point | None, margin: float = PAID) -> Point:
+        """That point, or else the best so far, with every change that is estimated to gain this much in log cost."""
+        mean = self.effects.mean
+        point = start or next(iter(self._best_first), None) or allowed_point(self._space, "the space")
+        for _ in range(2):  # the second round is for the parameters that the first brings into play
+            for change in self._best_changes(point, mean, -margin, exact=True):
+                changed = self._apply(point, [change])
+                if self._space.allows(changed) and self.effects.between(mean, point, changed) < -margin:
+                    point = changed
+        return point
+
+    def _first_new(self, points: Iterator[Point], seen: Container[str]) -> tuple[int, Point] | None:
+        """With its place among them."""
+        for place, point in enumerate(points):
             point = self._apply(
                 point, [(name, self._avoided.get((name, value), value)) for name, value in point.items()]
             )
             if self._space.allows(point) and self._space.render(point) not in seen:
-                return point
+                return place, point
         return None
 
-    def _candidates(self, leader: Point | None) -> Iterator[Point]:
-        """Those of a kind drawn at random; should they all have been seen, single changes; then any points."""
+    def _candidates(self, kind: str, leader: Point | None) -> Iterator[Point]:
+        """Those of this kind; should they all have been seen, single changes; then any points."""
         moves: dict[str, Callable[[Point], Iterator[Point]]] = {
-            "single": self._single,
+            "screen": self._screen,
             "combined": self._combined,
+            "single": self._single,
             "nudged": self._nudged,
             "rival": self._rival,
             "tpe": self._tpe,
         }
-        [kind] = self._source.choices(list(PROPOSAL_SHARES), list(PROPOSAL_SHARES.values()))
         if leader is None:
             yield from self._tpe({})
         else:
@@ -84,18 +130,31 @@ class Proposer:
         for _ in range(MAX_ATTEMPTS):
             yield self._space.point(lambda _, dimension: dimension.draw(self._source))
 
-    def _single(self, base: Point) -> Iterator[Point]:
-        for change, _ in self._ranked_changes(base):
-            yield self._apply(base, [change])
+    def _screen(self, base: Point) -> Iterator[Point]:
+        for _ in range(SCREENING_ATTEMPTS):
+            effects, count = self._draw(), self._source.randint(MIN_SCREENED, MAX_SCREENED)
+            point = self._apply(base, self._best_changes(base, effects, 0)[:count])
+            if self._source.random() < UNTRIED_SHARE:
+                point = self._apply(point, self._untried(point))
+            if brought_in := point.keys() - base.keys():
+                further = self._best_changes(point, effects, 0)
+                point = self._apply(point, [change for change in further if change[0] in brought_in])
+            yield point
+
+    def _untried(self, base: Point) -> list[Change]:
+        """One choice that no policy has had, if there is any. The model may expect too little of it ever to draw it."""
+        choices = ((name, value) for name in base for value in self._space.dimensions[name].options)
+        untried = [each for each in choices if each not in self._tried and each not in self._avoided]
+        return self._source.sample(untried, min(len(untried), 1))
 
     def _combined(self, base: Point) -> Iterator[Point]:
-        paid: dict[str, Value] = {}
-        for (name, value), drawn in self._ranked_changes(base):
-            if drawn < 0 and self._effects.of_change(self._effects.mean, name, base[name], value) < -PAID:
-                paid.setdefault(name, value)
-        changes = list(paid.items())[: self._source.randint(2, MAX_COMBINED)]
-        for count in range(len(changes), 1, -1):
+        changes = self._best_changes(base, self.effects.mean, -PAID)[: self._source.randint(2, MAX_COMBINED)]
+        for count in range(len(changes), 0, -1):
             yield self._apply(base, changes[:count])
+
+    def _single(self, base: Point) -> Iterator[Point]:
+        for change, _ in self._ranked_changes(base, self._draw()):
+            yield self._apply(base, [change])
 
     def _nudged(self, base: Point) -> Iterator[Point]:
         dimensions = self._space.dimensions
@@ -107,7 +166,7 @@ class Proposer:
         """A rival's numbers may never have been tuned, so half the time TPE chooses them afresh."""
 
         def kind_of(point: Point) -> tuple[Value | None, ...]:
-            return tuple(map(point.get, self._structural[:2]))
+            return tuple(map(point.get, self._space.structural[:2]))
 
         best_of_kind = {kind_of(leader): leader}
         for point in self._best_first:
@@ -126,20 +185,35 @@ class Proposer:
         yield self._suggest({name: value for name, value in leader.items() if self._source.random() < share})
 
     def _suggest(self, fixed: Point) -> Point:
-        return tpe.suggest(self._space, self._history, fixed, self._source.getrandbits(31))
+        return tpe.suggest(
+            self._space, recent_and_best(self._history, TPE_HISTORY), fixed, self._source.getrandbits(31)
+        )
 
-    def _ranked_changes(self, base: Point) -> list[tuple[Change, float]]:
-        """Changes to one parameter, each with its effect in one draw from the model; the best first."""
-        effects, changes = self._effects.draw(self._source.getrandbits(31)), []
+    def _draw(self) -> Reals:
+        return self.effects.draw(self._source.getrandbits(31))
+
+    def _best_changes(self, base: Point, effects: Reals, below: float, exact: bool = False) -> list[Change]:
+        """Each parameter's best change, if it moves the log cost by less than this; the best first."""
+        best: dict[str, Value] = {}
+        for (name, value), effect in self._ranked_changes(base, effects, exact):
+            if effect < below:
+                best.setdefault(name, value)
+        return list(best.items())
+
+    def _ranked_changes(self, base: Point, effects: Reals, exact: bool = False) -> list[tuple[Change, float]]:
+        """Changes to one parameter, each with its effect; the best first. Ranges are sampled, unless `exact`."""
+        changes = []
         for name, old in base.items():
-            dimension = self._space.dimensions[name]
-            values = dimension.options or [dimension.near(old, self._source), dimension.draw(self._source)]
-            changes += [
-                ((name, new), self._effects.of_change(effects, name, old, new))
-                for new in values
-                if new != old
-            ]
+            values = self.effects.landmarks(name) if exact else self._some_values(name, old)
+            for new in (each for each in values if each != old and (name, each) not in self._avoided):
+                structural = name in self._space.structural
+                changed = self._apply(base, [(name, new)]) if structural else base | {name: new}
+                changes.append(((name, new), self.effects.between(effects, base, changed)))
         return sorted(changes, key=lambda each: each[1])
+
+    def _some_values(self, name: str, old: Value) -> list[Value]:
+        dimension = self._space.dimensions[name]
+        return dimension.options or [dimension.near(old, self._source), dimension.draw(self._source)]
 
     def _apply(self, base: Point, changes: Sequence[Change]) -> Point:
         """A parameter that the changes bring into play takes its value from the best policy that had it."""
@@ -147,26 +221,11 @@ class Proposer:
 
         def choose(name: str, dimension: Dimension) -> Value:
             known = next((point[name] for point in (values, *self._best_first) if name in point), None)
-            return usual_value(dimension) if known is None else known
+            return dimension.usual if known is None else known
 
         return self._space.point(choose)
 
 
-def _parents_of(dimension: Dimension) -> list[str]:
-    return [*dimension.when, *(parse_expression(dimension.condition).names if dimension.condition else ())]
-
-
-def usual_value(dimension: Dimension) -> Value:
-    """The solver's own default, if the space has it; or else the first choice, or the middle of the range."""
-    default: Value | None = getattr(dimension, "default", None)
-    if default is not None and dimension.holds(default):
-        return default
-    if dimension.options:
-        return dimension.options[0]
-    low, high = dimension.bounds
-    return dimension.tidy((low * high) ** 0.5 if dimension.log else (low + high) / 2)
-
-
-def recent_and_best(history: Sequence[Observation]) -> list[Observation]:
-    older, latest = history[: KEPT_BEST - MAX_HISTORY], history[KEPT_BEST - MAX_HISTORY :]
+def recent_and_best(history: Sequence[Observation], count: int) -> list[Observation]:
+    older, latest = history[: KEPT_BEST - count], history[KEPT_BEST - count :]
     return [*sorted(older, key=lambda each: each.score + each.error)[:KEPT_BEST], *latest]

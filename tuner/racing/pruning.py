@@ -8,10 +8,10 @@ tried in turn. Every comparison is with the winner as it came, so small losses c
 from collections import deque
 from collections.abc import Callable, Sequence
 
-from search_spaces.space import Point, Space, Value
-from tuner.racing.constants import LIKELY_IDLE, PROVEN_DEVIATIONS
+from search_spaces.space import Point, Space
+from tuner.racing.constants import EFFECTS_HISTORY, LIKELY_IDLE, PROVEN_DEVIATIONS
 from tuner.racing.effects import Effects, Observation
-from tuner.racing.proposer import recent_and_best, usual_value
+from tuner.racing.proposer import recent_and_best
 from tuner.racing.race import RaceTerms, race, run_alone
 from tuner.runs.runner import Runner
 
@@ -31,12 +31,13 @@ def prune(
     policy, point = terms.incumbent, space.locate(terms.incumbent)
     if point is None:
         return policy
-    undone = {name: plain.get(name, usual_value(each)) for name, each in space.dimensions.items()}
-    groups = deque(filter(None, _doubtful_changes(space, point, undone, history)))
+    undone = {name: plain.get(name, each.usual) for name, each in space.dimensions.items()}
+    effects = Effects(space)
+    effects.fit(recent_and_best(history, EFFECTS_HISTORY), terms.noise)
+    groups = deque(filter(None, _doubtful_changes(space, point, undone, effects)))
     while groups:
         group = groups.popleft()
-        values = undone | {name: value for name, value in point.items() if name not in group}
-        shorter = space.point(lambda name, _, values=values: values[name])  # type: ignore[misc]
+        shorter = _without(space, point, group, undone)
         if not space.allows(shorter) or (candidate := space.render(shorter)) == policy:
             continue
         if (result := run_alone(race(candidate, terms), runner, late)) is None:
@@ -51,16 +52,17 @@ def prune(
     return policy
 
 
-def _doubtful_changes(
-    space: Space, point: Point, undone: dict[str, Value], history: Sequence[Observation]
-) -> list[list[str]]:
+def _without(space: Space, point: Point, names: Sequence[str], undone: Point) -> Point:
+    values = undone | {name: value for name, value in point.items() if name not in names}
+    return space.point(lambda name, _: values[name])
+
+
+def _doubtful_changes(space: Space, point: Point, undone: Point, effects: Effects) -> list[list[str]]:
     """A group of the changes that are likely to be idle, then singly the others that are not proven to pay."""
-    effects = Effects(space)
-    effects.fit(recent_and_best(history))
-    changes = {name: (name, value, undone[name]) for name, value in point.items() if value != undone[name]}
-    losses = {name: effects.of_change(effects.mean, *change) for name, change in changes.items()}
+    shorter = {name: _without(space, point, [name], undone) for name in point if point[name] != undone[name]}
+    losses = {name: effects.between(effects.mean, point, each) for name, each in shorter.items()}
     doubtful = (
-        name for name in changes if losses[name] < PROVEN_DEVIATIONS * effects.deviation(*changes[name])
+        name for name in shorter if losses[name] < PROVEN_DEVIATIONS * effects.deviation(point, shorter[name])
     )
     ordered = sorted(doubtful, key=losses.__getitem__)
     idle = sum(losses[name] < LIKELY_IDLE for name in ordered)

@@ -42,6 +42,7 @@ class RaceTerms:
     baseline: str | None = None  # it tries the new instances that the incumbent fails on
     refresh: Sequence[Pair] = ()  # further runs for the incumbent to make meanwhile
     allowance: float = 0.0  # the log cost by which the challenger may trail in the end, and yet be accepted
+    patience: float = PATIENCE  # standard errors by which it may trail on the way
     phase: str = "race"
 
 
@@ -55,6 +56,8 @@ class RaceResult:
     incumbent: str
     incumbent_values: Mapping[Pair, float]  # from the runs that it made for this race
     solved_by_baseline: set[Instance]  # of the new instances that the incumbent failed on
+    # Under PAR: how much its log cost would rise if its capped runs, and one on the pairs that it never met, timed out.
+    hidden: float = 0.0
 
 
 Race = Generator[list[Request], list[Run], RaceResult]
@@ -78,10 +81,8 @@ def race(policy: str, terms: RaceTerms) -> Race:
             if run.solved and (cost := objective.value(run)) == terms.incumbent_costs.get(pair)
         }
 
-    def values() -> dict[Pair, float]:
-        costs = {
-            pair: objective.value(run, overshoot=math.exp(terms.noise / 2)) for pair, run in runs.items()
-        }
+    def values(overshoot: float = math.exp(terms.noise / 2)) -> dict[Pair, float]:
+        costs = {pair: objective.value(run, overshoot) for pair, run in runs.items()}
         return costs | {pair: expected[pair.instance] for pair in ties()}
 
     def gap() -> float:
@@ -112,7 +113,8 @@ def race(policy: str, terms: RaceTerms) -> Race:
             runs.update(zip(block, made, strict=False))
             own.update(zip(refresh, map(objective.value, made[len(block) :]), strict=True))
             refresh = ()
-            if gap() > terms.allowance + PATIENCE * terms.noise * (len(runs) ** -0.5 - len(order) ** -0.5):
+            error = terms.noise * (len(runs) ** -0.5 - len(order) ** -0.5)
+            if gap() > terms.allowance + terms.patience * error:
                 break
             # A change may act only in longer runs, so ties on the cheaper instances alone prove nothing.
             if (
@@ -131,6 +133,12 @@ def race(policy: str, terms: RaceTerms) -> Race:
             runs.update(zip(capped, made, strict=True))
     except OutOfTimeError:
         complete = False
+    hidden = 0.0
+    if runs and not objective.is_geometric:
+        unmet = 0 if len(runs) == len(order) else objective.timeout / len(order)
+        hidden = objective.log_ratio(
+            [each + unmet for each in values(math.inf).values()], list(values().values())
+        )
     return RaceResult(
         policy,
         values(),
@@ -140,6 +148,7 @@ def race(policy: str, terms: RaceTerms) -> Race:
         terms.incumbent,
         own,
         solved,
+        hidden,
     )
 
 

@@ -8,14 +8,15 @@ races the same policies again, which takes no time, because the table answers fo
 
 import math
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
 
 from search_spaces.space import Point, Space
-from tuner.racing.constants import RAMP_TRIALS
-from tuner.racing.effects import Observation
+from tuner.racing.constants import RAMP_TRIALS, SCREENING_PATIENCE
+from tuner.racing.effects import LogCosts, Observation
 from tuner.racing.intensifier import Intensifier
 from tuner.racing.proposer import Proposer
 from tuner.racing.race import OutOfTimeError, Race, RaceResult, race
@@ -36,13 +37,13 @@ class SearchResult:
 
     settled: Sequence[tuple[int, float, bool]]  # as `Settled`
     exhausted: bool  # whether the space had nothing new left
-    ranking: list[str]  # every policy raced, the leader first
+    ranking: list[str]  # the leader, the best guess at a better policy, and every other policy raced
     scores: dict[str, float]
-    runs: dict[str, int]  # that each score rests on
+    log_costs: Mapping[str, LogCosts]  # of the runs that each score rests on
     expected: dict[str, float]  # the leader's cost, by the instance's digest
     hopeless: list[str]  # digests of the instances that the races gave up on
     noise: float
-    race_length: int
+    race_length: int  # 0 if there were no races
 
     @property
     def trials(self) -> int:
@@ -104,9 +105,16 @@ class Search:
         runner: Runner,
         study: Study,
         proposer: Proposer,
+        screened: SearchResult | None = None,
     ) -> None:
-        """`starts` are the policies to race first. They need not lie in the space."""
-        self.settled: list[Settled] = []
+        """`starts` are the policies to race first. They need not lie in the space.
+
+        The trials are numbered on from those that were `screened`, and the models learn from those too.
+        """
+        self.settled = [Settled(*each) for each in screened.settled] if screened else []
+        self._screened_scores = screened.scores if screened else {}
+        self._screened_costs = screened.log_costs if screened else {}
+        self._locate = cache(space.locate)
         self._space, self._starts, self._intensifier = space, starts, intensifier
         self._runner, self._study, self._proposer = runner, study, proposer
         self._recorded = {data["number"]: data for data in study.recall("trial")}
@@ -154,32 +162,49 @@ class Search:
         return min(batch, math.ceil(max(batch / 4, 2) * (1 + self.trials / RAMP_TRIALS)))
 
     def _start(self, number: int) -> _Trial | None:
-        if number in self._recorded:
-            policy, point = self._recorded[number]["policy"], self._recorded[number]["point"] or None
-        elif proposal := self._propose(number):
-            policy, point = proposal
-            self._study.record("trial", {"number": number, "point": point or {}, "policy": policy})
-        else:
-            return None
-        steps = (
-            None
-            if policy in self._points
-            else race(policy, self._intensifier.terms(number, policy in self._starts))
-        )
-        self._points.setdefault(policy, point)
+        if (proposed := self._recorded.get(number)) is None:
+            if (proposed := self._propose(number)) is None:
+                return None
+            self._study.record("trial", proposed)
+        policy, steps = proposed["policy"], None
+        if policy not in self._points:
+            terms = self._intensifier.terms(number, policy in self._starts)
+            if proposed.get("screening"):
+                terms = replace(terms, patience=SCREENING_PATIENCE, refresh=())
+            steps = race(policy, terms)
+        self._points.setdefault(policy, proposed["point"] or None)
         return _Trial(number, policy, steps, self._runner)
 
-    def _propose(self, number: int) -> tuple[str, Point | None] | None:
+    def _propose(self, number: int) -> dict[str, Any] | None:
+        """The next trial, as it is recorded."""
         for policy in self._starts:
             if policy not in self._points:
-                return policy, self._space.locate(policy)
-        intensifier = self._intensifier
-        history = observations(self._points.get, intensifier.scores, intensifier.runs, intensifier.noise)
-        point = self._proposer.propose(
-            number, history, self._points[intensifier.incumbent.policy], self._points
-        )
-        self._exhausted = point is None
-        return None if point is None else (self._space.render(point), point)
+                return {"number": number, "point": self._space.locate(policy) or {}, "policy": policy}
+        proposal = self._informed_proposer().propose(number, self._leader, self._points)
+        self._exhausted = proposal is None
+        return proposal and {
+            "number": number,
+            "policy": self._space.render(proposal.point),
+            **proposal._asdict(),
+        }
+
+    @property
+    def _leader(self) -> Point | None:
+        return self._points[self._intensifier.incumbent.policy]
+
+    def _informed_proposer(self) -> Proposer:
+        def locate(policy: str) -> Point | None:
+            return self._points[policy] if policy in self._points else self._locate(policy)
+
+        noise = self._intensifier.noise
+        self._proposer.learn(observations(locate, self._scores(), self._log_costs(), noise), noise)
+        return self._proposer
+
+    def _scores(self) -> dict[str, float]:
+        return {**self._screened_scores, **self._intensifier.scores}
+
+    def _log_costs(self) -> dict[str, LogCosts]:
+        return {**self._screened_costs, **self._intensifier.log_costs}
 
     def _settle(self, trial: _Trial) -> None:
         if trial.result:
@@ -190,12 +215,20 @@ class Search:
 
     def _result(self) -> SearchResult:
         intensifier = self._intensifier
+        ranking, scores = intensifier.ranking(), self._scores() | intensifier.wary_scores()
+        if (
+            self._leader and intensifier.objective.is_geometric
+        ):  # under PAR, only a race can vouch for a policy
+            point, effects = self._informed_proposer().best_guess(self._leader), self._proposer.effects
+            if (guess := self._space.render(point)) not in intensifier.scores:
+                ranking.insert(1, guess)
+                scores[guess] = intensifier.score + effects.of(point) - effects.of(self._leader)
         return SearchResult(
             settled=self.settled,
             exhausted=self._exhausted,
-            ranking=intensifier.ranking(),
-            scores=intensifier.scores,
-            runs=intensifier.runs,
+            ranking=ranking,
+            scores=scores,
+            log_costs=self._log_costs(),
             expected={instance.digest: cost for instance, cost in intensifier.expected.items()},
             hopeless=sorted(instance.digest for instance in intensifier.hopeless),
             noise=intensifier.noise,
@@ -204,11 +237,14 @@ class Search:
 
 
 def observations(
-    locate: Callable[[str], Point | None], scores: dict[str, float], runs: dict[str, int], noise: float
+    locate: Callable[[str], Point | None],
+    scores: Mapping[str, float],
+    log_costs: Mapping[str, LogCosts],
+    noise: float,
 ) -> list[Observation]:
-    """The scores of those policies that lie in the space, for the models to learn from."""
+    """The results of those policies that lie in the space, for the models to learn from."""
     return [
-        Observation(point, score, noise / math.sqrt(max(runs[policy], 1)))
-        for policy, score in scores.items()
+        Observation(point, scores[policy], noise / math.sqrt(max(len(runs), 1)), runs)
+        for policy, runs in log_costs.items()
         if (point := locate(policy)) is not None
     ]

@@ -1,7 +1,7 @@
 """Time: what a study has used, and how the rest is shared among its phases."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tuner.racing.constants import (
     ABLATION_SHARE,
@@ -37,6 +37,13 @@ class Deadlines:
     pruning: float = math.inf
     test: float = math.inf
     end: float = math.inf
+
+    def without_pruning(self) -> "Deadlines":
+        """The search gets that time."""
+        freed = self.pruning - self.climb if self.end < math.inf else 0
+        return replace(
+            self, search=self.search + freed, validation=self.validation + freed, climb=self.pruning
+        )
 
 
 def share_out(

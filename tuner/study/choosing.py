@@ -13,9 +13,13 @@ from tuner.racing.constants import (
     LARGER_FACTOR,
     LARGER_SUBPROBLEMS,
     MIN_TEST_PAIRS,
+    PAR_PRIOR_SHARE,
+    PRIOR_PAIRS,
     PRUNING_BLOCK,
     PRUNING_ERRORS,
     PRUNING_PAIRS,
+    SCREENED_FINALISTS,
+    SCREENED_PRIOR_PAIRS,
     WHOLE_FINALISTS,
     WHOLE_PAIRS,
 )
@@ -55,7 +59,8 @@ def finalists_of(context: Context, plan: StudyPlan, search: SearchResult) -> dic
             policy for policy in (*list(setup.presets)[:1], *setup.starts.policies[:1]) if policy in ranked
         ]
     kept = list(dict.fromkeys(kept))
-    best = [policy for policy in ranked if policy not in kept][: max(FINALISTS - len(kept), 2)]
+    count = FINALISTS if search.race_length else SCREENED_FINALISTS
+    best = [policy for policy in ranked if policy not in kept][: max(count - len(kept), 2)]
     return {policy: search.scores.get(policy, 0.0) for policy in ranked if policy in (*best, *kept)}
 
 
@@ -99,9 +104,21 @@ def _validate(
     pairs = repetitions(instances, "validate", plan.label(search))
     count = None if plan.is_timed(search) else max(search.race_length, MIN_TEST_PAIRS)
     validation = Validation(
-        finalists, plan.objective, context.runner, expected=search.expected, noise=search.noise
+        finalists,
+        plan.objective,
+        context.runner,
+        expected=search.expected,
+        noise=search.noise,
+        prior_pairs=_prior_pairs(plan, search),
     )
     return validation.run(islice(pairs, count), len(instances), context.past(plan.deadlines.validation))
+
+
+def _prior_pairs(plan: StudyPlan, search: SearchResult) -> float:
+    """How many new pairs it takes to outweigh the search's ranking."""
+    if not search.race_length:
+        return SCREENED_PRIOR_PAIRS
+    return max(PRIOR_PAIRS, 0 if plan.objective.is_geometric else PAR_PRIOR_SHARE * search.race_length)
 
 
 def _on_larger_subproblems(
@@ -178,7 +195,7 @@ def _pruned(context: Context, plan: StudyPlan, search: SearchResult, winner: str
         allowance=PRUNING_ERRORS * search.noise * math.sqrt(2 / count),
         phase="prune",
     )
-    history = observations(space.locate, search.scores, search.runs, search.noise)
+    history = observations(space.locate, search.scores, search.log_costs, search.noise)
     shorter = prune(space, plain, history, terms, context.runner, context.past(plan.deadlines.pruning))
     return winner if shorter == context.setup.baseline else shorter
 

@@ -1,12 +1,9 @@
 """A study's phases, in order: split, plan, search, choose, test and explain."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tuner.families.split import Split
-from tuner.racing.intensifier import Intensifier
-from tuner.racing.proposer import Proposer
-from tuner.racing.search import Search, SearchResult
+from tuner.racing.search import SearchResult
 from tuner.runs.runner import Runner
 from tuner.store.study import Study
 from tuner.study.budget import Budget
@@ -14,6 +11,7 @@ from tuner.study.choosing import Choice, choose_winner, finalists_of
 from tuner.study.context import Context
 from tuner.study.plan import StudyPlan, make_plan
 from tuner.study.replay import Replay
+from tuner.study.searching import run_search
 from tuner.study.setup import Setup
 from tuner.study.survey import already_tuned_on, choose_split
 from tuner.study.testing import Tested, explain, run_test
@@ -42,13 +40,14 @@ def run_phases(
     """Without a test, all the time goes to choosing the winner."""
     context = Context(setup, budget, study, runner, progress, Replay(study, budget))
     found = Findings(choose_split(context))
-    plan = found.plan = make_plan(context, found.split, tested=test)
-    if plan is None:
+    if (planned := make_plan(context, found.split, tested=test)) is None:
         return found
     dimensions = {name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()}
     search = found.search = context.replay.once_per_budget(
-        "search", SearchResult, lambda: _search(context, plan), dimensions=dimensions
+        "search", SearchResult, lambda: run_search(context, planned), dimensions=dimensions
     )
+    deadlines = planned.deadlines if search.race_length else planned.deadlines.without_pruning()
+    plan = found.plan = replace(planned, deadlines=deadlines)
     if not (finalists := finalists_of(context, plan, search)):
         return found
     choice = found.choice = context.replay.once_per_budget(
@@ -67,28 +66,3 @@ def run_phases(
     if found.split.train != found.split.test:
         found.leaked = already_tuned_on(context) & {each.unit for each in found.split.test}
     return found
-
-
-def _search(context: Context, plan: StudyPlan) -> SearchResult:
-    setup, probed = context.setup, plan.probed
-    anchor, seconds = plan.anchor, probed.typical_cost / plan.per_second
-    known = (
-        {policy: (score, anchor.runs[policy]) for policy, score in anchor.scores.items()} if anchor else None
-    )
-    intensifier = Intensifier(
-        anchor.policy if anchor else setup.baseline,
-        plan.instances,
-        plan.objective,
-        seconds,
-        setup.seed,
-        known,
-        probed.coverage,
-    )
-    predicted = [] if anchor else setup.predict_starts(plan.split.train, setup.target)
-    starts = [*context.own_starts, *filter(setup.space.locate, predicted), *setup.presets]
-    proposer = Proposer(setup.space, setup.seed, anchor.avoided(setup.space) if anchor else None)
-    search = Search(setup.space, starts, intensifier, context.runner, context.study, proposer)
-    context.show(
-        "Racing", lambda: search.trials, lambda: f", {math.exp(-intensifier.score):.2f}× in training"
-    )
-    return search.run(context.budget.trials or math.inf, probed.batch, context.past(plan.deadlines.search))

@@ -18,6 +18,7 @@ from tuner.families.instance import Instance
 from tuner.racing.constants import (
     CUTTING_SHARE,
     DECIDING_FORMULAS,
+    HARD_SHARE,
     LARGER_FACTOR,
     LARGER_SUBPROBLEMS,
     SUBPROBLEMS,
@@ -61,9 +62,10 @@ def choose_pool(context: Context, train: Sequence[Instance]) -> Pool | None:
 def _first_pool(context: Context, train: Sequence[Instance]) -> Pool | None:
     setup, seconds = context.setup, subproblem_seconds(context)
     target = setup.target
-    runs = survey(context, train[:DECIDING_FORMULAS]).values()
+    runs = survey(context, train[:DECIDING_FORMULAS], enough_hard=HARD_SHARE * DECIDING_FORMULAS).values()
     telling = [run for run in runs if not run.solved or run.cost >= TRIVIAL_FLOORS * target.floor]
-    if setup.subproblems == "auto" and runs and 2 * sum(run.solved for run in telling) >= len(telling):
+    hard = sum(not run.solved for run in telling)
+    if setup.subproblems == "auto" and runs and hard <= HARD_SHARE * len(telling):
         return None
     # Where the formulas are easy after all, or --cutoff is short, the sub-problems must be smaller still.
     typical = (

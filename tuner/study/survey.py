@@ -4,6 +4,7 @@ The runs also tell whether the formulas are too hard to race on. They are of the
 other seeds, so they tell nothing about any candidate on the formulas that end up held out.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,9 +13,12 @@ from tuner.evaluation.pairs import repetitions
 from tuner.families.instance import Instance
 from tuner.families.split import Split, group_of, spread_split
 from tuner.racing.constants import (
+    ENOUGH_SHORT_RUNS,
+    ENOUGH_WHOLE_RUNS,
     MAX_SURVEY_SHARE,
     MAX_SURVEYED,
     MIN_SUBPROBLEM_SECONDS,
+    SHORT_PROGRAM_SECONDS,
     SURVEY_SHARE,
     UNTIMED_SUBPROBLEM_SECONDS,
     WANTED_RUNS,
@@ -39,17 +43,39 @@ def subproblem_seconds(context: Context) -> float:
     return max(total / WANTED_RUNS, MIN_SUBPROBLEM_SECONDS) if total else UNTIMED_SUBPROBLEM_SECONDS
 
 
+def _worth_cutting(context: Context) -> float:
+    """The seconds of a run, beyond which the search does better on sub-problems."""
+    seconds, total = WORTH_CUTTING * subproblem_seconds(context), context.worker_seconds
+    if total is None or context.budget.trials:
+        return seconds
+    short = 0 if context.setup.target.is_builtin else min(SHORT_PROGRAM_SECONDS, total / ENOUGH_SHORT_RUNS)
+    return max(seconds, total / ENOUGH_WHOLE_RUNS, short)
+
+
 def survey(
-    context: Context, instances: Sequence[Instance], most_seconds: float = float("inf")
+    context: Context,
+    instances: Sequence[Instance],
+    most_seconds: float = math.inf,
+    enough_hard: float = math.inf,
 ) -> dict[str, Run]:
-    """By digest, the baseline's run on each formula, stopped where cutting it would be worth while."""
-    setup = context.setup
-    seconds = min(WORTH_CUTTING * subproblem_seconds(context), setup.cutoff or most_seconds, most_seconds)
+    """By digest, the baseline's run on each formula, stopped where cutting it would be worth while.
+
+    A study on the clock goes no further once so many runs have been stopped.
+    """
+    setup, runs = context.setup, dict[str, Run]()
+    seconds, late = (
+        min(_worth_cutting(context), setup.cutoff or math.inf, most_seconds),
+        context.after_share(MAX_SURVEY_SHARE),
+    )
     # The seeds are those of the probe, which can then use these runs.
     pairs = islice(repetitions(instances, "race", setup.seed), len(instances))
     groups = ([pair.request(setup.baseline, seconds * setup.target.per_second, "survey")] for pair in pairs)
     context.show("Surveying the formulas")
-    return {run.digest: run for [run] in context.runner.stream(groups, context.after_share(MAX_SURVEY_SHARE))}
+    for [run] in context.runner.stream(groups, late):
+        runs[run.digest] = run
+        if not context.budget.trials and sum(not each.solved for each in runs.values()) >= enough_hard:
+            break
+    return runs
 
 
 def choose_split(context: Context) -> Split:
@@ -88,7 +114,7 @@ def _choose_sides(context: Context) -> Sides:
     free = [each for each in instances if each.unit not in train | test]
     costs = {}
     if 1 < len(free) <= MAX_SURVEYED:
-        runs = survey(context, free, SURVEY_SHARE * (context.worker_seconds or float("inf")) / len(free))
+        runs = survey(context, free, SURVEY_SHARE * (context.worker_seconds or math.inf) / len(free))
         costs = {digest: run.cost for digest, run in runs.items() if run.solved and len(runs) == len(free)}
     split = spread_split(instances, costs, train, test, setup.seed)
     return Sides([each.digest for each in split.train], [each.digest for each in split.test])

@@ -164,9 +164,8 @@ def _search_caveats(setup: Setup, findings: Findings, runs: Sequence[Run]) -> It
         )
         yield f"No training instance was solved in the time allowed. {remedy}"
         return
-    tried = {run.digest for run in runs if run.phase in CHOOSING_PHASES} & {
-        each.digest for each in plan.instances
-    }
+    in_full = (run for run in runs if run.phase in CHOOSING_PHASES and run.cap >= plan.objective.cutoff)
+    tried = {run.digest for run in in_full} & {each.digest for each in plan.instances}
     if unsolved := len(tried.union(plan.probed.unsolved) - {run.digest for run in runs if run.solved}):
         yield f"Left out of the races as unsolved within the cutoff: {unsolved} instances."
     if setup.cutoff is None and plan.cutoff_is_outgrown:

@@ -1,53 +1,57 @@
 import random
 from dataclasses import replace
 
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from search_spaces.policies import load_space
 from studies.made_up import make_space
 from tuner.racing import tpe
-from tuner.racing.effects import Effects, Observation
+from tuner.racing.effects import Observation
 from tuner.racing.proposer import Proposer
 
 SWITCHES = make_space({f"x{n}": {"choices": [0, 1], "default": 0} for n in range(20)})
 PLAIN = SWITCHES.locate("")
 
 
+def observed(point, score, runs=4):
+    return Observation(point, score, 0.05, [(instance, score + instance) for instance in range(runs)])
+
+
+def proposed(space, seed, number, history, leader):
+    proposer = Proposer(space, seed)
+    proposer.learn(history, 0.1)
+    return proposer.propose(number, leader, {space.render(each.point) for each in history})
+
+
 def search(space, score, trials, seed=0):
-    proposer, history = Proposer(space, seed), []
+    history = []
     for number in range(trials):
         leader = min(history, key=lambda each: each.score).point if history else None
-        point = proposer.propose(number, history, leader, {space.render(each.point) for each in history})
-        if point is None:
+        if (proposal := proposed(space, seed, number, history, leader)) is None:
             break
-        history.append(Observation(point, score(point), 0.05))
+        history.append(observed(proposal.point, score(proposal.point)))
     return history
 
 
-def test_effects_are_recovered_from_noisy_trials():
-    source = random.Random(0)
-    points = [SWITCHES.point(lambda _, each: each.draw(source)) for _ in range(100)]
-    effects = Effects(SWITCHES)
-    effects.fit(
-        [
-            Observation(each, 0.2 * each["x0"] - 0.2 * each["x1"] + source.gauss(0, 0.1), 0.1)
-            for each in points
-        ]
-    )
-    found = [effects.of_change(effects.mean, f"x{n}", 0, 1) for n in range(3)]
-    assert found == pytest.approx([0.2, -0.2, 0], abs=0.06) and effects.deviation("x0", 0, 1) < 0.04
-
-
-def test_single_changes_come_often_and_those_that_paid_are_combined():
-    tried = [Observation(PLAIN | {f"x{n}": 1}, -0.15 if n < 3 else 0.1, 0.03) for n in range(10)]
-    history = [Observation(PLAIN, 0, 0.01), *tried]
-    seen = {SWITCHES.render(each.point) for each in history}
-    points = [Proposer(SWITCHES, 0).propose(number, history, PLAIN, seen) for number in range(60)]
-    changed = [{name for name in point if point[name]} for point in points]
-    assert sum(len(each) == 1 for each in changed) >= 20
+def test_single_changes_are_tried_and_those_that_paid_are_combined():
+    tried = [observed(PLAIN | {f"x{n}": 1}, -0.15 if n < 3 else 0.1) for n in range(10)]
+    proposals = [proposed(SWITCHES, 0, number, [observed(PLAIN, 0), *tried], PLAIN) for number in range(60)]
+    changed = [{name for name in point if point[name]} for point, screening in proposals if not screening]
+    assert sum(len(each) == 1 for each in changed) >= 4
     assert sum(len(each) > 1 and each <= {"x0", "x1", "x2"} for each in changed) >= 4
+    assert sum(screening and sum(point.values()) >= 3 for point, screening in proposals) >= 20
+
+
+def test_best_guess_has_the_changes_that_paid_unless_they_are_forbidden_or_avoided():
+    history = [
+        observed(PLAIN, 0),
+        *(observed(PLAIN | {f"x{n}": 1}, -0.3 if n < 4 else 0.1) for n in range(10)),
+    ]
+    space = replace(SWITCHES, allows=lambda point: not point["x0"])
+    proposer = Proposer(space, 0, {("x1", 1): 0})
+    proposer.learn(history, 0.1)
+    assert proposer.best_guess(PLAIN) == PLAIN | {"x2": 1, "x3": 1}
 
 
 def test_tpe_follows_the_scores_and_keeps_fixed_values():
@@ -68,7 +72,7 @@ def test_proposals_are_new_valid_and_the_same_on_a_replay(seed):
     policies = [space.render(each.point) for each in history]
     assert len(set(policies)) == 25 and all(space.locate(policy) is not None for policy in policies)
     leader = min(history[:-1], key=lambda each: each.score).point
-    assert Proposer(space, seed).propose(24, history[:-1], leader, policies[:-1]) == history[-1].point
+    assert proposed(space, seed, 24, history[:-1], leader).point == history[-1].point
 
 
 def test_small_space_is_used_up_but_for_its_forbidden_points():

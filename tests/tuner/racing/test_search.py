@@ -33,7 +33,7 @@ def search_with(runs):
 
 def test_start_whose_race_was_cut_short_is_scored_on_its_finished_blocks_but_does_not_lead():
     result = search_with(12)
-    assert (result.trials, result.ranking, result.runs["--x=1"]) == (0, ["", "--x=1"], 4)
+    assert (result.trials, result.ranking[0], len(result.log_costs["--x=1"])) == (0, "", 4)
     assert result.scores["--x=1"] == pytest.approx(math.log(0.5))
 
 

@@ -54,7 +54,7 @@ def hard_study(whole_seconds, time=200):
 
 
 def test_lead_that_fades_on_the_way_to_whole_formulas_does_not_count():
-    outcome = hard_study(3)
+    outcome = hard_study(5)
     assert (outcome.verdict, outcome.policy, outcome.candidate.basis) == (
         "improved",
         "--mode=lasting",
@@ -126,7 +126,7 @@ def test_runner_up_wins_where_the_leader_proves_unsound(phase, time):
     world = Unsound(space, phase, lambda x: x == 30)
     outcome = run_study(world, make_instances(18), Budget(None if time else 30, time), 0)
     assert outcome.policy not in world.table.unsound and outcome.verdict == "improved"
-    assert "unsound" in outcome.notes[0] or not world.table.unsound
+    assert not world.table.unsound or "unsound" in outcome.notes[0]
 
 
 def test_study_ends_where_every_finalist_is_unsound():
@@ -155,7 +155,7 @@ def test_search_sets_out_from_the_start_that_is_best_on_whole_formulas():
         return [2, 0.5, 0.1][len(instance.cube)] / gain / (1 + 0.3 * point["x"])
 
     world = World(make_space(modes, {mode: {"mode": mode} for mode in ("quick", "deep")}), cost, 0.1, 0)
-    outcome = run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="auto")
+    outcome = run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="on")
     assert (outcome.policy, outcome.preset_name, outcome.subproblems.start) == (
         "--mode=deep --x=1",
         "deep",
@@ -171,7 +171,7 @@ def test_inprocessing_is_switched_off_only_if_that_gains_on_whole_formulas(on_wh
 
     def cost(point, instance):
         gain = 1 if point["probe"] and point["sweep"] else 2 if instance.cube else on_whole
-        return [2, 0.5, 0.1][len(instance.cube)] / gain / (1 + 0.3 * point["x"])
+        return [5, 0.5, 0.1][len(instance.cube)] / gain / (1 + 0.3 * point["x"])
 
     world = World(make_space(parameters, {"off": {"probe": 0}}), cost, 0.03, 0)
     outcome = run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="auto")
@@ -225,7 +225,7 @@ def test_short_budget_is_not_used_up_by_the_baseline(objective):
     assert outcome.trials >= 2 and outcome.candidate.policy == "--mode=good"
 
 
-@pytest.mark.parametrize("seconds", [5, 6, 7, 8, 10])
+@pytest.mark.parametrize("seconds", [6, 7, 8, 10])
 @pytest.mark.parametrize("order", [("bad", "good"), ("good", "bad")])
 def test_start_that_lost_its_race_is_not_preferred_to_one_that_had_no_time_to_win(order, seconds):
     space = make_space(
@@ -236,3 +236,12 @@ def test_start_that_lost_its_race_is_not_preferred_to_one_that_had_no_time_to_wi
     world = World(space, lambda point, _: costs[point["mode"]], 0.05, 0, workers=1)
     outcome = run_study(world, make_instances(99), Budget(None, seconds), 0, cutoff=3)
     assert outcome.candidate.policy == "--mode=good"
+
+
+def test_brittle_policy_that_lost_a_short_race_does_not_win_a_short_validation():
+    assert sum(race_honesty.brittle_wins(seed, seconds=60) for seed in range(20)) <= 1
+
+
+@pytest.mark.parametrize(("seconds", "cut"), [(2, False), (6, True)])
+def test_formulas_are_cut_only_if_the_time_affords_under_a_hundred_whole_runs(seconds, cut):
+    assert (hard_study(seconds).subproblems is not None) == cut

@@ -1,0 +1,98 @@
+import json
+import math
+from dataclasses import replace
+from statistics import fmean
+
+import pytest
+
+from studies.made_up import World, make_instances, make_space, run_study
+from tuner.evaluation.objective import Objective
+from tuner.racing.proposer import Proposer
+from tuner.racing.screening import Rota, Screening
+from tuner.study.budget import Budget
+from tuner.study.starts import Starts
+
+SPACE = make_space({f"x{n}": {"choices": [0, 1], "default": 0} for n in range(20)})
+OBJECTIVE = Objective("geomean", 50, 0.001)
+
+
+def cost(point, instance):
+    """Three switches gain 1.5× each, and three lose as much."""
+    signs = {"x2": -1, "x9": -1, "x17": -1, "x0": 1, "x5": 1, "x12": 1}
+    return (
+        (1 + int(instance.name) % 3)
+        / 2
+        * 1.5 ** sum(sign * point.get(name, 0) for name, sign in signs.items())
+    )
+
+
+class Journalled(World):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.trials = []
+
+    def recall(self, kind):
+        return list(self.trials) if kind == "trial" else []
+
+    def record(self, kind, data):
+        if kind == "trial":
+            self.trials.append(json.loads(json.dumps(data)))
+
+
+def screen(world, seconds):
+    instances, proposer = make_instances(12), Proposer(SPACE, 0)
+    screening = Screening(SPACE, [], instances, OBJECTIVE, world, world, proposer, baseline="", seed=0)
+    return screening.run(bool, world.past(seconds))[0]
+
+
+def test_budget_of_150_runs_finds_most_of_the_gain_among_20_switches():
+    def gain(seed):
+        world = World(SPACE, cost, 0.3, seed)
+        winner = run_study(world, make_instances(24), Budget(None, 75), seed).candidate.policy
+        return math.log(0.5 / cost(world.point_of(winner), make_instances(1)[0]), 1.5)
+
+    assert fmean(map(gain, range(4))) >= 2.5
+
+
+def test_resumed_screening_makes_no_run_twice_and_goes_on():
+    world = Journalled(SPACE, cost, 0.3, 0)
+    first, made = screen(world, 15), len(world.table.runs)
+    assert screen(world, 15).trials == first.trials and len(world.table.runs) == made
+    longer = screen(world, 30)
+    assert [number for number, _, _ in longer.settled] == list(range(len(world.trials)))
+    assert longer.trials == len(world.table.runs) == len({trial["policy"] for trial in world.trials}) > made
+
+
+@pytest.mark.parametrize(
+    ("budget", "objective", "kinds"),
+    [
+        (Budget(None, 40), "geomean", [True]),
+        (Budget(None, 400), "geomean", [True, False]),
+        (Budget(5, 40), "geomean", [False]),
+        (Budget(None, 30), "par10", [True]),
+        (Budget(None, 100), "par10", [False]),
+    ],
+)
+def test_budget_and_objective_decide_between_screening_and_racing(budget, objective, kinds):
+    world = Journalled(SPACE, cost, 0.3, 0)
+    run_study(world, make_instances(24), budget, 0, objective=objective)
+    assert list(dict.fromkeys("runs" in trial for trial in world.trials)) == kinds
+    assert [trial["number"] for trial in world.trials] == list(range(len(world.trials)))
+
+
+def test_start_outside_the_space_can_win_a_screening():
+    space = replace(SPACE, locate=lambda policy: None if policy == "--other" else SPACE.locate(policy))
+    world = World(space, lambda point, _: 1 if point else 0.2, 0.2, 0)
+    outcome = run_study(world, make_instances(24), Budget(None, 50), 0, starts=Starts(["--other"]))
+    assert outcome.policy == "--other"
+
+
+def test_rota_passes_over_trivial_and_unsolved_instances_and_is_sparing_with_expensive_ones():
+    rota = Rota(6, OBJECTIVE)
+    rota.expected = dict(enumerate([1, 1, 1, 4, 0.001, 30]))
+    for number in range(6):
+        rota.note(number)
+    for number in range(5):
+        rota.note_solved(number)
+    taken = [rota.take(0.3)[0] for _ in range(130)]
+    assert [taken.count(number) for number in range(6)] == pytest.approx([40, 40, 40, 10, 0, 0], abs=1)
