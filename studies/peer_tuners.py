@@ -63,9 +63,9 @@ def options() -> argparse.Namespace:
 
 def folder_of(given: argparse.Namespace, family: str, seed: int) -> Path:
     setting = f"{given.solver}-{given.space}-{given.time:g}s-{given.share:g}-{given.cutoff:g}s-{given.jobs}"
-    return (
-        output_folder(__file__) / (setting + "-by-design" * given.by_design) / f"{Path(family).name}-{seed}"
-    )
+    if given.by_design:
+        setting += "-by-design"
+    return output_folder(__file__) / setting / f"{Path(family).name}-{seed}"
 
 
 def split_of(given: argparse.Namespace, family: str, seed: int) -> Split:

@@ -21,12 +21,15 @@ WANTED_RUNS = 1600  # a sub-problem may take the workers' time divided by this, 
 MIN_SUBPROBLEM_SECONDS = 0.1  # a shorter run meets too few conflicts to say much about a long one
 UNTIMED_SUBPROBLEM_SECONDS = 0.5  # where no --time says what can be afforded
 WORTH_CUTTING = 4  # cut only formulas that take this many times a sub-problem, or cutting saves too little
-# Nor are they cut if the time affords screening so many whole runs. Those teach it more than sub-problems do, which
-# often favour other changes.
+# Nor are they cut if the time affords so many whole runs. Screening learns more from those than from sub-problems,
+# which often favour other changes.
 ENOUGH_WHOLE_RUNS = 100
-# Another solver reads and preprocesses the whole formula for each sub-problem, which then takes a third as long as a
-# run of these seconds. So for runs that short, these few are enough.
-SHORT_PROGRAM_SECONDS, ENOUGH_SHORT_RUNS = 3.0, 30
+# Another solver reads and preprocesses the whole formula for each sub-problem. So cutting saves little where a whole
+# run takes under so many seconds.
+SHORT_PROGRAM_SECONDS = 3.0
+MAX_UNCUT_SHARE = (
+    1 / 30
+)  # of --time: a formula that takes longer is cut in any case, as it would be near the cutoff
 SUBPROBLEMS = 16  # to search on: as many as a long race has runs, so that no policy wins by suiting a few
 CUTTING_SHARE = 0.15  # of --time, at most
 SUBPROBLEM_CUTOFF = 15  # times the wanted size; on other seeds and solvers the cost strays far from that size
@@ -83,10 +86,12 @@ NEW_INSTANCE_CAP = 5  # times the usual cost; an instance that takes longer is t
 REFITS = 25  # the model is fitted again when the runs have grown by one part in so many
 # In log cost: what a change must be estimated to gain. The best guess under each margin is a finalist.
 GUESS_MARGINS = (0.03, 0.08)
-SCREENED_FINALISTS, SCREENED_PRIOR_PAIRS = (
-    3,
-    8,
-)  # in place of FINALISTS and PRIOR_PAIRS, where no race followed
+# In place of FINALISTS and PRIOR_PAIRS, where no race followed.
+SCREENED_FINALISTS, SCREENED_PRIOR_PAIRS = 3, 8
+MAX_OVERSHOOT = (
+    2  # an unsolved run counts as at most this many caps; a timeout's penalty would swamp the other runs
+)
+WORKERS_PER_BLOCK = 8  # with more, a trial is longer than MIN_BLOCK_SECONDS in proportion
 
 # ---- Races
 
@@ -150,15 +155,19 @@ TPE_RANDOM_TRIALS = 10  # Optuna's own default
 # The models' work grows with their history, so they see only so many policies: the best and the latest.
 TPE_HISTORY, EFFECTS_HISTORY, KEPT_BEST = 120, 600, 30
 MAX_ATTEMPTS = 60  # proposals in a row with nothing new, after which the space counts as used up
-# In log cost: how much a step from a usual value is expected to matter before it is tried. It is the large one
-# along a range, and for a parameter that others depend on.
+
+# ---- The model of effects. A step leads from a parameter's usual value to another; all sizes are in log cost.
+
+EXPECTED_LOSS = 0.02  # of an untried step
+# How much an untried step may matter. The second is along a range, and for a parameter that others depend on.
 STEP_DEVIATION, LARGE_STEP_DEVIATION = 0.08, 0.16
 START_DEVIATION = 0.35  # the same for all the steps of a start together
-NOISE_PRIOR_RUNS = 8  # USUAL_NOISE counts as so many runs in the model's estimate of the noise
-EXPECTED_LOSS = 0.02  # in log cost, of such a step
 PRIOR_FREEDOM, PRIOR_ROUNDS = 2, 4  # degrees of freedom of the effects' prior, and rounds in fitting it
-FIRST_WIDENING = (
-    9  # of the prior's variances in the first round; from narrow ones, a large effect is found slowly
+# Of the prior's variances in the first round. From narrow ones, a large effect is found slowly.
+FIRST_WIDENING = 9
+NOISE_PRIOR_RUNS = 8  # USUAL_NOISE counts as so many runs in the estimate of the noise
+UNSOUND_PENALTY = (
+    1.5  # on every run of a policy that gave a wrong result: more than such a fault usually saves
 )
 INTERACTION_DEVIATION = 0.08  # in log cost: how far a policy may be from the sum of its parameters' effects
 KNOTS = 5  # points along a range at which its effect is estimated; between them it is interpolated
@@ -172,9 +181,8 @@ CLIMBING_BLOCK = 2  # the same on whole formulas, where time must be left to rep
 VALIDATION_CAP_FACTOR = 1.5
 ELIMINATION_ERRORS = 1.5  # standard errors by which a finalist must trail to be dropped
 PRIOR_PAIRS = 4  # the ranking that the finalists came with counts as this many pairs
-PAR_PRIOR_SHARE = (
-    0.5  # or under PAR as this share of a race, if that is more: a few new runs miss most timeouts
-)
+# Or under PAR as this share of a race, if that is more: a few new runs miss most timeouts.
+PAR_PRIOR_SHARE = 0.5
 CLIMBING_PRIOR_PAIRS = 1.5  # the same against whole formulas, which a lead on sub-problems says little about
 SATISFIABLE_PRIOR_PAIRS = 5  # further pairs where those are satisfiable: a new seed moves such a run twofold
 # Runs in the first block of a shortened policy, which is likely to be as good as the winner.

@@ -4,7 +4,7 @@ One run is too noisy to judge a change, but the same change recurs in many polic
 modelled as its instance's difficulty plus an effect for each step that its policy takes away from the usual values,
 by Bayesian linear regression. An unordered choice is one step. Along a range, or ordered choices, the steps add
 up, so neighbouring values are alike. A step is expected to lose a little, as defaults are chosen with care. The
-steps of a start are not, and those of the first are expected to gain, as a space lists its best start first.
+steps of a start are not, and those of an earlier winner or of the space's first start are expected to gain.
 
 Most steps hardly matter and a few matter much, so the prior has heavy tails (Student's t, fitted by expectation
 maximisation). Drawing effects at random from the posterior (Thompson sampling) favours changes that have paid and
@@ -12,7 +12,7 @@ changes that are untried.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -33,12 +33,16 @@ from tuner.racing.constants import (
     PRIOR_ROUNDS,
     START_DEVIATION,
     STEP_DEVIATION,
+    UNSOUND_PENALTY,
     USUAL_NOISE,
 )
 
 Reals = NDArray[np.float64]
 LogCosts = Sequence[tuple[int, float]]  # for each run, a number for its instance and the log of its cost
 OUTSIDE = ""  # no parameter has this name
+WHOLE_FORMULAS = (
+    -1
+)  # in a search on sub-problems, the instance's number for the starts' scores on whole formulas
 _BLAS = ThreadpoolController()  # kept to one thread: idle ones would spin on the cores that the runs need
 
 
@@ -50,15 +54,40 @@ class Observation:
     log_costs: LogCosts = ()
 
 
+def observations(
+    locate: Callable[[str], Point | None],
+    scores: Mapping[str, float],
+    log_costs: Mapping[str, LogCosts],
+    noise: float,
+    unsound: Container[str],
+) -> list[Observation]:
+    """For the models to learn from. The runs of an unsound policy count as slow, however fast they were."""
+    return [
+        Observation(
+            point,
+            scores[policy],
+            noise / math.sqrt(max(len(runs), 1)),
+            [(number, value + UNSOUND_PENALTY) for number, value in runs] if policy in unsound else runs,
+        )
+        for policy, runs in log_costs.items()
+        if (point := locate(policy)) is not None
+    ]
+
+
 def outside(policy: str) -> Point:
     """Stands for a policy that is no point of the space. It has one effect, of its own."""
     return {OUTSIDE: policy}
 
 
 class Effects:
-    def __init__(self, space: Space, others: Sequence[str] = ()) -> None:
-        """`others` are the policies outside the space that observations may have."""
-        self._steps = {name: _Steps(each, _usual(space, name)) for name, each in space.dimensions.items()}
+    def __init__(self, space: Space, starts: Sequence[str] = ()) -> None:
+        """`starts` are policies that are likely to be good, besides the space's own.
+
+        Every policy outside the space that observations will have must be among them.
+        """
+        given = [space.locate(policy) or outside(policy) for policy in dict.fromkeys(starts)]
+        others = [point[OUTSIDE] for point in given if OUTSIDE in point]
+        self._steps = {name: _Steps(each, _origin(space, name)) for name, each in space.dimensions.items()}
         self._steps[OUTSIDE] = _Steps(Dimension(choices=[False, *others], digits=None), False)
         ends = list(accumulate((each.count for each in self._steps.values()), initial=0))
         self._columns = {name: slice(*span) for name, span in zip(self._steps, pairwise(ends), strict=True)}
@@ -67,9 +96,10 @@ class Effects:
             if name in space.structural or not dimension.options:
                 deviations[self._columns[name]] = LARGE_STEP_DEVIATION
         self._rows: dict[tuple[tuple[str, Value], ...], Reals] = {}
-        for place, start in reversed(list(enumerate([*space.starts.values(), *map(outside, others)]))):
+        presets = list(space.starts.values())
+        for start in [*presets[1:], *given, *presets[:1]]:
             if (taken := self._row(start) > 0.5).any():
-                self._prior_mean[taken] = 0 if place else -EXPECTED_LOSS
+                self._prior_mean[taken] = 0 if start in presets[1:] or OUTSIDE in start else -EXPECTED_LOSS
                 deviations[taken] = np.maximum(deviations[taken], START_DEVIATION / math.sqrt(taken.sum()))
         self._prior_variances = deviations**2
         self.fit([], USUAL_NOISE)
@@ -166,8 +196,8 @@ class _Runs:
         return dict(zip(self._numbers.tolist(), means.tolist(), strict=True)), rest - means[self._instances]
 
 
-def _usual(space: Space, name: str) -> Value:
-    """The solver's own default. Where the space gives none, the value in the first start that has one."""
+def _origin(space: Space, name: str) -> Value:
+    """Where a parameter's steps begin: at the solver's default, or else at the first start that sets it."""
     dimension = space.dimensions[name]
     if getattr(dimension, "default", None) is not None:
         return dimension.usual

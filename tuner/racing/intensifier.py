@@ -38,6 +38,7 @@ from tuner.racing.constants import (
     UNSOUND_SCORE,
     USUAL_NOISE,
 )
+from tuner.racing.effects import WHOLE_FORMULAS
 from tuner.racing.race import RaceResult, RaceTerms, expected_costs
 from tuner.support.seeds import derive
 
@@ -74,10 +75,10 @@ class Intensifier:
         self.runs = {policy: runs for policy, (_, runs) in known.items()}  # that each score rests on
         # What `effects.py` learns from. Scores from elsewhere count as runs on one further instance.
         self.log_costs: dict[str, list[tuple[int, float]]] = {
-            policy: [(-1, score)] * runs for policy, (score, runs) in known.items()
+            policy: [(WHOLE_FORMULAS, score)] * runs for policy, (score, runs) in known.items()
         }
         self._numbers = {instance: number for number, instance in enumerate(instances)}
-        self._hidden: dict[str, float] = {}  # as in `RaceResult`
+        self._timeout_penalties: dict[str, float] = {}  # as in `RaceResult`
         self.noise = USUAL_NOISE
         self.pairs: list[Pair] = []  # those of the latest race
         self._incumbents = [self.incumbent]
@@ -135,7 +136,10 @@ class Intensifier:
         self._add_runs(rival, result.incumbent_values)
         self._observe(result)
         self.scores[result.policy] = self.scores[rival.policy] + self._compare(result, rival)[0]
-        self.runs[result.policy], self._hidden[result.policy] = len(result.values), result.hidden
+        self.runs[result.policy], self._timeout_penalties[result.policy] = (
+            len(result.values),
+            result.timeout_penalty,
+        )
         if result.complete:
             self._challenge(result)
         self._restore_better_incumbent()
@@ -148,13 +152,15 @@ class Intensifier:
             sound = (each for each in self._incumbents if each.policy not in policies)
             self.incumbent = min(sound, key=lambda each: self.scores[each.policy], default=self.incumbent)
 
-    def wary_scores(self) -> dict[str, float]:
+    def penalised_scores(self) -> dict[str, float]:
         """For choosing finalists. Under PAR, a policy is charged for the timeouts that its race may have hidden."""
-        return {policy: score + self._hidden.get(policy, 0) for policy, score in self.scores.items()}
+        return {
+            policy: score + self._timeout_penalties.get(policy, 0) for policy, score in self.scores.items()
+        }
 
     def ranking(self) -> list[str]:
         """The incumbent, then the rest by those scores, each marked up by its standard error."""
-        scores = self.wary_scores()
+        scores = self.penalised_scores()
 
         def rank(policy: str) -> tuple[bool, float]:
             return policy != self.incumbent.policy, scores[policy] + self._error(policy)

@@ -83,7 +83,7 @@ def probe(
     if cutoff is None and not any(run.solved for run in runs):
         cap *= LAST_RESORT_FACTOR
         runs = _first_solved(runner, pairs[:2], policies[-1:], cap, late)
-    elif cutoff is None and len(runs) == sum(run.solved for run in runs):
+    elif cutoff is None and sum(run.solved for run in runs) == len(pairs[:FIRST_PROBED]):
         cap = min(
             cap,
             max(cap / CUTOFF_SPAN, CUTOFF_HEADROOM * float(np.quantile([run.cost for run in runs], 0.75))),
@@ -131,11 +131,12 @@ def _first_solved(
     policies: Sequence[str],
     cap: float,
     late: Callable[[], bool],
-    spent: Callable[[], bool] = bool,
+    spent: Callable[[], bool] = lambda: False,
 ) -> list[Run]:
     """For each pair reached in time, the run of the first policy that solves it, or else of the last tried.
 
-    Once the probe's time is `spent`, a few runs that tell something are enough.
+    Once the probe's time is `spent`, a few runs that tell something are enough. A formula on which the
+    first policy failed is still given to the second, or it would be taken for unsolvable.
     """
     runs: dict[Pair, Run] = {}
 
@@ -143,8 +144,10 @@ def _first_solved(
         return late() or (spent() and _informative(list(runs.values()), runner.target.floor) >= LEAST_PROBED)
 
     for policy in policies:
-        open_pairs = [pair for pair in pairs if pair not in runs or not runs[pair].solved]
-        results = runner.stream(([pair.request(policy, cap, "probe")] for pair in open_pairs), stop)
-        for (run,), pair in zip(results, open_pairs, strict=False):
+        groups = ([pair.request(policy, cap, "probe")] for pair in pairs)
+        for [run], pair in zip(
+            runner.stream(groups, stop if policy == policies[0] else late), pairs, strict=False
+        ):
             runs[pair] = run
+        pairs = [pair for pair, run in runs.items() if not run.solved]
     return list(runs.values())

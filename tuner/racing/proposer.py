@@ -47,7 +47,7 @@ Change = tuple[str, Value]
 
 class Proposal(NamedTuple):
     point: Point
-    screening: bool  # whether it is made to learn from, more than to win
+    brief: bool  # whether it is made to learn from more than to win, so that its race is soon given up
 
 
 class Proposer:
@@ -56,14 +56,14 @@ class Proposer:
         space: Space,
         seed: int,
         avoided: Mapping[Change, Value] | None = None,
-        others: Sequence[str] = (),
+        starts: Sequence[str] = (),
     ) -> None:
         """`avoided` has values that are never to be proposed, each with the value to take in its place.
 
-        `others` are the policies outside the space that the history may have.
+        `starts` are as for `Effects`.
         """
         self._avoided = avoided or {}
-        self._space, self._seed, self.effects = space, seed, Effects(space, others)
+        self._space, self._seed, self.effects = space, seed, Effects(space, starts)
         self._history: Sequence[Observation] = []
         self._tried: set[Change] = set()
         self._best_first: list[Point] = []

@@ -57,7 +57,7 @@ class RaceResult:
     incumbent_values: Mapping[Pair, float]  # from the runs that it made for this race
     solved_by_baseline: set[Instance]  # of the new instances that the incumbent failed on
     # Under PAR: how much its log cost would rise if its capped runs, and one on the pairs that it never met, timed out.
-    hidden: float = 0.0
+    timeout_penalty: float = 0.0
 
 
 Race = Generator[list[Request], list[Run], RaceResult]
@@ -133,10 +133,10 @@ def race(policy: str, terms: RaceTerms) -> Race:
             runs.update(zip(capped, made, strict=True))
     except OutOfTimeError:
         complete = False
-    hidden = 0.0
+    timeout_penalty = 0.0
     if runs and not objective.is_geometric:
         unmet = 0 if len(runs) == len(order) else objective.timeout / len(order)
-        hidden = objective.log_ratio(
+        timeout_penalty = objective.log_ratio(
             [each + unmet for each in values(math.inf).values()], list(values().values())
         )
     return RaceResult(
@@ -148,7 +148,7 @@ def race(policy: str, terms: RaceTerms) -> Race:
         terms.incumbent,
         own,
         solved,
-        hidden,
+        timeout_penalty,
     )
 
 

@@ -11,7 +11,6 @@ The clock and the order in which runs end both steer this search, so each trial 
 
 import math
 import statistics
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from itertools import islice
@@ -22,21 +21,19 @@ from tuner.evaluation.objective import Objective
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
 from tuner.racing.constants import (
-    FIRST_SCREENED,
     GUESS_MARGINS,
     MAX_FIRST_BLOCK,
+    MAX_OVERSHOOT,
     MIN_BLOCK_SECONDS,
-    NEW_INSTANCE_CAP,
     REFITS,
-    RUNS_PER_INSTANCE,
     RUNS_PER_START,
-    TRIVIAL_FLOORS,
     UNSOUND_SCORE,
     USUAL_NOISE,
+    WORKERS_PER_BLOCK,
 )
-from tuner.racing.effects import Observation, outside
+from tuner.racing.effects import WHOLE_FORMULAS, observations, outside
+from tuner.racing.instance_scheduler import InstanceScheduler
 from tuner.racing.proposer import Proposer
-from tuner.racing.race import cap_for
 from tuner.racing.search import SearchResult
 from tuner.runs.run import Run
 from tuner.runs.runner import Runner
@@ -44,47 +41,11 @@ from tuner.store.study import Study
 from tuner.support.seeds import derive
 
 Record = dict[str, Any]  # a trial as the journal has it; its "runs" are each an instance's number and a cap
-ELSEWHERE = -1  # in place of an instance's number, for scores from other instances
 
 
-class Rota:
-    """Which instance a run is to be on. They are few at first, since one tells nothing until it has two runs."""
-
-    def __init__(self, count: int, objective: Objective) -> None:
-        self.expected: dict[
-            int, float
-        ] = {}  # the best guess's cost, by the number of each instance that has runs
-        self._count, self._objective = count, objective
-        self._uses = Counter[int]()
-        self._solved: set[int] = set()
-
-    def note(self, number: int) -> None:
-        self._uses[number] += 1
-
-    def note_solved(self, number: int) -> None:
-        self._solved.add(number)
-
-    def take(self, noise: float) -> tuple[int, float]:
-        """An instance and a cap. Those that cost more than most come up less often."""
-        least = TRIVIAL_FLOORS * self._objective.floor
-        solved = {number: cost for number, cost in self.expected.items() if number in self._solved}
-        useful = {number: cost for number, cost in solved.items() if cost >= least}
-        typical = statistics.median((useful or solved).values()) if solved else math.inf
-        unknown = (number for number in range(self._count) if number not in self._uses)
-        few = len(useful) + len(self._uses.keys() - self.expected.keys()) < max(
-            FIRST_SCREENED, self._uses.total() / RUNS_PER_INSTANCE
-        )
-        if (few or not solved) and (number := next(unknown, None)) is not None:
-            cap = (
-                min(NEW_INSTANCE_CAP * typical, self._objective.cutoff) if useful else self._objective.cutoff
-            )
-        elif costs := useful or solved:
-            number = min(costs, key=lambda each: self._uses[each] * max(costs[each] / typical, 1))
-            cap = cap_for(costs[number], noise, self._objective)
-        else:
-            number, cap = min(self._uses, key=self._uses.__getitem__), self._objective.cutoff
-        self.note(number)
-        return number, cap
+def screened_trials(study: Study) -> list[Record]:
+    """Those that earlier commands recorded. A trial that was raced has no list of runs."""
+    return [record for record in study.recall("trial") if "runs" in record]
 
 
 class Screening:
@@ -100,26 +61,24 @@ class Screening:
         *,
         baseline: str,
         seed: int,
-        known: Mapping[str, tuple[float, int]] | None = None,
+        on_whole: Mapping[str, tuple[float, int]] | None = None,
     ) -> None:
-        """`known` has scores from elsewhere, the best first, each with the runs that it rests on.
+        """`on_whole` has scores on whole formulas, the best first, each with the runs that it rests on.
 
         Starts that have one are not run, and the search sets out from the best of them.
         """
         self._space, self._instances, self._objective, self._seed = space, instances, objective, seed
         self._runner, self._study, self._proposer = runner, study, proposer
-        self._known, self._baseline = known or {}, baseline
-        self._first = next(iter(self._known), baseline)
-        self._starts = list(
-            dict.fromkeys([self._first, *(each for each in starts if each not in self._known)])
-        )
-        self._points: dict[str, Point] = {}
-        self._costs: dict[str, list[tuple[int, float]]] = {}
-        for policy in dict.fromkeys([baseline, *self._starts, *self._known]):
-            self._points[policy] = space.locate(policy) or outside(policy)
-        for policy, (score, runs) in self._known.items():
-            self._costs[policy] = [(ELSEWHERE, score)] * runs
-        self._rota, self._noise = Rota(len(instances), objective), USUAL_NOISE
+        self._on_whole, self._baseline = on_whole or {}, baseline
+        self._first = next(iter(self._on_whole), baseline)
+        self._starts = [self._first, *(each for each in starts if each not in self._on_whole)]
+        self._points = {
+            policy: space.locate(policy) or outside(policy) for policy in [baseline, *starts, *self._on_whole]
+        }
+        self._costs = {
+            policy: [(WHOLE_FORMULAS, score)] * runs for policy, (score, runs) in self._on_whole.items()
+        }
+        self._scheduler, self._noise = InstanceScheduler(len(instances), objective), USUAL_NOISE
         self._started: set[str] = set()
         self._settled: list[Record] = []
         self._guess, self._fitted_at = self._points[self._first], -1
@@ -130,40 +89,38 @@ class Screening:
     def trials(self) -> int:
         return len(self._settled)
 
-    def run(self, enough: Callable[[], bool], late: Callable[[], bool]) -> tuple[SearchResult, bool]:
-        """Until it is `late`, or `enough` to hand over to races. Also returns whether races are to follow."""
-        recorded = self._study.recall("trial")
-        running = [self._start(record) for record in recorded if "runs" in record]
-        for number, _ in (run for record, _ in running for run in record["runs"]):
-            self._rota.note(number)
-        over = len(running) < len(recorded)  # races have begun before
+    def run(
+        self, should_hand_over: Callable[[], bool], late: Callable[[], bool]
+    ) -> tuple[SearchResult, bool]:
+        """Also returns whether races are to follow. They do if the space is used up, too."""
+        running, handing_over = list(map(self._start, screened_trials(self._study))), False
+        self._scheduler.runs.update(number for record, _ in running for number, _ in record["runs"])
         while True:
-            finished = [each for each in running if all(future.done() for future in each[1])]
-            for record, futures in finished:
+            for record, futures in [each for each in running if all(future.done() for future in each[1])]:
                 running.remove((record, futures))
                 self._settle(record, [future.result() for future in futures])
-            if late():
+            if late() or (handing_over and not running):
                 break
-            while not over and len(running) <= self._runner.workers.count and not late():
-                if over := enough() or (proposed := self._propose()) is None:
-                    break
+            if handing_over or len(running) > self._runner.workers.count:
+                self._runner.wait([each for _, futures in running for each in futures if not each.done()])
+            elif should_hand_over() or (proposed := self._propose()) is None:
+                handing_over = True
+            else:
                 self._study.record("trial", proposed)
                 running.append(self._start(proposed))
-                if all(future.done() for future in running[-1][1]):
-                    break
-            if not running and over:
-                break
-            self._runner.wait([futures[-1] for _, futures in running])
         self._runner.abandon()
-        return self._result(), over and not running
+        return self._result(), handing_over and not running
 
     def _take_probe_runs(self) -> None:
-        for number, pair in enumerate(
-            islice(repetitions(self._instances, "race", self._seed), len(self._instances))
-        ):
-            if run := self._runner.table.find(pair.request(self._baseline, self._objective.cutoff, "race")):
-                self._rota.note(number)
-                self._add(self._baseline, number, run)
+        """Up to the first that is missing: beyond it there are only those that were lucky in the survey."""
+        pairs = islice(repetitions(self._instances, "race", self._seed), len(self._instances))
+        for number, pair in enumerate(pairs):
+            if not (
+                run := self._runner.table.find(pair.request(self._baseline, self._objective.cutoff, "race"))
+            ):
+                return
+            self._scheduler.runs[number] += 1
+            self._add(self._baseline, number, run)
 
     def _start(self, record: Record) -> tuple[Record, list[Future[Run]]]:
         policy = record["policy"]
@@ -181,20 +138,21 @@ class Screening:
             self._fit()
         number, count = len(self._started), self._block()
         waiting = (each for each in self._starts if each not in self._started and each != self._baseline)
-        if (policy := next(waiting, None)) is not None:
-            point, count = self._space.locate(policy) or {}, max(count, RUNS_PER_START)
+        if (start := next(waiting, None)) is not None:
+            policy, point, count = start, self._space.locate(start) or {}, max(count, RUNS_PER_START)
         elif screened := self._proposer.screen(number, self._guess, self._points):
             policy, point = self._space.render(screened), screened
         else:
             return None
-        runs = [self._rota.take(self._noise) for _ in range(count)]
-        return {"number": number, "point": point, "policy": policy, "runs": runs}
+        runs = [self._scheduler.next_run(self._noise) for _ in range(count)]
+        return {"number": number, "point": point, "policy": policy, "runs": runs, "start": policy == start}
 
     def _block(self) -> int:
-        """Runs for one trial: one, unless it would cost less than proposing the next."""
-        costs = self._rota.expected.values()
+        """Runs for one trial: one, unless the workers would end them faster than trials can be proposed."""
+        costs = self._scheduler.expected.values()
         seconds = statistics.fmean(costs) / self._runner.target.per_second if costs else math.inf
-        return min(max(math.ceil(MIN_BLOCK_SECONDS / seconds), 1), MAX_FIRST_BLOCK)
+        least = MIN_BLOCK_SECONDS * max(self._runner.workers.count / WORKERS_PER_BLOCK, 1)
+        return min(max(math.ceil(least / seconds), 1), MAX_FIRST_BLOCK)
 
     def _settle(self, record: Record, runs: Sequence[Run]) -> None:
         for (number, _), run in zip(record["runs"], runs, strict=True):
@@ -205,26 +163,25 @@ class Screening:
         """A failed run counts as well beyond its cap, not as a timeout, which would swamp the other runs."""
         value = self._objective.value(run, overshoot=math.exp(self._noise / 2))
         if run.solved:
-            self._rota.note_solved(number)
+            self._scheduler.solved.add(number)
         else:
-            value = min(value, math.exp(UNSOUND_SCORE) * (run.cap + self._objective.floor))
+            value = min(value, MAX_OVERSHOOT * (run.cap + self._objective.floor))
         self._costs.setdefault(policy, []).append((number, round(math.log(value), 4)))
         self.runs += 1
 
     def _fit(self) -> None:
         effects = self._proposer.effects
-        scores = self._scores()
-        history = [
-            Observation(self._points[each], scores[each], 0, runs) for each, runs in self._costs.items()
-        ]
+        history = observations(
+            self._points.get, self._scores(), self._costs, self._noise, self._runner.table.unsound
+        )
         self._proposer.learn(history, self._noise)
         self._noise, self._fitted_at = effects.noise, self.runs
         self._guess = self._best_guess(GUESS_MARGINS[0])
         self.score, own = self._score(self._guess), effects.of(self._guess)
-        self._rota.expected = {
+        self._scheduler.expected = {
             number: math.exp(difficulty + own)
             for number, difficulty in effects.difficulties.items()
-            if number != ELSEWHERE
+            if number != WHOLE_FORMULAS
         }
 
     def _best_guess(self, margin: float) -> Point:
@@ -235,12 +192,12 @@ class Screening:
 
     def _score(self, point: Point) -> float:
         effects = self._proposer.effects
-        first = self._known[self._first][0] if self._known else 0.0
+        first = self._on_whole[self._first][0] if self._on_whole else 0.0
         return first + effects.of(point) - effects.of(self._points[self._first])
 
     def _scores(self) -> dict[str, float]:
         scores = {policy: self._score(self._points[policy]) for policy in self._costs}
-        return scores | {policy: score for policy, (score, _) in self._known.items()}
+        return scores | {policy: score for policy, (score, _) in self._on_whole.items()}
 
     def _result(self) -> SearchResult:
         self._fit()
@@ -250,21 +207,26 @@ class Screening:
         scores = {self._first: self._score(self._points[self._first])} | guesses | self._scores()
         for policy in scores.keys() & self._runner.table.unsound.keys():
             scores[policy] = max(scores[policy], UNSOUND_SCORE)
-        # A start has more evidence than the model has taken in; the other policies were only drawn near a guess.
+        # The screened policies come last, whatever their estimates: they are the guess with changes made on trial.
         favourites = sorted({*guesses, *self._starts} & scores.keys(), key=lambda each: (scores[each], each))
         settled, best = [], scores[self._first]
         for record in sorted(self._settled, key=lambda each: each["number"]):
             score = scores[record["policy"]]
             settled.append((record["number"], score, score < best))
             best = min(best, score)
+        unsolved = sorted(self._scheduler.expected.keys() - self._scheduler.solved)
         return SearchResult(
             settled=settled,
             exhausted=False,
             ranking=list(dict.fromkeys([*favourites, *sorted(scores, key=scores.__getitem__)])),
             scores=scores,
             log_costs=self._costs,
-            expected={self._instances[number].digest: cost for number, cost in self._rota.expected.items()},
-            hopeless=[],
+            expected={
+                self._instances[number].digest: cost for number, cost in self._scheduler.expected.items()
+            },
+            hopeless=[self._instances[number].digest for number in unsolved]
+            if self._scheduler.solved
+            else [],
             noise=self._noise,
             race_length=0,
         )

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 from search_spaces.space import Point, Space
 from tuner.racing.constants import RAMP_TRIALS, SCREENING_PATIENCE
-from tuner.racing.effects import LogCosts, Observation
+from tuner.racing.effects import LogCosts, observations
 from tuner.racing.intensifier import Intensifier
 from tuner.racing.proposer import Proposer
 from tuner.racing.race import OutOfTimeError, Race, RaceResult, race
@@ -169,7 +169,7 @@ class Search:
         policy, steps = proposed["policy"], None
         if policy not in self._points:
             terms = self._intensifier.terms(number, policy in self._starts)
-            if proposed.get("screening"):
+            if proposed.get("brief"):
                 terms = replace(terms, patience=SCREENING_PATIENCE, refresh=())
             steps = race(policy, terms)
         self._points.setdefault(policy, proposed["point"] or None)
@@ -197,14 +197,22 @@ class Search:
             return self._points[policy] if policy in self._points else self._locate(policy)
 
         noise = self._intensifier.noise
-        self._proposer.learn(observations(locate, self._scores(), self._log_costs(), noise), noise)
+        self._proposer.learn(
+            observations(locate, self._scores(), self._log_costs(), noise, self._runner.table.unsound), noise
+        )
         return self._proposer
 
     def _scores(self) -> dict[str, float]:
         return {**self._screened_scores, **self._intensifier.scores}
 
     def _log_costs(self) -> dict[str, LogCosts]:
-        return {**self._screened_costs, **self._intensifier.log_costs}
+        """Both stages may have taken in the same runs: the probe's, and those on whole formulas."""
+        costs = dict(self._screened_costs)
+        for policy, raced in self._intensifier.log_costs.items():
+            screened = costs.get(policy, ())
+            known = set(map(tuple, screened))
+            costs[policy] = [*screened, *(run for run in raced if run not in known)] if known else raced
+        return costs
 
     def _settle(self, trial: _Trial) -> None:
         if trial.result:
@@ -215,12 +223,14 @@ class Search:
 
     def _result(self) -> SearchResult:
         intensifier = self._intensifier
-        ranking, scores = intensifier.ranking(), self._scores() | intensifier.wary_scores()
-        if (
-            self._leader and intensifier.objective.is_geometric
-        ):  # under PAR, only a race can vouch for a policy
+        ranking, scores = intensifier.ranking(), self._scores() | intensifier.penalised_scores()
+        unraced = [each for each in dict.fromkeys(self._starts) if each in scores and each not in ranking]
+        ahead = [each for each in unraced if scores[each] < intensifier.score]  # as screening saw them
+        ranking = list(dict.fromkeys([ranking[0], *ahead, *ranking, *unraced]))
+        # Under PAR, only a race can vouch for a policy.
+        if self._leader and intensifier.objective.is_geometric:
             point, effects = self._informed_proposer().best_guess(self._leader), self._proposer.effects
-            if (guess := self._space.render(point)) not in intensifier.scores:
+            if (guess := self._space.render(point)) not in ranking:
                 ranking.insert(1, guess)
                 scores[guess] = intensifier.score + effects.of(point) - effects.of(self._leader)
         return SearchResult(
@@ -234,17 +244,3 @@ class Search:
             noise=intensifier.noise,
             race_length=len(intensifier.pairs),
         )
-
-
-def observations(
-    locate: Callable[[str], Point | None],
-    scores: Mapping[str, float],
-    log_costs: Mapping[str, LogCosts],
-    noise: float,
-) -> list[Observation]:
-    """The results of those policies that lie in the space, for the models to learn from."""
-    return [
-        Observation(point, scores[policy], noise / math.sqrt(max(len(runs), 1)), runs)
-        for policy, runs in log_costs.items()
-        if (point := locate(policy)) is not None
-    ]

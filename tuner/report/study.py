@@ -99,7 +99,8 @@ def _progress(history: History) -> list[Block]:
     shown = trials[:: -(-len(trials) // MAX_POINTS)]
     leaders = [(0.0, 1.0), *((trial.started, math.exp(-trial.score)) for trial in trials if trial.leads)]
     return [
-        "Every trial's speed-up in training, and the leader's. These runs chose the winner, so they flatter it.",
+        "Every trial's speed-up in training, and the leader's. For a trial that was screened, it is the estimate "
+        "from all the screening's runs. These runs chose the winner, so they flatter it.",
         plots.progress(
             [(trial.started, math.exp(-trial.score), trial.policy or "defaults") for trial in shown],
             [*leaders, (trials[-1].started, leaders[-1][1])],

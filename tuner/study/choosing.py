@@ -23,9 +23,10 @@ from tuner.racing.constants import (
     WHOLE_FINALISTS,
     WHOLE_PAIRS,
 )
+from tuner.racing.effects import observations
 from tuner.racing.pruning import prune
 from tuner.racing.race import RaceTerms
-from tuner.racing.search import SearchResult, observations
+from tuner.racing.search import SearchResult
 from tuner.racing.validation import Ranking, Validation
 from tuner.study.context import Context
 from tuner.study.outlook import whole_pairs
@@ -58,6 +59,8 @@ def finalists_of(context: Context, plan: StudyPlan, search: SearchResult) -> dic
         kept += [
             policy for policy in (*list(setup.presets)[:1], *setup.starts.policies[:1]) if policy in ranked
         ]
+    elif not search.race_length:  # screening gives a start too few runs to rule out the user's best
+        kept += [policy for policy in ranked if policy in context.own_starts][:1]
     kept = list(dict.fromkeys(kept))
     count = FINALISTS if search.race_length else SCREENED_FINALISTS
     best = [policy for policy in ranked if policy not in kept][: max(count - len(kept), 2)]
@@ -195,7 +198,9 @@ def _pruned(context: Context, plan: StudyPlan, search: SearchResult, winner: str
         allowance=PRUNING_ERRORS * search.noise * math.sqrt(2 / count),
         phase="prune",
     )
-    history = observations(space.locate, search.scores, search.log_costs, search.noise)
+    history = observations(
+        space.locate, search.scores, search.log_costs, search.noise, context.runner.table.unsound
+    )
     shorter = prune(space, plain, history, terms, context.runner, context.past(plan.deadlines.pruning))
     return winner if shorter == context.setup.baseline else shorter
 

@@ -64,8 +64,9 @@ def _first_pool(context: Context, train: Sequence[Instance]) -> Pool | None:
     target = setup.target
     runs = survey(context, train[:DECIDING_FORMULAS], enough_hard=HARD_SHARE * DECIDING_FORMULAS).values()
     telling = [run for run in runs if not run.solved or run.cost >= TRIVIAL_FLOORS * target.floor]
-    hard = sum(not run.solved for run in telling)
-    if setup.subproblems == "auto" and runs and hard <= HARD_SHARE * len(telling):
+    unfinished = len(train[:DECIDING_FORMULAS]) - len(runs)
+    hard = unfinished + sum(not run.solved for run in telling)
+    if setup.subproblems == "auto" and hard <= HARD_SHARE * (unfinished + len(telling)):
         return None
     # Where the formulas are easy after all, or --cutoff is short, the sub-problems must be smaller still.
     typical = (

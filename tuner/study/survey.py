@@ -13,10 +13,10 @@ from tuner.evaluation.pairs import repetitions
 from tuner.families.instance import Instance
 from tuner.families.split import Split, group_of, spread_split
 from tuner.racing.constants import (
-    ENOUGH_SHORT_RUNS,
     ENOUGH_WHOLE_RUNS,
     MAX_SURVEY_SHARE,
     MAX_SURVEYED,
+    MAX_UNCUT_SHARE,
     MIN_SUBPROBLEM_SECONDS,
     SHORT_PROGRAM_SECONDS,
     SURVEY_SHARE,
@@ -48,8 +48,10 @@ def _worth_cutting(context: Context) -> float:
     seconds, total = WORTH_CUTTING * subproblem_seconds(context), context.worker_seconds
     if total is None or context.budget.trials:
         return seconds
-    short = 0 if context.setup.target.is_builtin else min(SHORT_PROGRAM_SECONDS, total / ENOUGH_SHORT_RUNS)
-    return max(seconds, total / ENOUGH_WHOLE_RUNS, short)
+    short = 0 if context.setup.target.is_builtin else SHORT_PROGRAM_SECONDS
+    return min(
+        max(seconds, total / ENOUGH_WHOLE_RUNS, short), MAX_UNCUT_SHARE * total / context.runner.workers.count
+    )
 
 
 def survey(

@@ -37,10 +37,10 @@ def search(space, score, trials, seed=0):
 def test_single_changes_are_tried_and_those_that_paid_are_combined():
     tried = [observed(PLAIN | {f"x{n}": 1}, -0.15 if n < 3 else 0.1) for n in range(10)]
     proposals = [proposed(SWITCHES, 0, number, [observed(PLAIN, 0), *tried], PLAIN) for number in range(60)]
-    changed = [{name for name in point if point[name]} for point, screening in proposals if not screening]
+    changed = [{name for name in point if point[name]} for point, brief in proposals if not brief]
     assert sum(len(each) == 1 for each in changed) >= 4
     assert sum(len(each) > 1 and each <= {"x0", "x1", "x2"} for each in changed) >= 4
-    assert sum(screening and sum(point.values()) >= 3 for point, screening in proposals) >= 20
+    assert sum(brief and sum(point.values()) >= 3 for point, brief in proposals) >= 20
 
 
 def test_best_guess_has_the_changes_that_paid_unless_they_are_forbidden_or_avoided():

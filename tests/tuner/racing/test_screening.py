@@ -1,5 +1,6 @@
 import json
 import math
+from collections import defaultdict
 from dataclasses import replace
 from statistics import fmean
 
@@ -7,8 +8,9 @@ import pytest
 
 from studies.made_up import World, make_instances, make_space, run_study
 from tuner.evaluation.objective import Objective
+from tuner.racing.instance_scheduler import InstanceScheduler
 from tuner.racing.proposer import Proposer
-from tuner.racing.screening import Rota, Screening
+from tuner.racing.screening import Screening
 from tuner.study.budget import Budget
 from tuner.study.starts import Starts
 
@@ -29,14 +31,14 @@ def cost(point, instance):
 class Journalled(World):
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.trials = []
+        self.records = defaultdict(list)
+        self.trials = self.records["trial"]
 
     def recall(self, kind):
-        return list(self.trials) if kind == "trial" else []
+        return list(self.records[kind])
 
     def record(self, kind, data):
-        if kind == "trial":
-            self.trials.append(json.loads(json.dumps(data)))
+        self.records[kind].append(json.loads(json.dumps(data)))
 
 
 def screen(world, seconds):
@@ -80,19 +82,54 @@ def test_budget_and_objective_decide_between_screening_and_racing(budget, object
     assert [trial["number"] for trial in world.trials] == list(range(len(world.trials)))
 
 
-def test_start_outside_the_space_can_win_a_screening():
-    space = replace(SPACE, locate=lambda policy: None if policy == "--other" else SPACE.locate(policy))
-    world = World(space, lambda point, _: 1 if point else 0.2, 0.2, 0)
-    outcome = run_study(world, make_instances(24), Budget(None, 50), 0, starts=Starts(["--other"]))
-    assert outcome.policy == "--other"
+OTHER = replace(SPACE, locate=lambda policy: None if policy == "--other" else SPACE.locate(policy))
 
 
-def test_rota_passes_over_trivial_and_unsolved_instances_and_is_sparing_with_expensive_ones():
-    rota = Rota(6, OBJECTIVE)
-    rota.expected = dict(enumerate([1, 1, 1, 4, 0.001, 30]))
-    for number in range(6):
-        rota.note(number)
-    for number in range(5):
-        rota.note_solved(number)
-    taken = [rota.take(0.3)[0] for _ in range(130)]
+def test_start_outside_the_space_wins_and_is_kept_by_an_extension_that_does_not_name_it():
+    world, instances = Journalled(OTHER, lambda point, _: 1 if point else 0.2, 0.2, 0), make_instances(24)
+    assert run_study(world, instances, Budget(None, 50), 0, starts=Starts(["--other"])).policy == "--other"
+    assert run_study(world, instances, Budget(None, 100), 0).policy == "--other"
+
+
+def test_earlier_winner_whose_many_changes_pay_only_together_is_kept():
+    winner = {f"x{n}": int(n < 15) for n in range(20)}
+    for seed in range(4):
+        world = World(SPACE, lambda point, _: 0.5 if point == winner else 1, 0.2, seed)
+        outcome = run_study(
+            world, make_instances(24), Budget(None, 80), seed, starts=Starts([SPACE.render(winner)])
+        )
+        assert world.point_of(outcome.policy) == winner
+
+
+@pytest.mark.parametrize("objective", ["geomean", "par10"])
+def test_extension_that_leaves_no_room_for_a_race_keeps_what_screening_found(objective):
+    world, instances = Journalled(SPACE, cost, 0.1, 0), make_instances(24)
+    first = run_study(world, instances, Budget(None, 35), 0, objective=objective)
+    again = run_study(world, instances, Budget(first.trials, None), 0, objective=objective)
+    assert again.verdict == "improved" and again.speedup > 0.7 * first.speedup
+
+
+def test_races_after_screening_are_replayed_without_new_runs():
+    world, instances = Journalled(SPACE, cost, 0.3, 0), make_instances(24)
+    first = run_study(world, instances, Budget(None, 300), 0)
+    raced = sum(run.phase == "race" for run in world.table.runs)
+    run_study(world, instances, Budget(first.trials, None), 0)
+    assert len(world.records["screened"]) == 1
+    assert sum(run.phase == "race" for run in world.table.runs) == raced
+
+
+def test_switch_of_policies_that_proved_unsound_is_not_in_the_best_guess():
+    world = Journalled(SPACE, cost, 0.1, 0)
+    assert world.point_of(screen(world, 30).ranking[0])["x9"]
+    world.table.unsound.update(
+        {run.policy: run for run in world.table.runs if world.point_of(run.policy)["x9"]}
+    )
+    assert not world.point_of(screen(world, 30).ranking[0])["x9"]
+
+
+def test_trivial_and_unsolved_instances_are_passed_over_and_expensive_ones_used_less():
+    scheduler = InstanceScheduler(6, OBJECTIVE)
+    scheduler.expected, scheduler.solved = dict(enumerate([1, 1, 1, 4, 0.001, 30])), set(range(5))
+    scheduler.runs.update(range(6))
+    taken = [scheduler.next_run(0.3)[0] for _ in range(130)]
     assert [taken.count(number) for number in range(6)] == pytest.approx([40, 40, 40, 10, 0, 0], abs=1)

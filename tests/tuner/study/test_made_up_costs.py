@@ -1,6 +1,7 @@
 """Whole studies on made-up costs, where the truth is known. `studies/race_honesty.py` runs many more."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 from statistics import fmean
 
@@ -245,3 +246,27 @@ def test_brittle_policy_that_lost_a_short_race_does_not_win_a_short_validation()
 @pytest.mark.parametrize(("seconds", "cut"), [(2, False), (6, True)])
 def test_formulas_are_cut_only_if_the_time_affords_under_a_hundred_whole_runs(seconds, cut):
     assert (hard_study(seconds).subproblems is not None) == cut
+
+
+@pytest.mark.parametrize("workers", [1, 2, 8, 64])
+def test_formulas_that_would_reach_the_cutoff_are_cut_however_many_workers_there_are(workers):
+    world = World(MODES, lambda _, each: [40, 2, 0.5][len(each.cube)], 0.03, 0, workers)
+    world.stream = partial(takewhile_in_phases, world.stream, ("survey", "cut", "probe"))
+    run_study(world, make_instances(24), Budget(None, 600), 0, subproblems="auto")
+    assert any(run.phase == "cut" for run in world.table.runs)
+
+
+def takewhile_in_phases(stream, phases, groups, late=bool):
+    """The later phases would make thousands of runs."""
+    return stream(takewhile(lambda group: group[0].phase in phases, groups), late)
+
+
+def test_formula_that_only_a_start_solves_stays_in_a_search_with_a_short_probe():
+    space = make_space({"fast": {"choices": [0, 1], "default": 0}}, {"fast": {"fast": 1}})
+    instances = make_instances(8)
+    for hard in instances[:3]:
+        world = World(
+            space, lambda point, each, hard=hard: 99 if each == hard and not point["fast"] else 1, 0.03, 0
+        )
+        outcome = run_study(world, instances, Budget(None, 60), 0, make_instances(6, "test"))
+        assert not any("unsolved" in note for note in outcome.notes)
