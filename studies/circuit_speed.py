@@ -7,11 +7,10 @@ import pandas as pd
 
 from solver.compiling.startup import load_kernel
 from studies.circuits import Circuit, add_circuit_options, find_circuits
-from studies.common import geomean, output_folder, plain_copy, program, publish
+from studies.common import FLOOR, geomean, output_folder, plain_copy, program, publish
 from studies.ledger import Ledger, Record, add_ledger_options
 from studies.timed_runs import time_ours, time_peer
 
-FLOOR = 0.05  # seconds; a shorter run is charged this much, so that trivial formulas count as ties
 SLOW = 1  # seconds
 
 

@@ -10,7 +10,6 @@ import re
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain, zip_longest
 from pathlib import Path
 
 from solver import Formula
@@ -18,6 +17,7 @@ from solver.io.dimacs import write_dimacs
 from studies.common import output_folder
 from tuner.families.synthetic.equivalence import encode
 from tuner.support.files import replacing, write_text
+from tuner.support.sequences import interleave
 
 PROFILED = ("eijks713", "eijkbs1512", "cal86")  # looked at first, because Kissat won on them
 MIN_BYTES = 1000  # a smaller file is a circuit that unrolling reduced to a constant
@@ -75,8 +75,7 @@ def find_circuits(folders: Iterable[str], per_group: int, *, development: bool |
                 is_development(circuit.design),
             ):
                 groups.setdefault(circuit.group, []).append(circuit)
-    drawn = [sorted(group, key=_lot)[:per_group] for group in groups.values()]
-    return [circuit for circuit in chain(*zip_longest(*drawn)) if circuit]
+    return interleave(sorted(group, key=_lot)[:per_group] for group in groups.values())
 
 
 def add_design_option(parser: argparse.ArgumentParser) -> None:

@@ -23,6 +23,7 @@ from tuner.support.files import csv_text, replacing, write_text
 SHARED = Path(os.environ.get("BENCHMARK_FAMILIES") or Path(__file__).resolve().parents[2] / "shared/families")
 INDUSTRIAL = ("manol-pipe", "biere-bmc", "ibm-bmc", "competition")
 GRACE_SECONDS = 2.0
+FLOOR = 0.05  # seconds; a shorter run is charged this much, so that trivial formulas count as ties
 
 
 def output_folder(study: str) -> Path:

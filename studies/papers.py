@@ -9,7 +9,6 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +22,7 @@ from tuner.families.instance import Instance
 from tuner.families.loading import load_family
 from tuner.families.split import split_family
 from tuner.support.files import replacing
+from tuner.support.sequences import interleave
 from tuner.targets.builtin import BuiltIn
 
 COLUMNS = ["name", "group", "runs", "solved", "par2", "conflicts", "speedup", "speedup_low", "speedup_high"]
@@ -108,7 +108,7 @@ def experiment(script: str, description: str | None, instances: int, first_share
     for family in options.family or (() if options.circuits else ("velev-pipe", "velev-pipe-bug")):
         split = split_family(load_family(family), None, seed=0)
         families.append(list(dict.fromkeys(split.test + split.train))[: options.instances])
-    chosen = [instance for instance in chain(*zip_longest(*families)) if instance]
+    chosen = interleave(families)
     circuits = find_circuits(options.circuits or (), options.instances, development=None)
     if circuits and options.within:
         circuits = _solved_within(circuits, options.within, options.jobs or 1)

@@ -4,19 +4,18 @@ It reads the runs of `shipped_selector`, and makes them first if they are not th
 """
 
 import argparse
-from itertools import chain, zip_longest
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from studies._selector_runs import Contest, Learned, family_policies, models_without
-from studies.common import output_folder, publish
+from studies.common import FLOOR, output_folder, publish
 from studies.ledger import Ledger, Record, add_ledger_options
 from studies.shipped_selector import CUTOFF, add_training_options, train_shipped
-from studies.tick_runs import FLOOR
 from tuner.evaluation.speedup import SECONDS_FLOOR
 from tuner.families.instance import Instance
+from tuner.support.sequences import interleave
 
 RESAMPLES = 1000
 KNOWN = ["safe", "best fixed", "family's", "once", "dynamic", "bandit"]
@@ -98,7 +97,7 @@ def main() -> None:
         }
 
     columns = [[(family, each) for each in held_out[family][: options.formulas]] for family in own]
-    rows = ledger.complete(score, [each for each in chain(*zip_longest(*columns)) if each], options.jobs)
+    rows = ledger.complete(score, interleave(columns), options.jobs)
     runs = pd.DataFrame(rows).set_index(["family", "formula"])
     runs = runs[runs[["default", *KNOWN, *LEFT_OUT]].min(axis=1) < 2 * CUTOFF]
     runs.to_csv(folder / "costs.csv")

@@ -72,26 +72,24 @@ def _circuit_families(folders: Sequence[str]) -> dict[str, Sides]:
     """Of each design, the smallest formula that is not too easy for `default`."""
     runs, sides = TickRuns(CUTOFF, SEED, JOBS, math.inf), dict[str, Sides]()
 
-    def smallest(depths: list[Circuit]) -> list[tuple[str, Instance]]:
-        found = next((each for each in depths if not runs.is_too_easy(each)), None)
-        return (
-            [(found.group, replace(load_family(found.path).instances[0], group=found.design))]
-            if found
-            else []
-        )
+    def smallest(depths: list[Circuit]) -> Circuit | None:
+        return next((each for each in depths if not runs.is_too_easy(each)), None)
 
     for side, development in enumerate((True, False)):
-        designs: dict[str, list[Circuit]] = {}
-        for circuit in find_circuits(folders, 1000, development=development):
-            designs.setdefault(circuit.design, []).append(circuit)
-        ordered = [sorted(each, key=lambda circuit: circuit.path.stat().st_size) for each in designs.values()]
-        for group, instance in (
-            each for found in runs.ledger.complete(smallest, ordered, JOBS) for each in found
-        ):
-            known = sides.setdefault(group, ([], []))
+        for circuit in filter(None, runs.ledger.complete(smallest, _by_design(folders, development), JOBS)):
+            instance = replace(load_family(circuit.path).instances[0], group=circuit.design)
+            known = sides.setdefault(circuit.group, ([], []))
             if all(instance.digest != other.digest for other in (*known[0], *known[1])):
                 known[side].append(instance)
     return sides
+
+
+def _by_design(folders: Sequence[str], development: bool) -> list[list[Circuit]]:
+    """Each design's formulas, the smallest first."""
+    designs: dict[str, list[Circuit]] = {}
+    for circuit in find_circuits(folders, 1000, development=development):
+        designs.setdefault(circuit.design, []).append(circuit)
+    return [sorted(each, key=lambda circuit: circuit.path.stat().st_size) for each in designs.values()]
 
 
 def main() -> None:

@@ -11,10 +11,9 @@ from solver.compiling.startup import load_kernel
 from solver.problem import Problem, prepare
 from solver.search import TICKS_PER_SECOND, Search
 from studies.circuits import Circuit
-from studies.common import geomean, output_folder
+from studies.common import FLOOR, geomean, output_folder
 from studies.ledger import Ledger, Record
 
-FLOOR = 0.05  # seconds; a shorter run is charged this much, since reading its formula took as long
 TOO_EASY = 0.2  # seconds under `default`, on a seed that is used for nothing else
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 
 import pandas as pd
 
@@ -24,6 +24,7 @@ from tuner.store.study import Study
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.support.seeds import fingerprint
+from tuner.support.sequences import interleave
 
 SURVEY, CUTTING, BASELINE = "Surveying the formulas", "Cutting sub-problems", "Running the baseline"
 SCREENING, PORTFOLIO = "Trying every policy", "Running the portfolio"
@@ -128,7 +129,7 @@ class Gathering:
         sides = (
             [each for each in shuffled if (each.digest in setup.untouched) == side] for side in (True, False)
         )
-        return [each for each in chain(*zip_longest(*sides)) if each]
+        return interleave(sides)
 
     def _pairs(self, instances: Sequence[Instance]) -> list[Pair]:
         """The pairs to run on. The studies' runs on them are copied into the training's table."""

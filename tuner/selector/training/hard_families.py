@@ -5,7 +5,7 @@ Only the costs come from sub-problems. The features are the whole formula's, as 
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import islice
 
 from solver.search import TICKS_PER_SECOND
 from tuner.evaluation.pairs import Pair, repetitions
@@ -14,6 +14,7 @@ from tuner.racing.constants import MIN_SUBPROBLEM_SECONDS, WORTH_CUTTING
 from tuner.runs.run import Request
 from tuner.selector.training.experiments import CAP_FACTOR, Stream
 from tuner.study.subproblems import Pool
+from tuner.support.sequences import interleave
 from tuner.targets import cutting
 
 SURVEYED = 3  # formulas of a family that decide whether it is hard
@@ -68,5 +69,4 @@ def cut_families(
 
 
 def _in_turns(pairs: Mapping[str, Iterable[Pair]]) -> list[tuple[str, Pair]]:
-    columns = [[(family, pair) for pair in each] for family, each in pairs.items()]
-    return [turn for turn in chain(*zip_longest(*columns)) if turn]
+    return interleave([(family, pair) for pair in each] for family, each in pairs.items())
