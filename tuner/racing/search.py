@@ -44,6 +44,7 @@ class SearchResult:
     hopeless: list[str]  # digests of the instances that the races gave up on
     noise: float
     race_length: int  # 0 if there were no races
+    start_knows_family: bool = False  # whether one came from a selector that was trained on this family
 
     @property
     def trials(self) -> int:

@@ -2,13 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from tuner.families.instance import Instance
-from tuner.selector.api import Selector
+from tuner.selector.api import SHIPPED
+from tuner.selector.features.static import static_features
+from tuner.selector.storage import read_model
 from tuner.targets.target import Target
 
 MAX_STARTS = 3
 SAMPLE = 5  # formulas
+SAME_FORMULA = 1e-3  # a smaller distance between features comes from their rounding in the file
 MAX_LITERALS = 3_000_000  # in the whole sample: a few seconds of reading and measuring
 
 
@@ -21,9 +25,20 @@ def predicted_starts(instances: Sequence[Instance], target: Target) -> list[str]
     sample = _sample(instances) if target.is_builtin else []
     if not sample:
         return []
-    selector = Selector.load()
-    votes = Counter(str(selector.predict(each.read())) for each in sample)
+    model = read_model(SHIPPED)
+    votes = Counter(str(model.predict(_features(each)).policy) for each in sample)
     return [policy for policy, _ in votes.most_common(MAX_STARTS)]
+
+
+def trained_on_some(instances: Sequence[Instance]) -> bool:
+    """Whether the shipped selector's training had any of that same sample."""
+    model = read_model(SHIPPED)
+    return any(model.nearest(_features(each))[1] < SAME_FORMULA for each in _sample(instances))
+
+
+@lru_cache(SAMPLE)
+def _features(instance: Instance) -> dict[str, float]:
+    return static_features(instance.read())
 
 
 def _sample(instances: Sequence[Instance]) -> list[Instance]:

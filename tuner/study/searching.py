@@ -1,7 +1,7 @@
 """A study's search: screening, where the budget is one of time, and then races, if that leaves time for them."""
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from tuner.racing.constants import GUESS_MARGINS, MIN_PAR_COVERAGE, SCREENING_RUNS
 from tuner.racing.intensifier import Intensifier
@@ -16,17 +16,25 @@ OnWhole = dict[str, tuple[float, int]]
 
 
 def run_search(context: Context, plan: StudyPlan) -> SearchResult:
+    setup, train = context.setup, plan.split.train
+    predicted = (
+        [] if plan.anchor else list(filter(setup.space.locate, setup.predict_starts(train, setup.target)))
+    )
+    new = set(predicted) - {setup.baseline, *setup.presets}
+    return replace(
+        _search(context, plan, predicted), start_knows_family=bool(new) and setup.selector_has_met(train)
+    )
+
+
+def _search(context: Context, plan: StudyPlan, predicted: list[str]) -> SearchResult:
     setup, anchor, study = context.setup, plan.anchor, context.study
     on_whole = (
         {policy: (score, anchor.runs[policy]) for policy, score in anchor.scores.items()} if anchor else {}
     )
-    predicted = [] if anchor else setup.predict_starts(plan.split.train, setup.target)
     earlier = [
         record["policy"] for record in screened_trials(study) if record["start"]
     ]  # --start may have changed
-    starts = list(
-        dict.fromkeys([*context.own_starts, *filter(setup.space.locate, predicted), *setup.presets, *earlier])
-    )
+    starts = list(dict.fromkeys([*context.own_starts, *predicted, *setup.presets, *earlier]))
     avoided = anchor.avoided(setup.space) if anchor else None
     proposer = Proposer(setup.space, setup.seed, avoided, [setup.baseline, *starts, *on_whole])
     if not _begins_by_screening(context, plan):

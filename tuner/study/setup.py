@@ -40,6 +40,8 @@ class Setup:
     starts: Starts = field(default_factory=Starts)
     # Further starts for these training formulas. The selector, which lies above this package, provides them.
     predict_starts: Callable[[Sequence[Instance], Target], list[str]] = lambda instances, target: []
+    # Whether that selector was trained on some of these formulas.
+    selector_has_met: Callable[[Sequence[Instance]], bool] = lambda instances: False
     solver_arguments: Sequence[str] = ()  # what `tune compare` needs to run the same solver in the same way
     asked: Mapping[str, str] = field(default_factory=dict)  # how the command named the space and the baseline
 

@@ -207,6 +207,11 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
         )
     if findings.leaked:
         yield f"The figure may be too high: a start was tuned on {len(findings.leaked)} of the held-out formulas."
+    if findings.search and findings.search.start_knows_family:
+        yield (
+            "The figure may be too high: a start came from the shipped selector, which was trained on formulas "
+            "of this family, perhaps on held-out ones too."
+        )
     if looks:
         yield f"The held-out instances have now been used for {looks + 1} verdicts; each is one more chance of a fluke."
 

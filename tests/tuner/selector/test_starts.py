@@ -4,7 +4,7 @@ from scripted import Scripted
 
 from tuner import Selector
 from tuner.families.loading import load_family
-from tuner.selector.starts import MAX_LITERALS, predicted_starts
+from tuner.selector.starts import MAX_LITERALS, predicted_starts, trained_on_some
 from tuner.targets.builtin import BuiltIn
 
 
@@ -21,3 +21,8 @@ def test_large_formulas_are_not_read_and_another_solver_gets_no_starts(family, t
     assert len(predicted_starts([large, small], BuiltIn())) == 1
     assert predicted_starts([large], BuiltIn()) == predicted_starts([], BuiltIn()) == []
     assert predicted_starts([small], Scripted()) == []
+
+
+def test_selector_knows_the_formulas_of_its_training_and_no_others(family):
+    assert trained_on_some(load_family("parity").instances)
+    assert not trained_on_some(load_family(family).instances)

@@ -270,3 +270,19 @@ def test_formula_that_only_a_start_solves_stays_in_a_search_with_a_short_probe()
         )
         outcome = run_study(world, instances, Budget(None, 60), 0, make_instances(6, "test"))
         assert not any("unsolved" in note for note in outcome.notes)
+
+
+@pytest.mark.parametrize(
+    ("predicted", "met", "noted"), [("lasting", True, 1), ("lasting", False, 0), ("plain", True, 0)]
+)
+def test_start_from_a_selector_that_was_trained_on_the_family_is_noted(predicted, met, noted):
+    world = World(MODES, lambda point, _: 1 / (1 + (point["mode"] != "plain")), 0.1, 0)
+    outcome = run_study(
+        world,
+        make_instances(18),
+        Budget(2, None),
+        0,
+        predict_starts=lambda *_: [MODES.render({"mode": predicted})],
+        selector_has_met=lambda _: met,
+    )
+    assert sum("shipped selector" in note for note in outcome.notes) == noted
