@@ -45,7 +45,10 @@ def winner_on(tier: str, seconds: float, options: argparse.Namespace) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hard", help="a folder of hard formulas")
-    parser.add_argument("--tier", nargs=2, action="append", required=True, metavar=("FOLDER", "SECONDS"))
+    parser.add_argument("--tier", nargs=2, action="append", default=[], metavar=("FOLDER", "SECONDS"))
+    parser.add_argument(
+        "--policy", action="append", default=[], help="a winner found elsewhere, to score too"
+    )
     parser.add_argument("--solver", default="builtin", choices=["builtin", "kissat", "cadical"])
     parser.add_argument("--formulas", type=int, default=6, help="hard ones to score on")
     parser.add_argument("--limit", type=float, default=300, help="seconds for one run")
@@ -56,6 +59,7 @@ def main() -> None:
     load_kernel()
     policies = {"defaults": "default" if builtin else ""}
     policies |= {tier: winner_on(tier, float(seconds), options) for tier, seconds in options.tier}
+    policies |= {policy: policy for policy in options.policy}
     ledger = Ledger(folder / "runs.jsonl", options.minutes)
 
     def run(path: Path, policy: str) -> Record:
