@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from search_spaces.space import Point
@@ -170,7 +170,12 @@ def _on_whole_formulas(
         else CLIMBING_BLOCK,
     )
     count = None if plan.is_timed(search) else WHOLE_PAIRS
-    return validation.run(islice(pairs, count), len(plan.easier), context.past(plan.deadlines.climb))
+    ranking = validation.run(islice(pairs, count), len(plan.easier), context.past(plan.deadlines.climb))
+    if not anchor or not ranking.measured or anchor[0] in context.runner.table.unsound:
+        return ranking
+    # However far ahead it was on sub-problems, a finalist that trails the anchor here has lost its lead.
+    behind = {policy for policy, cost in ranking.measured.items() if cost > ranking.measured[anchor[0]]}
+    return replace(ranking, scores=dict(sorted(ranking.scores.items(), key=lambda each: each[0] in behind)))
 
 
 def _pruned(context: Context, plan: StudyPlan, search: SearchResult, winner: str) -> str:

@@ -286,3 +286,14 @@ def test_start_from_a_selector_that_was_trained_on_the_family_is_noted(predicted
         selector_has_met=lambda _: met,
     )
     assert sum("shipped selector" in note for note in outcome.notes) == noted
+
+
+def test_finalist_that_trails_its_start_on_whole_formulas_does_not_win_by_its_lead_on_sub_problems():
+    switch = {"choices": [0, 1], "default": 0}
+
+    def cost(point, instance):
+        gain = (1 + point["good"]) * (1 if not point["x"] else 4 if instance.cube else 0.9)
+        return [5, 0.5, 0.1][len(instance.cube)] / gain
+
+    world = World(make_space({"good": switch, "x": switch}, {"good": {"good": 1}}), cost, 0.01, 0)
+    assert run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="on").policy == "--good=1"
