@@ -115,18 +115,16 @@ def enlarge(context: Context, small: Sequence[Instance], seconds: float, late: C
 def _find(
     context: Context, pairs: Sequence[Pair], seconds: float, late: Callable[[], bool]
 ) -> list[Instance]:
-    size = seconds * TICKS_PER_SECOND
-    groups = (
-        [
-            Request(
-                cutting.cutting_task(pair.instance.cube), pair.instance.whole, pair.seed, size, cutting.PHASE
-            )
-        ]
+    """When time runs out, every cube that was found counts, even if a slow formula before it held up the rest."""
+    size, runner = seconds * TICKS_PER_SECOND, context.runner
+    requests = [
+        Request(cutting.cutting_task(pair.instance.cube), pair.instance.whole, pair.seed, size, cutting.PHASE)
         for pair in pairs
-    )
-    cubes = (cutting.cube_in(run.detail) for [run] in context.runner.stream(groups, late))
+    ]
+    runs = [run for [run] in runner.stream(([request] for request in requests), late)]
+    at_hand = [*runs, *map(runner.table.find, requests[len(runs) :])]
     return [
-        pair.instance.whole.restricted(cube)
-        for cube, pair in zip(cubes, pairs, strict=False)
-        if cube is not None
+        request.instance.restricted(cube)
+        for request, run in zip(requests, at_hand, strict=True)
+        if run and (cube := cutting.cube_in(run.detail)) is not None
     ]

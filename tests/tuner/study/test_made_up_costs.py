@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
+from itertools import chain, takewhile
 from statistics import fmean
 
 import pytest
@@ -297,3 +297,24 @@ def test_finalist_that_trails_its_start_on_whole_formulas_does_not_win_by_its_le
 
     world = World(make_space({"good": switch, "x": switch}, {"good": {"good": 1}}), cost, 0.01, 0)
     assert run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="on").policy == "--good=1"
+
+
+class HeldUp(World):
+    """In each round of cutting, the first formula outlasts the time, while the other worker cuts the rest."""
+
+    def stream(self, groups, late=bool):
+        groups = iter(groups)
+        for first in groups:
+            if first[0].phase != "cut":
+                return super().stream(chain([first], groups), late)
+            for [request] in groups:
+                self.submit(request)
+        return iter(())
+
+
+def test_formula_that_is_slow_to_cut_does_not_cost_the_study_its_other_sub_problems():
+    world = HeldUp(
+        MODES, lambda point, each: (0.1 if each.cube else 1e6) / (1 + (point["mode"] != "plain")), 0.1, 0
+    )
+    outcome = run_study(world, make_instances(24), Budget(None, 100), 0, subproblems="auto")
+    assert outcome.candidate.basis == "subproblems" and outcome.candidate.speedup_low > 1
