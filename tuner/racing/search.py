@@ -15,7 +15,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from search_spaces.space import Point, Space
-from tuner.racing.constants import RAMP_TRIALS, SCREENING_PATIENCE
+from tuner.racing.constants import DEFAULT_BATCH, RAMP_TRIALS, SCREENING_PATIENCE
 from tuner.racing.effects import LogCosts, observations
 from tuner.racing.intensifier import Intensifier
 from tuner.racing.proposer import Proposer
@@ -136,7 +136,7 @@ class Search:
                 if (
                     number >= trials
                     or (late() and number not in self._recorded)
-                    or not (trial := self._start(number))
+                    or not (trial := self._start(number, batch))
                 ):
                     break
                 running.append(trial)
@@ -162,10 +162,14 @@ class Search:
         """Few at first: the lead changes often then, and a race against an old leader is capped too high."""
         return min(batch, math.ceil(max(batch / 4, 2) * (1 + self.trials / RAMP_TRIALS)))
 
-    def _start(self, number: int) -> _Trial | None:
+    def _start(self, number: int, batch: int) -> _Trial | None:
         if (proposed := self._recorded.get(number)) is None:
             if (proposed := self._propose(number)) is None:
                 return None
+            if (
+                batch > DEFAULT_BATCH
+            ):  # many workers would idle while brief races wait to be settled behind a long one
+                proposed["brief"] = False
             self._study.record("trial", proposed)
         policy, steps = proposed["policy"], None
         if policy not in self._points:

@@ -40,3 +40,13 @@ def test_start_whose_race_was_cut_short_is_scored_on_its_finished_blocks_but_doe
 @pytest.mark.parametrize("runs", [0, 3, 6, 10])
 def test_race_cut_short_before_a_block_was_finished_shows_nothing(runs):
     assert search_with(runs).ranking == [""]
+
+
+@pytest.mark.parametrize(("batch", "some_brief"), [(8, True), (32, False)])
+def test_no_race_is_brief_where_many_go_on_at_once(batch, some_brief):
+    space, recorded = make_space({f"x{n}": {"choices": [0, 1], "default": 0} for n in range(9)}), []
+    world = World(space, lambda *_: 1, 0.1, 0)
+    world.record = lambda _, data: recorded.append(data)
+    intensifier = Intensifier("", make_instances(16), Objective("geomean", 100, 0), 1.0, 0)
+    Search(space, [], intensifier, world, world, Proposer(space, 0)).run(12, batch, bool)
+    assert any(trial["brief"] for trial in recorded) == some_brief
