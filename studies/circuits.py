@@ -88,6 +88,7 @@ def add_design_option(parser: argparse.ArgumentParser) -> None:
 
 def write_sides(group: str, folder: Path) -> tuple[Path, Path]:
     """Two lists in this folder: of the group's development formulas, and of its held-out ones."""
+    folder.mkdir(parents=True, exist_ok=True)
     lists = folder / f"{Path(group).name}-development.txt", folder / f"{Path(group).name}-held-out.txt"
     for path, development in zip(lists, (True, False), strict=True):
         circuits = find_circuits([group], sys.maxsize, development=development)

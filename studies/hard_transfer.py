@@ -8,7 +8,6 @@ import argparse
 import json
 import shlex
 import shutil
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +15,7 @@ import pandas as pd
 import tuner
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
-from studies.circuits import Circuit, find_circuits
+from studies.circuits import Circuit, find_circuits, write_sides
 from studies.common import geomean, output_folder, program, publish
 from studies.ledger import Ledger, Record, add_ledger_options
 from studies.timed_runs import time_ours, time_peer
@@ -29,8 +28,7 @@ def winner_on(tier: str, seconds: float, options: argparse.Namespace) -> str:
     out = output_folder(__file__) / "-".join(setting)
     if not (found := out / "winner.json").exists():
         shutil.rmtree(out, ignore_errors=True)  # a resumed study would have had more time
-        circuits = find_circuits([tier], sys.maxsize, development=True)
-        write_text(family := out.with_suffix(".txt"), "".join(f"{each.path}\n" for each in circuits))
+        family, _ = write_sides(tier, out.with_suffix(".lists"))
         outcome = tuner.tune(
             family, solver=options.solver, time=seconds, jobs=options.jobs, seed=options.seed, out=out
         )

@@ -30,7 +30,6 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
         shutil.rmtree(out, ignore_errors=True)  # a resumed study would have had more time
         given = {"family": family, "seed": seed, "time": options.time, "jobs": options.jobs, "out": out}
         if options.by_design:
-            out.parent.mkdir(parents=True, exist_ok=True)
             given["family"], given["test"] = write_sides(family, out.parent)
         flags = [f"--{key}={value}" for key, value in given.items()]
         command, started = (

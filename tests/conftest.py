@@ -45,7 +45,7 @@ def warm_kernel():
 @pytest.fixture
 def short_races(monkeypatch):
     """These formulas are so cheap that races would otherwise be hundreds of runs long."""
-    monkeypatch.setattr("tuner.racing.intensifier.MAX_FIRST_BLOCK", 4)
+    monkeypatch.setattr("tuner.racing.race.MAX_FIRST_BLOCK", 4)
 
 
 @pytest.fixture

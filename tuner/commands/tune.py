@@ -20,13 +20,11 @@ def tune_with(options: StudyOptions, progress: Progress, clock: Clock) -> Outcom
     # These imports are slow. They come after the checks of the input, and before the time is shared out.
     from tuner.report import study as report
     from tuner.runs.workers import WorkerOptions
-    from tuner.selector.starts import predicted_starts, trained_on_some
+    from tuner.selector.starts import predicted_starts
     from tuner.study.finding import find_study
     from tuner.study.job import run_study
 
-    folder, setup = find_study(
-        replace(setup, predict_starts=predicted_starts, selector_has_met=trained_on_some), options
-    )
+    folder, setup = find_study(replace(setup, predict_starts=predicted_starts), options)
     budget = Budget(options.trials, options.time or (None if options.trials else DEFAULT_TIME))
     outcome = run_study(
         setup, budget, folder, clock, progress, WorkerOptions(options.jobs, options.scheduler)

@@ -27,9 +27,8 @@ ENOUGH_WHOLE_RUNS = 100
 # Another solver reads and preprocesses the whole formula for each sub-problem. So cutting saves little where a whole
 # run takes under so many seconds.
 SHORT_PROGRAM_SECONDS = 3.0
-MAX_UNCUT_SHARE = (
-    1 / 30
-)  # of --time: a formula that takes longer is cut in any case, as it would be near the cutoff
+# Of --time: a formula that takes longer is cut in any case, as it would be near the cutoff.
+MAX_UNCUT_SHARE = 1 / 30
 SUBPROBLEMS = 16  # to search on: as many as a long race has runs, so that no policy wins by suiting a few
 CUTTING_SHARE = 0.15  # of --time, at most
 SUBPROBLEM_CUTOFF = 15  # times the wanted size; on other seeds and solvers the cost strays far from that size
@@ -83,14 +82,11 @@ MIN_PAR_COVERAGE = 10
 RUNS_PER_START = 2
 FIRST_SCREENED, RUNS_PER_INSTANCE = 4, 5  # instances at first; and the runs after which one more is added
 NEW_INSTANCE_CAP = 5  # times the usual cost; an instance that takes longer is too expensive to screen on
-REFITS = 25  # the model is fitted again when the runs have grown by one part in so many
 # In log cost: what a change must be estimated to gain. The best guess under each margin is a finalist.
 GUESS_MARGINS = (0.03, 0.08)
-# In place of FINALISTS and PRIOR_PAIRS, where no race followed.
-SCREENED_FINALISTS, SCREENED_PRIOR_PAIRS = 3, 8
-MAX_OVERSHOOT = (
-    2  # an unsolved run counts as at most this many caps; a timeout's penalty would swamp the other runs
-)
+SCREENED_FINALISTS = 3  # in place of FINALISTS, where no race followed
+# An unsolved run counts as at most this many caps; a timeout's penalty would swamp the other runs.
+MAX_OVERSHOOT = 2
 WORKERS_PER_BLOCK = 8  # with more, a trial is longer than MIN_BLOCK_SECONDS in proportion
 
 # ---- Races
@@ -107,10 +103,8 @@ MIN_RACE_LENGTH, RACE_GROWTH = 6, 2.0
 PAR_COVERAGE = 40
 # They are fewer where --time would not afford so many full races: the baseline's own runs would use it up.
 MIN_FULL_RACES = 10
-MIN_NOISE_STRETCH, MAX_NOISE_STRETCH = (
-    0.6,
-    3,
-)  # races are shorter or longer by this, as runs are steady or noisy
+# Races are shorter or longer by this, as runs are steady or noisy.
+MIN_NOISE_STRETCH, MAX_NOISE_STRETCH = 0.6, 3
 MIN_BLOCK_SECONDS = 0.1  # a shorter first block would cost less than proposing the next trial
 MAX_FIRST_BLOCK = 48  # runs, however cheap they are
 NOISY = 0.6  # above this noise, one run is too little to drop a challenger on
@@ -166,10 +160,11 @@ PRIOR_FREEDOM, PRIOR_ROUNDS = 2, 4  # degrees of freedom of the effects' prior, 
 # Of the prior's variances in the first round. From narrow ones, a large effect is found slowly.
 FIRST_WIDENING = 9
 NOISE_PRIOR_RUNS = 8  # USUAL_NOISE counts as so many runs in the estimate of the noise
-UNSOUND_PENALTY = (
-    1.5  # on every run of a policy that gave a wrong result: more than such a fault usually saves
-)
+INSTANCE_PRIOR_RUNS = 4  # that estimate counts as so many runs in each instance's own
+# On every run of a policy that gave a wrong result: more than such a fault usually saves.
+UNSOUND_PENALTY = 1.5
 INTERACTION_DEVIATION = 0.08  # in log cost: how far a policy may be from the sum of its parameters' effects
+REFITS = 25  # it is fitted again when the runs, or the races, have grown by one part in so many
 KNOTS = 5  # points along a range at which its effect is estimated; between them it is interpolated
 
 # ---- Validation and pruning
@@ -180,7 +175,9 @@ CLIMBING_BLOCK = 2  # the same on whole formulas, where time must be left to rep
 # On the noise that sets a cap: finalists are good, and a capped run may need repeating.
 VALIDATION_CAP_FACTOR = 1.5
 ELIMINATION_ERRORS = 1.5  # standard errors by which a finalist must trail to be dropped
-PRIOR_PAIRS = 4  # the ranking that the finalists came with counts as this many pairs
+# The ranking that the finalists came with counts as this many pairs. After a screening it rests on many runs, but
+# on real formulas only about half of the gain that its model expects shows again.
+PRIOR_PAIRS = 4
 # Or under PAR as this share of a race, if that is more: a few new runs miss most timeouts.
 PAR_PRIOR_SHARE = 0.5
 CLIMBING_PRIOR_PAIRS = 1.5  # the same against whole formulas, which a lead on sub-problems says little about

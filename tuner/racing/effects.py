@@ -9,6 +9,9 @@ steps of a start are not, and those of an earlier winner or of the space's first
 Most steps hardly matter and a few matter much, so the prior has heavy tails (Student's t, fitted by expectation
 maximisation). Drawing effects at random from the posterior (Thompson sampling) favours changes that have paid and
 changes that are untried.
+
+Instances differ widely in noise: a satisfiable one may be solved ten times sooner by luck. So each has its own
+variance, and the runs on a noisy one count for less.
 """
 
 import math
@@ -25,6 +28,7 @@ from tuner.racing.constants import (
     DRAW_SCALE,
     EXPECTED_LOSS,
     FIRST_WIDENING,
+    INSTANCE_PRIOR_RUNS,
     INTERACTION_DEVIATION,
     KNOTS,
     LARGE_STEP_DEVIATION,
@@ -40,9 +44,8 @@ from tuner.racing.constants import (
 Reals = NDArray[np.float64]
 LogCosts = Sequence[tuple[int, float]]  # for each run, a number for its instance and the log of its cost
 OUTSIDE = ""  # no parameter has this name
-WHOLE_FORMULAS = (
-    -1
-)  # in a search on sub-problems, the instance's number for the starts' scores on whole formulas
+# In a search on sub-problems, the instance's number for the starts' scores on whole formulas.
+WHOLE_FORMULAS = -1
 _BLAS = ThreadpoolController()  # kept to one thread: idle ones would spin on the cores that the runs need
 
 
@@ -67,11 +70,18 @@ def observations(
             point,
             scores[policy],
             noise / math.sqrt(max(len(runs), 1)),
-            [(number, value + UNSOUND_PENALTY) for number, value in runs] if policy in unsound else runs,
+            [(number, value + UNSOUND_PENALTY) for number, value in runs]
+            if policy in unsound
+            else list(runs),
         )
         for policy, runs in log_costs.items()
         if (point := locate(policy)) is not None
     ]
+
+
+def as_log_costs(scores: Mapping[str, tuple[float, int]]) -> dict[str, list[tuple[int, float]]]:
+    """Scores on whole formulas, each with the runs that it rests on, as so many runs on one further instance."""
+    return {policy: [(WHOLE_FORMULAS, score)] * runs for policy, (score, runs) in scores.items()}
 
 
 def outside(policy: str) -> Point:
@@ -116,18 +126,15 @@ class Effects:
             return
         with _BLAS.limit(limits=1):
             runs = _Runs(observations, np.array([self._row(each.point) for each in observations]), noise)
-            information, evidence = runs.normal_equations()
             variances = FIRST_WIDENING * variances
             for _ in range(PRIOR_ROUNDS):
+                information, evidence = runs.normal_equations()
                 self._covariance = np.linalg.inv(information + np.diag(1 / variances))
                 self.mean = self._covariance @ (evidence + self._prior_mean / variances)
                 squares = (self.mean - self._prior_mean) ** 2 + self._covariance.diagonal()
                 variances = (PRIOR_FREEDOM * self._prior_variances + squares) / (PRIOR_FREEDOM + 1)
-            self.difficulties, residuals = runs.left_over(self.mean)
-        freedom = len(residuals) - len(self.difficulties) - np.sum(information * self._covariance)
-        self.noise = math.sqrt(
-            (np.sum(residuals**2) + NOISE_PRIOR_RUNS * USUAL_NOISE**2) / (freedom + NOISE_PRIOR_RUNS)
-        )
+                self.difficulties, residuals = runs.left_over(self.mean)
+                self.noise = runs.measure_noise(residuals, float(np.sum(information * self._covariance)))
 
     def of(self, point: Point) -> float:
         """Its estimated log cost over that of the usual values."""
@@ -174,7 +181,8 @@ class _Runs:
         self._numbers, self._instances = np.unique(numbers.astype(int), return_inverse=True)
         self._inputs, self._policies = inputs, np.repeat(np.arange(len(observations)), lengths)
         # A policy's runs share whatever the sum of effects misses about it, so each further one tells less.
-        self._weights = np.repeat(1 / (noise**2 + lengths * INTERACTION_DEVIATION**2), lengths)
+        self._shared, self._noise = np.repeat(lengths * INTERACTION_DEVIATION**2, lengths), noise
+        self._weights = 1 / (noise**2 + self._shared)
 
     def normal_equations(self) -> tuple[Reals, Reals]:
         """Of weighted least squares, with the instances' difficulties solved for and substituted."""
@@ -194,6 +202,16 @@ class _Runs:
             self._instances, self._weights
         )
         return dict(zip(self._numbers.tolist(), means.tolist(), strict=True)), rest - means[self._instances]
+
+    def measure_noise(self, residuals: Reals, fitted: float) -> float:
+        """Over all the runs, given how many effects were `fitted` to them. Noisier instances then weigh less."""
+        squares, freedom = np.bincount(self._instances, residuals**2), np.bincount(self._instances) - 1.0
+        freedom *= 1 - fitted / max(freedom.sum(), 1)
+        pooled = (squares.sum() + NOISE_PRIOR_RUNS * USUAL_NOISE**2) / (freedom.sum() + NOISE_PRIOR_RUNS)
+        own = (squares + INSTANCE_PRIOR_RUNS * pooled) / (freedom + INSTANCE_PRIOR_RUNS)
+        # None weighs more for being steady: the policy must serve the others too.
+        self._weights = 1 / (self._noise**2 * np.maximum(own / pooled, 1)[self._instances] + self._shared)
+        return math.sqrt(pooled)
 
 
 def _origin(space: Space, name: str) -> Value:

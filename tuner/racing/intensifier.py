@@ -21,9 +21,7 @@ from tuner.families.instance import Instance
 from tuner.racing.constants import (
     LEAD_MARGIN,
     LUCK,
-    MAX_FIRST_BLOCK,
     MAX_NOISE_STRETCH,
-    MIN_BLOCK_SECONDS,
     MIN_BLOCKS,
     MIN_NOISE_STRETCH,
     MIN_RACE_LENGTH,
@@ -38,8 +36,8 @@ from tuner.racing.constants import (
     UNSOUND_SCORE,
     USUAL_NOISE,
 )
-from tuner.racing.effects import WHOLE_FORMULAS
-from tuner.racing.race import RaceResult, RaceTerms, expected_costs
+from tuner.racing.effects import LogCosts, as_log_costs
+from tuner.racing.race import RaceResult, RaceTerms, expected_costs, runs_per_block
 from tuner.support.seeds import derive
 
 
@@ -63,20 +61,22 @@ class Intensifier:
         seed: int,
         known: Mapping[str, tuple[float, int]] | None = None,
         coverage: int = PAR_COVERAGE,
+        screened: Mapping[str, LogCosts] | None = None,
     ) -> None:
         """`first` leads at the start, and `typical_seconds` is the length of one of its runs.
 
         `known` has scores from elsewhere, each with the runs that it rests on. Without it, `first` is the baseline.
-        Under PAR, a race has at least `coverage` instances.
+        Under PAR, a race has at least `coverage` instances. `screened` has the runs of a screening.
         """
         known = known or {first: (0.0, 0)}
         self.incumbent = Configuration(first)
         self.scores = {policy: score for policy, (score, _) in known.items()}  # of every policy so far
         self.runs = {policy: runs for policy, (_, runs) in known.items()}  # that each score rests on
-        # What `effects.py` learns from. Scores from elsewhere count as runs on one further instance.
-        self.log_costs: dict[str, list[tuple[int, float]]] = {
-            policy: [(WHOLE_FORMULAS, score)] * runs for policy, (score, runs) in known.items()
+        self._screened = {
+            policy: [(number, cost) for number, cost in runs] for policy, runs in (screened or {}).items()
         }
+        # What `effects.py` learns from.
+        self.log_costs = as_log_costs(known) | {policy: list(runs) for policy, runs in self._screened.items()}
         self._numbers = {instance: number for number, instance in enumerate(instances)}
         self._timeout_penalties: dict[str, float] = {}  # as in `RaceResult`
         self.noise = USUAL_NOISE
@@ -105,8 +105,7 @@ class Intensifier:
     def terms(self, number: int, is_start: bool = False) -> RaceTerms:
         """Races get longer as the study goes on and the gaps narrow, and the more so where runs are noisy."""
         run_seconds = self._typical_seconds * math.exp(self.score - self.scores[self._incumbents[0].policy])
-        cheap_block = min(MAX_FIRST_BLOCK, math.ceil(MIN_BLOCK_SECONDS / run_seconds))
-        block = max(cheap_block, 2 if self.noise > NOISY else 1)
+        block = max(runs_per_block(run_seconds), 2 if self.noise > NOISY else 1)
         stretch = min(max(self.noise / USUAL_NOISE, MIN_NOISE_STRETCH), MAX_NOISE_STRETCH)
         length = max(
             math.ceil((MIN_RACE_LENGTH + RACE_GROWTH * math.sqrt(number)) * stretch), MIN_BLOCKS * block
@@ -136,10 +135,8 @@ class Intensifier:
         self._add_runs(rival, result.incumbent_values)
         self._observe(result)
         self.scores[result.policy] = self.scores[rival.policy] + self._compare(result, rival)[0]
-        self.runs[result.policy], self._timeout_penalties[result.policy] = (
-            len(result.values),
-            result.timeout_penalty,
-        )
+        self.runs[result.policy] = len(result.values)
+        self._timeout_penalties[result.policy] = result.timeout_penalty
         if result.complete:
             self._challenge(result)
         self._restore_better_incumbent()
@@ -177,9 +174,10 @@ class Intensifier:
         ]
 
     def _note_costs(self, policy: str, values: Mapping[Pair, float]) -> None:
-        self.log_costs.setdefault(policy, []).extend(
-            (self._numbers[pair.instance], round(math.log(value), 4)) for pair, value in values.items()
-        )
+        """The screening has already taken in the probe's runs."""
+        runs = ((self._numbers[pair.instance], round(math.log(value), 4)) for pair, value in values.items())
+        known = self._screened.get(policy, ())
+        self.log_costs.setdefault(policy, []).extend(run for run in runs if run not in known)
 
     def _add_runs(self, configuration: Configuration, values: Mapping[Pair, float]) -> None:
         """Its score moves by as much as these runs move its costs on the instances that it had met."""

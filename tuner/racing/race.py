@@ -22,7 +22,16 @@ from statistics import median
 from tuner.evaluation.objective import Objective
 from tuner.evaluation.pairs import Pair
 from tuner.families.instance import Instance
-from tuner.racing.constants import CAP_DEVIATIONS, CAP_GROWTH, MAX_TIES, MIN_LOG_CAP, ORDER_BLUR, PATIENCE
+from tuner.racing.constants import (
+    CAP_DEVIATIONS,
+    CAP_GROWTH,
+    MAX_FIRST_BLOCK,
+    MAX_TIES,
+    MIN_BLOCK_SECONDS,
+    MIN_LOG_CAP,
+    ORDER_BLUR,
+    PATIENCE,
+)
 from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 
@@ -172,6 +181,11 @@ def expected_costs(values: Mapping[Pair, float], objective: Objective) -> dict[I
     for pair, value in values.items():
         grouped[pair.instance].append(value)
     return {instance: objective.mean(group) for instance, group in grouped.items()}
+
+
+def runs_per_block(run_seconds: float) -> int:
+    """One, unless the workers would end such runs faster than trials can be proposed."""
+    return min(max(math.ceil(MIN_BLOCK_SECONDS / run_seconds), 1), MAX_FIRST_BLOCK)
 
 
 def cap_for(expected: float, noise: float, objective: Objective) -> float:

@@ -22,18 +22,17 @@ from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
 from tuner.racing.constants import (
     GUESS_MARGINS,
-    MAX_FIRST_BLOCK,
     MAX_OVERSHOOT,
-    MIN_BLOCK_SECONDS,
     REFITS,
     RUNS_PER_START,
     UNSOUND_SCORE,
     USUAL_NOISE,
     WORKERS_PER_BLOCK,
 )
-from tuner.racing.effects import WHOLE_FORMULAS, observations, outside
+from tuner.racing.effects import WHOLE_FORMULAS, as_log_costs, observations, outside
 from tuner.racing.instance_scheduler import InstanceScheduler
 from tuner.racing.proposer import Proposer
+from tuner.racing.race import runs_per_block
 from tuner.racing.search import SearchResult
 from tuner.runs.run import Run
 from tuner.runs.runner import Runner
@@ -75,9 +74,7 @@ class Screening:
         self._points = {
             policy: space.locate(policy) or outside(policy) for policy in [baseline, *starts, *self._on_whole]
         }
-        self._costs = {
-            policy: [(WHOLE_FORMULAS, score)] * runs for policy, (score, runs) in self._on_whole.items()
-        }
+        self._costs = as_log_costs(self._on_whole)
         self._scheduler, self._noise = InstanceScheduler(len(instances), objective), USUAL_NOISE
         self._started: set[str] = set()
         self._settled: list[Record] = []
@@ -148,11 +145,10 @@ class Screening:
         return {"number": number, "point": point, "policy": policy, "runs": runs, "start": policy == start}
 
     def _block(self) -> int:
-        """Runs for one trial: one, unless the workers would end them faster than trials can be proposed."""
+        """Runs for one trial."""
         costs = self._scheduler.expected.values()
         seconds = statistics.fmean(costs) / self._runner.target.per_second if costs else math.inf
-        least = MIN_BLOCK_SECONDS * max(self._runner.workers.count / WORKERS_PER_BLOCK, 1)
-        return min(max(math.ceil(least / seconds), 1), MAX_FIRST_BLOCK)
+        return runs_per_block(seconds / max(self._runner.workers.count / WORKERS_PER_BLOCK, 1))
 
     def _settle(self, record: Record, runs: Sequence[Run]) -> None:
         for (number, _), run in zip(record["runs"], runs, strict=True):

@@ -15,8 +15,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from search_spaces.space import Point, Space
-from tuner.racing.constants import DEFAULT_BATCH, RAMP_TRIALS, SCREENING_PATIENCE
-from tuner.racing.effects import LogCosts, observations
+from tuner.racing.constants import DEFAULT_BATCH, RAMP_TRIALS, REFITS, SCREENING_PATIENCE
+from tuner.racing.effects import LogCosts, Observation, observations
 from tuner.racing.intensifier import Intensifier
 from tuner.racing.proposer import Proposer
 from tuner.racing.race import OutOfTimeError, Race, RaceResult, race
@@ -110,11 +110,10 @@ class Search:
     ) -> None:
         """`starts` are the policies to race first. They need not lie in the space.
 
-        The trials are numbered on from those that were `screened`, and the models learn from those too.
+        The trials are numbered on from those that were `screened`.
         """
         self.settled = [Settled(*each) for each in screened.settled] if screened else []
         self._screened_scores = screened.scores if screened else {}
-        self._screened_costs = screened.log_costs if screened else {}
         self._locate = cache(space.locate)
         self._space, self._starts, self._intensifier = space, starts, intensifier
         self._runner, self._study, self._proposer = runner, study, proposer
@@ -122,6 +121,8 @@ class Search:
         # The point of every policy so far; None if it lies outside the space.
         self._points = {policy: space.locate(policy) for policy in intensifier.scores}
         self._exhausted = False
+        self._unlearned: tuple[list[Observation], float] | None = None  # as for `Proposer.learn`
+        self._note_results()
 
     @property
     def trials(self) -> int:
@@ -166,9 +167,8 @@ class Search:
         if (proposed := self._recorded.get(number)) is None:
             if (proposed := self._propose(number)) is None:
                 return None
-            if (
-                batch > DEFAULT_BATCH
-            ):  # many workers would idle while brief races wait to be settled behind a long one
+            # Many workers would idle while brief races wait to be settled behind a long one.
+            if batch > DEFAULT_BATCH:
                 proposed["brief"] = False
             self._study.record("trial", proposed)
         policy, steps = proposed["policy"], None
@@ -198,26 +198,26 @@ class Search:
         return self._points[self._intensifier.incumbent.policy]
 
     def _informed_proposer(self) -> Proposer:
+        if self._unlearned:
+            self._proposer.learn(*self._unlearned)
+            self._unlearned = None
+        return self._proposer
+
+    def _note_results(self) -> None:
+        """For the next proposal to learn from. Trials that are only replayed thus cost no fitting."""
+
         def locate(policy: str) -> Point | None:
             return self._points[policy] if policy in self._points else self._locate(policy)
 
-        noise = self._intensifier.noise
-        self._proposer.learn(
-            observations(locate, self._scores(), self._log_costs(), noise, self._runner.table.unsound), noise
+        costs, noise = self._intensifier.log_costs, self._intensifier.noise
+        self._unlearned = (
+            observations(locate, self._scores(), costs, noise, self._runner.table.unsound),
+            noise,
         )
-        return self._proposer
+        self._noted_at = self.trials
 
     def _scores(self) -> dict[str, float]:
         return {**self._screened_scores, **self._intensifier.scores}
-
-    def _log_costs(self) -> dict[str, LogCosts]:
-        """Both stages may have taken in the same runs: the probe's, and those on whole formulas."""
-        costs = dict(self._screened_costs)
-        for policy, raced in self._intensifier.log_costs.items():
-            screened = costs.get(policy, ())
-            known = set(map(tuple, screened))
-            costs[policy] = [*screened, *(run for run in raced if run not in known)] if known else raced
-        return costs
 
     def _settle(self, trial: _Trial) -> None:
         if trial.result:
@@ -225,6 +225,8 @@ class Search:
         self._intensifier.disqualify(list(self._runner.table.unsound))
         leads = trial.policy == self._intensifier.incumbent.policy
         self.settled.append(Settled(trial.number, self._intensifier.scores[trial.policy], leads))
+        if leads or self.trials - self._noted_at > self.trials / REFITS:
+            self._note_results()
 
     def _result(self) -> SearchResult:
         intensifier = self._intensifier
@@ -234,6 +236,7 @@ class Search:
         ranking = list(dict.fromkeys([ranking[0], *ahead, *ranking, *unraced]))
         # Under PAR, only a race can vouch for a policy.
         if self._leader and intensifier.objective.is_geometric:
+            self._note_results()
             point, effects = self._informed_proposer().best_guess(self._leader), self._proposer.effects
             if (guess := self._space.render(point)) not in ranking:
                 ranking.insert(1, guess)
@@ -243,7 +246,7 @@ class Search:
             exhausted=self._exhausted,
             ranking=ranking,
             scores=scores,
-            log_costs=self._log_costs(),
+            log_costs=intensifier.log_costs,
             expected={instance.digest: cost for instance, cost in intensifier.expected.items()},
             hopeless=sorted(instance.digest for instance in intensifier.hopeless),
             noise=intensifier.noise,

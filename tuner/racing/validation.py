@@ -66,9 +66,8 @@ class Validation:
             if len(self._pairs) >= first_elimination:
                 best = self._leader()
                 self._alive = [policy for policy in self._alive if not self._clearly_worse(policy, best)]
-        if (
-            not self._objective.is_geometric
-        ):  # under PAR, a run that there was no time to repeat counts as a timeout
+        # Under PAR, a run that there was no time to repeat counts as a timeout.
+        if not self._objective.is_geometric:
             self._overshoot = math.inf
         best = self._leader()
         ranked = sorted(self._runs, key=lambda policy: (policy not in self._alive, self._score(policy, best)))

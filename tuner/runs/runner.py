@@ -29,6 +29,9 @@ MAX_LOSSES = 4  # a run that loses this many workers is taken to be what kills t
 MAX_FAULTY_WORKERS = 2  # if the baseline fails on this many workers for one run, the fault is not a worker's
 SWITCH_SECONDS = 0.0005  # at Python's 5 ms, workers would idle whenever Optuna holds the GIL
 
+# `Runner.stream`, with its deadline fixed.
+Stream = Callable[[Iterable[Sequence[Request]]], Iterator[list[Run]]]
+
 
 class Runner:
     def __init__(
@@ -45,9 +48,8 @@ class Runner:
         self._instances = {instance.digest: instance for instance in instances}
         self._retries = Retries(target, baseline, self._solved_runs, progress, clock)
         self._speeds = Speeds(table.runs, self._solved_runs, target.floor, progress)
-        self._error: InputError | None = (
-            None  # the first, which ends the job even if nobody waits for its run
-        )
+        # The first, which ends the job even if nobody waits for its run.
+        self._error: InputError | None = None
         self.preparing = 0.0  # CPU seconds
         self.on_wait: Callable[[], None] = lambda: None
         self._pool = ThreadPoolExecutor(workers.callers, thread_name_prefix="run")

@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
 
 from tuner.families.instance import Instance
 from tuner.selector.api import SHIPPED
 from tuner.selector.features.static import static_features
 from tuner.selector.storage import read_model
+from tuner.study.starts import PredictedStarts
 from tuner.targets.target import Target
 
 MAX_STARTS = 3
@@ -16,29 +16,21 @@ SAME_FORMULA = 1e-3  # a smaller distance between features comes from their roun
 MAX_LITERALS = 3_000_000  # in the whole sample: a few seconds of reading and measuring
 
 
-def predicted_starts(instances: Sequence[Instance], target: Target) -> list[str]:
-    """The policies predicted for a sample of these formulas, the commonest first. Pass training formulas only.
+def predicted_starts(instances: Sequence[Instance], target: Target) -> PredictedStarts:
+    """For a sample of these formulas. Pass training formulas only.
 
     The result depends on the formulas alone, and not on their order or on the clock. It is empty for another
     solver than the built-in one, and where even the smallest formula is too large to measure cheaply.
     """
     sample = _sample(instances) if target.is_builtin else []
     if not sample:
-        return []
-    model = read_model(SHIPPED)
-    votes = Counter(str(model.predict(_features(each)).policy) for each in sample)
-    return [policy for policy, _ in votes.most_common(MAX_STARTS)]
-
-
-def trained_on_some(instances: Sequence[Instance]) -> bool:
-    """Whether the shipped selector's training had any of that same sample."""
-    model = read_model(SHIPPED)
-    return any(model.nearest(_features(each))[1] < SAME_FORMULA for each in _sample(instances))
-
-
-@lru_cache(SAMPLE)
-def _features(instance: Instance) -> dict[str, float]:
-    return static_features(instance.read())
+        return PredictedStarts()
+    model, features = read_model(SHIPPED), [static_features(each.read()) for each in sample]
+    votes = Counter(str(model.predict(each).policy) for each in features)
+    return PredictedStarts(
+        [policy for policy, _ in votes.most_common(MAX_STARTS)],
+        trained_on_family=any(model.nearest(each)[1] < SAME_FORMULA for each in features),
+    )
 
 
 def _sample(instances: Sequence[Instance]) -> list[Instance]:

@@ -29,9 +29,8 @@ from tuner.study.outlook import Outlook, whole_pairs
 
 @dataclass(frozen=True)
 class Anchor:
-    scores: dict[
-        str, float
-    ]  # each start's log cost over the baseline's on whole formulas; the best comes first
+    # Each start's log cost over the baseline's on whole formulas; the best comes first.
+    scores: dict[str, float]
     runs: dict[str, int]  # that each rests on
 
     @property

@@ -19,7 +19,6 @@ from tuner.racing.constants import (
     PRUNING_ERRORS,
     PRUNING_PAIRS,
     SCREENED_FINALISTS,
-    SCREENED_PRIOR_PAIRS,
     WHOLE_FINALISTS,
     WHOLE_PAIRS,
 )
@@ -119,8 +118,6 @@ def _validate(
 
 def _prior_pairs(plan: StudyPlan, search: SearchResult) -> float:
     """How many new pairs it takes to outweigh the search's ranking."""
-    if not search.race_length:
-        return SCREENED_PRIOR_PAIRS
     return max(PRIOR_PAIRS, 0 if plan.objective.is_geometric else PAR_PRIOR_SHARE * search.race_length)
 
 

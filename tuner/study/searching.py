@@ -10,19 +10,19 @@ from tuner.racing.screening import Screening, screened_trials
 from tuner.racing.search import Search, SearchResult
 from tuner.study.context import Context
 from tuner.study.plan import StudyPlan
+from tuner.study.starts import PredictedStarts
 
 # The starts' scores on whole formulas, each with the runs that it rests on.
 OnWhole = dict[str, tuple[float, int]]
 
 
 def run_search(context: Context, plan: StudyPlan) -> SearchResult:
-    setup, train = context.setup, plan.split.train
-    predicted = (
-        [] if plan.anchor else list(filter(setup.space.locate, setup.predict_starts(train, setup.target)))
-    )
-    new = set(predicted) - {setup.baseline, *setup.presets}
+    setup = context.setup
+    predicted = PredictedStarts() if plan.anchor else setup.predict_starts(plan.split.train, setup.target)
+    policies = list(filter(setup.space.locate, predicted.policies))
+    any_new = bool(set(policies) - {setup.baseline, *setup.presets})
     return replace(
-        _search(context, plan, predicted), start_knows_family=bool(new) and setup.selector_has_met(train)
+        _search(context, plan, policies), start_knows_family=any_new and predicted.trained_on_family
     )
 
 
@@ -31,9 +31,8 @@ def _search(context: Context, plan: StudyPlan, predicted: list[str]) -> SearchRe
     on_whole = (
         {policy: (score, anchor.runs[policy]) for policy, score in anchor.scores.items()} if anchor else {}
     )
-    earlier = [
-        record["policy"] for record in screened_trials(study) if record["start"]
-    ]  # --start may have changed
+    # Those of an earlier command, which may have had another --start.
+    earlier = [record["policy"] for record in screened_trials(study) if record["start"]]
     starts = list(dict.fromkeys([*context.own_starts, *predicted, *setup.presets, *earlier]))
     avoided = anchor.avoided(setup.space) if anchor else None
     proposer = Proposer(setup.space, setup.seed, avoided, [setup.baseline, *starts, *on_whole])
@@ -100,6 +99,7 @@ def _race(
         setup.seed,
         on_whole,
         probed.coverage,
+        screened.log_costs if screened else None,
     )
     search = Search(setup.space, starts, intensifier, context.runner, context.study, proposer, screened)
     context.show("Racing", lambda: search.trials, lambda: _in_training(intensifier.score))

@@ -13,7 +13,7 @@ from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, grouped, split_family
 from tuner.store.identity import Identity
 from tuner.study.options import StudyOptions
-from tuner.study.starts import Starts, read_starts
+from tuner.study.starts import PredictedStarts, Starts, read_starts
 from tuner.support.arguments import as_name, as_text
 from tuner.support.progress import Progress
 from tuner.support.seeds import fingerprint
@@ -39,9 +39,7 @@ class Setup:
     group_by: str | None = None
     starts: Starts = field(default_factory=Starts)
     # Further starts for these training formulas. The selector, which lies above this package, provides them.
-    predict_starts: Callable[[Sequence[Instance], Target], list[str]] = lambda instances, target: []
-    # Whether that selector was trained on some of these formulas.
-    selector_has_met: Callable[[Sequence[Instance]], bool] = lambda instances: False
+    predict_starts: Callable[[Sequence[Instance], Target], PredictedStarts] = lambda *_: PredictedStarts()
     solver_arguments: Sequence[str] = ()  # what `tune compare` needs to run the same solver in the same way
     asked: Mapping[str, str] = field(default_factory=dict)  # how the command named the space and the baseline
 

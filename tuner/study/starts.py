@@ -1,7 +1,7 @@
 """Earlier winners, given with --start, and the formulas that they were tuned on."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,6 +17,12 @@ from tuner.support.arguments import as_text
 from tuner.targets.target import Target
 
 CHOOSING_PHASES = ("race", "validate", "prune")  # those whose runs help to choose a winner
+
+
+@dataclass(frozen=True)
+class PredictedStarts:
+    policies: Sequence[str] = ()  # that the shipped selector gives the training formulas, the commonest first
+    trained_on_family: bool = False  # whether its own training had some of those formulas
 
 
 @dataclass(frozen=True)

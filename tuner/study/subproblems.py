@@ -10,6 +10,7 @@ import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from solver.search import TICKS_PER_SECOND
@@ -26,6 +27,8 @@ from tuner.racing.constants import (
     WORTH_CUTTING,
 )
 from tuner.runs.run import Request
+from tuner.runs.runner import Stream
+from tuner.runs.table import RunTable
 from tuner.study.context import Context
 from tuner.study.survey import subproblem_seconds, survey
 from tuner.support.seeds import derive
@@ -37,9 +40,8 @@ class Pool:
     """Instances to run on in place of a family's own, as they are recorded."""
 
     seconds: float  # the wanted length of a run
-    members: Sequence[
-        tuple[str, Sequence[int]]
-    ]  # each formula's digest and a cube; empty for an easy formula
+    # Each formula's digest and a cube, which is empty for an easy formula.
+    members: Sequence[tuple[str, Sequence[int]]]
 
     @classmethod
     def of(cls, seconds: float, instances: Iterable[Instance]) -> "Pool":
@@ -115,14 +117,23 @@ def enlarge(context: Context, small: Sequence[Instance], seconds: float, late: C
 def _find(
     context: Context, pairs: Sequence[Pair], seconds: float, late: Callable[[], bool]
 ) -> list[Instance]:
-    """When time runs out, every cube that was found counts, even if a slow formula before it held up the rest."""
-    size, runner = seconds * TICKS_PER_SECOND, context.runner
+    return find_subproblems(pairs, seconds, partial(context.runner.stream, late=late), context.runner.table)
+
+
+def find_subproblems(
+    pairs: Sequence[Pair], seconds: float, stream: Stream, table: RunTable
+) -> list[Instance]:
+    """One of that length for each pair, where there is one.
+
+    When time runs out, every cube that was found counts, even if a slow formula before it held up the stream.
+    """
+    size = seconds * TICKS_PER_SECOND
     requests = [
         Request(cutting.cutting_task(pair.instance.cube), pair.instance.whole, pair.seed, size, cutting.PHASE)
         for pair in pairs
     ]
-    runs = [run for [run] in runner.stream(([request] for request in requests), late)]
-    at_hand = [*runs, *map(runner.table.find, requests[len(runs) :])]
+    runs = [run for [run] in stream([request] for request in requests)]
+    at_hand = [*runs, *map(table.find, requests[len(runs) :])]
     return [
         request.instance.restricted(cube)
         for request, run in zip(requests, at_hand, strict=True)

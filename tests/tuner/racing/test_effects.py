@@ -36,6 +36,18 @@ def test_effects_difficulties_and_noise_are_recovered_from_single_runs():
     assert effects.noise == pytest.approx(0.2, abs=0.03)
 
 
+@settings(max_examples=10)
+@given(st.integers(0, 99))
+def test_lucky_runs_on_a_noisy_instance_do_not_make_a_change_look_good(seed):
+    space, source = make_space({"x": SWITCH}), random.Random(seed)
+    usual = [(n % 10, source.gauss(0, 0.1 if n % 10 else 1)) for n in range(300)]
+    changed = [(0, -2), (0, -2), (1, 0), (2, 0)]  # their mean is -1
+    effects = Effects(space)
+    runs = [Observation({"x": x}, 0, 0, [run]) for x, runs in enumerate((usual, changed)) for run in runs]
+    effects.fit(runs, 0.3)
+    assert effects.of({"x": 1}) > -0.2
+
+
 def test_switch_that_others_depend_on_is_credited_with_its_whole_effect():
     space = make_space({"off": SWITCH} | {f"x{n}": SWITCH | {"when": {"off": 0}} for n in range(12)})
     effects = fitted(space, lambda point: -0.5 * point["off"])

@@ -18,7 +18,7 @@ from tuner.study.schedules import schedule_of
 def finished(family, tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tuner.racing.intensifier.MAX_FIRST_BLOCK", 4)
+        patch.setattr("tuner.racing.race.MAX_FIRST_BLOCK", 4)
         return folder, tune(family, trials=8, baseline="fixed:interval=2,decay=0.5", out=folder)
 
 

@@ -13,6 +13,7 @@ from tuner import tune
 from tuner.families.instance import Instance
 from tuner.runs import cluster_worker, remote
 from tuner.runs.run import Request
+from tuner.study.starts import PredictedStarts
 from tuner.support.clock import Clock
 
 
@@ -45,7 +46,8 @@ def test_cluster_gives_the_local_outcome_sends_each_formula_once_and_keeps_none(
         readers.append((instance.digest, threading.current_thread().name))
         return read(instance)
 
-    monkeypatch.setattr("tuner.selector.starts.predicted_starts", lambda *_: [])  # that reads a few, here
+    # The prediction reads a few formulas in this process.
+    monkeypatch.setattr("tuner.selector.starts.predicted_starts", lambda *_: PredictedStarts())
     here = tune(family, space=decay_space, trials=2, out=tmp_path / "here")
     monkeypatch.setattr(Instance, "read", watched)
     outcome = tune(

@@ -14,9 +14,12 @@ from solver import Policy, read_dimacs, solve
 from studies.random_sat import write_family
 from tuner import Selector, load_runs
 from tuner.families.instance import Instance
+from tuner.runs.table import RunTable
 from tuner.selector.training.aslib import _ascii
 from tuner.selector.training.hard_families import cut_families
+from tuner.study.starts import PredictedStarts
 from tuner.study.subproblems import Pool
+from tuner.targets.builtin import BuiltIn
 from tuner.targets.loading import load_target
 
 
@@ -86,7 +89,7 @@ def few_runs(monkeypatch):
     monkeypatch.setattr("tuner.report.study.write_study_page", lambda folder: None)
     monkeypatch.setattr("tuner.report.training._validation", lambda trained, about: [])
     monkeypatch.setattr("tuner.report.training.write_page", lambda page, path: None)
-    monkeypatch.setattr("tuner.selector.starts.predicted_starts", lambda instances, target: [])
+    monkeypatch.setattr("tuner.selector.starts.predicted_starts", lambda *_: PredictedStarts())
     monkeypatch.setattr(Selector, "portfolio", ())  # the shipped policies are not tried
 
 
@@ -144,8 +147,18 @@ def test_a_studys_subproblems_are_not_cut_again_unless_they_are_too_large(few_ru
             asked.append(request.instance.name)
             yield [SimpleNamespace(digest=request.instance.digest, detail="[7]")]
 
-    found = cut_families(stream, {"f": formulas}, [Pool(0.1, [("a", [1])]), Pool(5, [("b", [2])])], 1, seed=0)
+    pools = [Pool(0.1, [("a", [1])]), Pool(5, [("b", [2])])]
+    found = cut_families(stream, RunTable(BuiltIn()), {"f": formulas}, pools, 1, seed=0)
     assert asked == ["b", "c"] and [each.cube for each in found["f"]] == [(1,), (7,), (7,)]
+
+
+def test_subproblems_that_were_found_behind_a_slow_formula_are_kept(few_runs):
+    formulas = [Instance(name, Path(name), name, 9, 9) for name in "abc"]
+    table = SimpleNamespace(
+        find=lambda request: request.instance.name != "a" and SimpleNamespace(detail="[7]")
+    )
+    found = cut_families(lambda groups: iter(()), table, {"f": formulas}, [], 1, seed=0)
+    assert [each.whole.name for each in found["f"]] == ["b", "c"]
 
 
 @pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")

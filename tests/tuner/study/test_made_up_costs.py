@@ -10,7 +10,7 @@ import pytest
 from studies import race_honesty
 from studies.made_up import World, make_instances, make_space, run_study
 from tuner.study.budget import Budget
-from tuner.study.starts import Starts
+from tuner.study.starts import PredictedStarts, Starts
 
 MODES = make_space({"mode": {"choices": ["plain", "fading", "lasting"], "default": "plain"}})
 
@@ -282,8 +282,7 @@ def test_start_from_a_selector_that_was_trained_on_the_family_is_noted(predicted
         make_instances(18),
         Budget(2, None),
         0,
-        predict_starts=lambda *_: [MODES.render({"mode": predicted})],
-        selector_has_met=lambda _: met,
+        predict_starts=lambda *_: PredictedStarts([MODES.render({"mode": predicted})], met),
     )
     assert sum("shipped selector" in note for note in outcome.notes) == noted
 

@@ -6,6 +6,7 @@ from solver import InputError
 from studies.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.report.history import read_history
+from tuner.study.starts import PredictedStarts
 
 BAD = "luby:unit=100,decay=0.5"
 
@@ -76,12 +77,11 @@ def test_formulas_that_a_start_of_a_start_was_tuned_on_are_remembered(study, dec
 def test_new_study_starts_from_the_prediction_for_its_training_formulas(
     short_races, family, tmp_path, monkeypatch
 ):
-    asked, predicted = (
-        [],
-        ["luby:unit=100000,decay=0.95", "luby:unit=7,decay=0.95"],
-    )  # the first is outside the space
+    asked = []
+    predicted = ["luby:unit=100000,decay=0.95", "luby:unit=7,decay=0.95"]  # the first is outside the space
     monkeypatch.setattr(
-        "tuner.selector.starts.predicted_starts", lambda instances, _: asked.extend(instances) or predicted
+        "tuner.selector.starts.predicted_starts",
+        lambda instances, _: asked.extend(instances) or PredictedStarts(predicted),
     )
     outcome = tune(family, space="classic", trials=1, out=tmp_path)
     assert (

@@ -9,7 +9,7 @@ shares, a slow family would have too few cases to prove anything, and with equal
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
@@ -19,12 +19,10 @@ import pandas as pd
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
 from tuner.runs.run import Request, Run
+from tuner.runs.runner import Stream
 from tuner.selector.training.data import COST_COLUMNS, TRIAL_COLUMNS, Trial
 from tuner.selector.training.target import in_turns
 from tuner.targets.target import Target
-
-# As `Runner.stream`, until its time is up.
-Stream = Callable[[Iterable[Sequence[Request]]], Iterator[list[Run]]]
 
 MAX_REPETITIONS = 6
 LEAST_CHARGE = 0.04  # seconds added to each case's cost, or a trivial family would get all the time

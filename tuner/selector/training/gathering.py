@@ -11,13 +11,13 @@ from solver.formula import Formula
 from tuner.evaluation.pairs import Pair
 from tuner.families.instance import Instance
 from tuner.runs.run import Request, Run
-from tuner.runs.runner import Runner
+from tuner.runs.runner import Runner, Stream
 from tuner.selector.features.static import static_features
 from tuner.selector.training import experiments, hard_families
 from tuner.selector.training.costs import by_case
 from tuner.selector.training.data import TrainingData, Trial
 from tuner.selector.training.earlier import EarlierStudy, known_seeds
-from tuner.selector.training.experiments import Case, Stream
+from tuner.selector.training.experiments import Case
 from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.setup import TrainingSetup
 from tuner.store.study import Study
@@ -120,7 +120,8 @@ class Gathering:
             hard = hard_families.find_hard(self._stage(SURVEY), pairs, setup.baseline, cap)
         pools = [pool for each in self._earlier for pool in each.pools]
         to_cut = {family: formulas[family] for family in hard}
-        return formulas | hard_families.cut_families(self._stage(CUTTING), to_cut, pools, longest, setup.seed)
+        stream, table = self._stage(CUTTING), self._runner.table
+        return formulas | hard_families.cut_families(stream, table, to_cut, pools, longest, setup.seed)
 
     def _in_order(self, formulas: Iterable[Instance]) -> list[Instance]:
         """Shuffled, with every other one untouched by tuning: only those can prove a gain."""

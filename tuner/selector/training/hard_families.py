@@ -7,15 +7,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
-from solver.search import TICKS_PER_SECOND
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
 from tuner.racing.constants import MIN_SUBPROBLEM_SECONDS, WORTH_CUTTING
-from tuner.runs.run import Request
-from tuner.selector.training.experiments import CAP_FACTOR, Stream
-from tuner.study.subproblems import Pool
+from tuner.runs.runner import Stream
+from tuner.runs.table import RunTable
+from tuner.selector.training.experiments import CAP_FACTOR
+from tuner.study.subproblems import Pool, find_subproblems
 from tuner.support.sequences import interleave
-from tuner.targets import cutting
 
 SURVEYED = 3  # formulas of a family that decide whether it is hard
 MIN_SUBPROBLEMS = 12  # a family with fewer formulas gets several from each
@@ -38,6 +37,7 @@ def find_hard(stream: Stream, pairs: Mapping[str, Iterable[Pair]], baseline: str
 
 def cut_families(
     stream: Stream,
+    table: RunTable,
     families: Mapping[str, Sequence[Instance]],
     pools: Iterable[Pool],
     longest: float,
@@ -54,13 +54,8 @@ def cut_families(
         }
     )
     missing = [pair for _, pair in turns if pair.repetition >= len(known[pair.instance.digest])]
-    size = longest / WORTH_CUTTING * TICKS_PER_SECOND
-    groups = (
-        [Request(cutting.cutting_task(), pair.instance, pair.seed, size, cutting.PHASE)] for pair in missing
-    )
-    for [run] in stream(groups):
-        if (new := cutting.cube_in(run.detail)) is not None:
-            known[run.digest].append(new)
+    for each in find_subproblems(missing, longest / WORTH_CUTTING, stream, table):
+        known[each.whole.digest].append(each.cube)
     found: dict[str, list[Instance]] = {family: [] for family in families}
     for family, pair in turns:
         if pair.repetition < len(cubes := known[pair.instance.digest]):
