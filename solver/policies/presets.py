@@ -23,6 +23,8 @@ def _solvers() -> Iterator[Preset]:
     yield Preset("modern-unsat", f"{ours},sweep=0.1,enumerate=20", "this project")
     yield Preset("modern-plain", ours, "this project")
     yield Preset("modern-miter", f"{ours},sweep=3,sweep_call=0.5,enumerate=24", "this project")
+    rapid = "inner-outer:inner=45,outer=3000,factor=1.01,scope=local,d=7.5,min=3,decay=0.8"
+    yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", "this project")
     yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0", "this project")
     yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
     yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")

@@ -17,7 +17,16 @@ from tuner.store.identity import Identity
 from tuner.support.seeds import fingerprint
 from tuner.targets.target import Target
 
-PRESETS = ("default", "modern", "modern-unsat", "modern-miter", "local-search", "luby-1-star", "tinisat")
+PRESETS = (
+    "default",
+    "modern",
+    "modern-unsat",
+    "modern-miter",
+    "sticky",
+    "local-search",
+    "luby-1-star",
+    "tinisat",
+)
 TRUSTED = "modern"  # the built-in solver's safe policy, unless another proves better on unseen families
 KIND = "training"
 
@@ -35,9 +44,8 @@ class TrainingSetup:
     space: str | None = None  # to tune in, as given to --space
     group_by: str | None = None
     subproblems: str = "auto"
-    studies: Mapping[str, Sequence[EarlierStudy]] = field(
-        default_factory=dict
-    )  # by family; these need no tuning
+    # By family; these need no tuning.
+    studies: Mapping[str, Sequence[EarlierStudy]] = field(default_factory=dict)
 
     @cached_property
     def baseline(self) -> str:
