@@ -22,8 +22,9 @@ from tuner.selector.training.data import TrainingData
 from tuner.selector.training.job import Trained
 from tuner.selector.training.learning import learn
 from tuner.selector.training.portfolio import choose_portfolio
-from tuner.selector.training.schedules import propose, with_schedules
-from tuner.selector.turns import take_turns
+from tuner.selector.training.schedules import MAX_FOR_STRANGERS, propose, with_schedules
+from tuner.selector.training.target import in_turns
+from tuner.selector.turns import first_policy, take_turns
 from tuner.support.seeds import derive
 
 
@@ -38,7 +39,7 @@ class Learned:
         cases = by_case(data.runs)
         costs = by_instance(cases)
         best = costs.mul(weights_of(costs), axis=0).sum().idxmin()
-        return cls(model, str(best), propose(cases[list(model.portfolio)], model.safe))
+        return cls(model, str(best), propose(cases[list(model.portfolio)], model.safe, MAX_FOR_STRANGERS))
 
 
 def models_without(trained: Trained) -> Iterator[tuple[str, Learned]]:
@@ -68,11 +69,12 @@ class Contest:
 
         def make() -> Record:
             main, *specialists = map(Policy.parse, policies)
-            search = Search(self._problem(), main, self._seed)
+            search = Search(self._problem(), first_policy(main, specialists), self._seed)
             take_turns(search, specialists, ticks=self._ticks)
             return self._record(search)
 
-        return float(self._ledger.run((*self._key, *policies), make)["cost"])
+        name = in_turns(policies[0], policies[1:]) if policies[1:] else policies[0]
+        return float(self._ledger.run((*self._key, name), make)["cost"])
 
     def static(self) -> Record:
         """The formula's static `features`, and the CPU `seconds` that they took."""

@@ -13,7 +13,7 @@ from tuner.selector.features.measuring import needs_probe
 from tuner.selector.features.probing import PROBE_CONFLICTS
 from tuner.selector.features.static import static_features
 from tuner.selector.model import Model
-from tuner.selector.turns import take_turns
+from tuner.selector.turns import first_policy, take_turns
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ def plan_for(mode: str, model: Model, formula: Formula) -> Plan:
         controller = AfterProbe(model, formula, mode == "dynamic")
         return Plan(model.policies[model.safe], partial(steer, controller=controller))
     main, *others = (model.policies[each] for each in model.schedule(static_features(formula)))
-    return Plan(main, partial(take_turns, specialists=others if mode == "dynamic" else []))
+    specialists = others if mode == "dynamic" else []
+    return Plan(first_policy(main, specialists), partial(take_turns, specialists=specialists))
 
 
 class AfterProbe:

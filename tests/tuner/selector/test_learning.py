@@ -88,6 +88,19 @@ def test_luck_does_not_lead_away_from_the_safe_policy():
     assert model.choosing is None and {at(model, 0, x).policy for x in (0, 0.5, 1)} == {"trusted"}
 
 
+@pytest.mark.parametrize(("elsewhere", "policy"), [(0.3, "a"), (3, "trusted")])
+def test_unproved_gain_is_taken_only_where_own_policies_pay_in_other_families(elsewhere, policy):
+    def others(name):
+        return lambda x: {"default": 2, "a": 3, "b": 3, "ab"[name in "pq"]: elsewhere}
+
+    def uneven(x):
+        return {"default": 2, "b": 3, "a": 0.4 if round(x * 11) % 2 else 1.6}
+
+    families = {name: (place, others(name)) for place, name in enumerate("pqrst", 1)}
+    data = invented(families | {"uneven": (0, uneven)}, size=12, noise=0.01)
+    assert at(learned(replace(data, features=data.features.assign(x=0.5))).model, 0).policy == policy
+
+
 def test_formulas_that_were_tuned_on_or_are_twins_prove_nothing():
     data = invented({"one": (0, lambda x: {"trusted": 0.9, "a": 0.2})}, size=12)
     two_designs = {name: str(place % 2) for place, name in enumerate(data.designs)}
@@ -141,12 +154,19 @@ def test_family_gets_turns_only_if_they_pay_on_untouched_designs(gain, specialis
     assert model.schedule({"place": 9, "x": 0.5}) == ("trusted",)
 
 
-@pytest.mark.parametrize(("worst", "specialists"), [(0.0, ("a",)), (-0.1, ())])
-def test_strangers_get_turns_only_if_no_left_out_family_is_harmed(worst, specialists):
+@pytest.mark.parametrize(("worst", "specialists"), [(-0.05, ("a",)), (-0.15, ())])
+def test_strangers_get_turns_only_if_no_left_out_family_loses_more_than_their_share(worst, specialists):
     data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=4)
     data = replace(data, features=data.features.assign(x=0.5))
     model, _ = with_turns(data, lambda family: worst if family == "t" else 0.5)
     assert model.schedule({"place": 99, "x": 0.5}) == ("trusted", *specialists)
+
+
+def test_family_without_a_proved_schedule_gets_that_of_strangers_unless_it_lost_by_it():
+    data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=4)
+    data = replace(data, features=data.features.assign(x=0.5), untouched=set())
+    model, _ = with_turns(data, lambda family: -0.05 if family == "t" else 0.5)
+    assert [model.rules[family].specialists for family in "st"] == [("a",), ()]
 
 
 def test_family_gets_no_turns_that_would_harm_a_look_alike():

@@ -12,6 +12,7 @@ from solver import Formula, Policy
 from solver.model import checked_model
 from solver.problem import prepare
 from solver.search import Search
+from tuner.families.synthetic.equivalence import encode
 from tuner.selector import turns
 from tuner.selector.training.target import Experimenter, in_turns
 
@@ -19,44 +20,48 @@ MAIN, *SPECIALISTS = map(Policy.parse, ("modern", "modern-miter", "local-search"
 
 
 class Endless:
-    """A search that never ends, in which each turn of the first specialist starts a round as long as all so far."""
+    """A search that never ends."""
 
-    def __init__(self, shrinks):
-        self.policy, self.ticks, self.spent, self._shrinks, self._round_ends = MAIN, 0, {}, shrinks, 0
-        self.state = SimpleNamespace(
-            conflicts=0, variables=2**50, inprocessing=SimpleNamespace(waiting=False)
-        )
+    def __init__(self):
+        self.policy, self.ticks, self.spent = MAIN, 0, {}
+        self.state = SimpleNamespace(conflicts=0, inprocessing=SimpleNamespace(waiting=False))
 
     def switch(self, policy):
-        assert not self.state.inprocessing.waiting
         self.policy = policy
-        if policy == SPECIALISTS[0]:
-            self._round_ends = 2 * self.ticks
-            self.state.variables //= 2 if self._shrinks else 1
 
     def advance(self, *, ticks, conflicts, interrupted):
-        ticks = max(ticks, self._round_ends) if self.state.inprocessing.waiting else ticks
         self.spent[self.policy] = self.spent.get(self.policy, 0) + ticks - self.ticks
-        self.ticks, self.state.inprocessing.waiting = ticks, ticks < self._round_ends
+        self.ticks = ticks
         return "UNKNOWN"
 
 
-def test_specialist_that_overruns_sits_out_unless_it_shrinks_the_formula():
-    barren, working = Endless(shrinks=False), Endless(shrinks=True)
-    used = [
-        [policy for _, policy in turns.take_turns(each, SPECIALISTS[:2], ticks=10**15)]
-        for each in (barren, working)
-    ]
-    assert used[0].count(SPECIALISTS[0]) < used[0].count(MAIN) / 2
-    assert used[1].count(SPECIALISTS[0]) >= used[1].count(MAIN) - 1
-    assert 0 < barren.spent[SPECIALISTS[1]] <= turns.SHARE * barren.ticks
+@given(st.integers(10**8, 10**15))
+def test_each_specialist_gets_about_its_share_and_no_more(ticks):
+    turns.take_turns(search := Endless(), SPECIALISTS[1:], ticks=ticks)
+    assert all(turns.SHARE / 3 < search.spent[each] / ticks <= turns.SHARE for each in SPECIALISTS[1:])
+
+
+def test_specialist_in_sweeping_solves_a_miter_sooner_and_costs_little_on_a_formula_with_no_circuit():
+    def gain(clauses):
+        problem = prepare(Formula.from_clauses(clauses))
+        alone, helped = (
+            Search(problem, MAIN, 1),
+            Search(problem, turns.first_policy(MAIN, SPECIALISTS[:1]), 1),
+        )
+        alone.advance()
+        turns.take_turns(helped, SPECIALISTS[:1])
+        assert helped.status == alone.status == "UNSAT"
+        return alone.ticks / helped.ticks
+
+    assert gain(encode("multipliers", 7, 6, 2).clauses) > 3
+    assert gain(pigeonhole(8)) > 0.8
 
 
 @pytest.fixture
 def early_turns(monkeypatch):
     monkeypatch.setattr(turns, "FIRST_TURN", 20_000)
-    monkeypatch.setattr("solver.inprocessing.rounds.FIRST_ALLOWANCE", 10_000)
-    monkeypatch.setattr("solver.inprocessing.rounds.SETUP_TICKS_PER_LITERAL", 0)
+    monkeypatch.setattr(turns, "FIRST_ROUND", 10_000)
+    monkeypatch.setattr(turns, "SETUP_TICKS_PER_LITERAL", 0)
 
 
 def test_answers_are_those_of_pysat(early_turns):
@@ -75,13 +80,14 @@ def test_answers_are_those_of_pysat(early_turns):
 def test_proof_spans_the_turns(early_turns):
     proof = BytesIO()
     search = Search(prepare(Formula.from_clauses(pigeonhole(6)), (), proof=proof), MAIN, 0, proof=proof)
-    assert {policy for _, policy in turns.take_turns(search, SPECIALISTS)} == {MAIN, *SPECIALISTS}
+    assert {policy for _, policy in turns.take_turns(search, SPECIALISTS)} == {MAIN, *SPECIALISTS[1:]}
+    assert search.state.inprocessing.rounds
     assert proof_checks(pigeonhole(6), proof.getvalue().decode() + "0\n")
 
 
 def test_limits_hold_and_a_training_measures_the_same_run(early_turns):
     problem = prepare(Formula.from_clauses(pigeonhole(7)), ())
-    stopped, whole = Search(problem, MAIN, 1), Search(problem, MAIN, 1)
+    stopped, whole = (Search(problem, turns.first_policy(MAIN, SPECIALISTS), 1) for _ in range(2))
     assert len(turns.take_turns(stopped, SPECIALISTS, conflicts=400)) > 1 and stopped.state.conflicts == 400
     turns.take_turns(whole, SPECIALISTS)
     schedule = in_turns(str(MAIN), list(map(str, SPECIALISTS)))

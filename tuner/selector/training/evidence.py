@@ -14,12 +14,16 @@ MAX_HARM = -math.log(0.95)  # in mean log cost: what any one family may lose
 COVERAGE = 0.8  # the share of single runs that a range should hold
 
 
-def proves_gain(gains: pd.Series, units: pd.Series) -> bool:
-    """Student's t test on the units' mean log speed-ups."""
+def shows_gain(gains: pd.Series, units: pd.Series) -> bool:
+    """Whether the units' mean log speed-up is worth having, be it by chance or not."""
     means = gains.groupby(units).mean()
-    if len(means) < MIN_UNITS or means.mean() < MIN_GAIN:
-        return False
-    return bool(means.mean() > stdtrit(len(means) - 1, CONFIDENCE) * means.sem())
+    return bool(len(means) >= MIN_UNITS and means.mean() >= MIN_GAIN)
+
+
+def proves_gain(gains: pd.Series, units: pd.Series) -> bool:
+    """The same, and that it passes Student's t test."""
+    means = gains.groupby(units).mean()
+    return shows_gain(gains, units) and bool(means.mean() > stdtrit(len(means) - 1, CONFIDENCE) * means.sem())
 
 
 def expected_gain(gains: pd.Series, units: pd.Series) -> ExpectedGain:

@@ -4,6 +4,8 @@
   the defaults do better.
 - A family starts from the safe policy, or from the defaults if those do better on it. It gets its own policy if
   that proves better on held-out designs, and a choice for each instance if that proves better than both.
+  A dozen designs seldom prove a modest gain. So where own policies prove to pay over many families together, a
+  family's need only do better there.
 - A family's radius shrinks until no other family, when left out and mistaken for it, is harmed.
 
 Only designs that no policy was tuned on can prove a gain. See `validation.py` for the tables of scores.
@@ -18,12 +20,12 @@ import pandas as pd
 from tuner.selector.model import ExpectedGain, FamilyRule, Model
 from tuner.selector.training.costs import by_case, by_instance
 from tuner.selector.training.data import TrainingData
-from tuner.selector.training.evidence import MAX_HARM, expected_gain, proves_gain
+from tuner.selector.training.evidence import MAX_HARM, expected_gain, proves_gain, shows_gain
 from tuner.selector.training.fitting import fit_choosing
 from tuner.selector.training.portfolio import single_best
 from tuner.selector.training.validation import leave_out_designs, leave_out_families
 
-MIN_FAMILIES = 5  # to replace the trusted policy, which must serve formulas unlike all of them
+MIN_FAMILIES = 5  # fewer prove nothing about families in general
 LEARNED = ("own", "by_instance")  # the ways of choosing that need proof, the simpler first
 
 
@@ -94,10 +96,18 @@ def _decide(family: str, designs: pd.DataFrame, strangers: pd.DataFrame) -> Deci
     for way in LEARNED:
         radius = _harmless_radius(family, way, strangers)
         fresh = _witnesses(family, designs, radius)
-        if all(proves_gain(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
+        passes = shows_gain if way == "own" and _own_policies_pay(designs) else proves_gain
+        if all(passes(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
             decision = Decision(way, radius)
         rivals.append(way)
     return decision
+
+
+def _own_policies_pay(designs: pd.DataFrame) -> bool:
+    """Whether they prove better than the safe policy over many families, each on its held-out designs."""
+    fresh = designs[designs["untouched"] & designs["inside"]]
+    enough = fresh["family"].nunique() >= MIN_FAMILIES
+    return enough and proves_gain(fresh["safe"] - fresh["own"], fresh["family"])
 
 
 def _witnesses(family: str, designs: pd.DataFrame, radius: float) -> pd.DataFrame:

@@ -17,18 +17,22 @@ from tuner.selector.training.data import TrainingData, Trial
 from tuner.selector.training.evidence import MAX_HARM, proves_gain
 from tuner.selector.training.learning import MIN_FAMILIES, Validated
 from tuner.selector.training.validation import folds_of
+from tuner.selector.turns import SHARE
 
-MAX_SPECIALISTS = 2  # a third cost more than it gained
+MAX_SPECIALISTS, MAX_FOR_STRANGERS = (
+    2,
+    1,
+)  # for a family, and for unfamiliar formulas; more cost more than they gained
 # Only what a specialist gains beyond this counts: less may be luck, and needs too long a turn.
 LEAD = math.log(2)
 MIN_PROMISE = 0.03  # in mean log cost
 
 
-def propose(cases: pd.DataFrame, main: str) -> tuple[str, ...]:
+def propose(cases: pd.DataFrame, main: str, most: int = MAX_SPECIALISTS) -> tuple[str, ...]:
     """Greedily, the policies that most often win by far. `cases` is as from `by_case`."""
     costs, chosen = by_instance(cases), list[str]()
     best, weights = costs[main], weights_of(costs)
-    while len(costs) and len(chosen) < MAX_SPECIALISTS:
+    while len(costs) and len(chosen) < most:
         promise = (costs.rsub(best, axis=0) - LEAD).clip(0, MAX_EFFECT).mul(weights, axis=0).sum()
         if promise.max() < MIN_PROMISE:
             break
@@ -52,7 +56,8 @@ def _for_strangers(cases: pd.DataFrame, model: Model, data: TrainingData) -> Ite
     families = cases.index.get_level_values("family")
     for family in families.unique() if families.nunique() >= MIN_FAMILIES else ():
         unknown = set(data.own_policies.get(family, ())) - {model.safe}
-        specialists = propose(cases[families != family].drop(columns=unknown, errors="ignore"), model.safe)
+        known = cases[families != family].drop(columns=unknown, errors="ignore")
+        specialists = propose(known, model.safe, MAX_FOR_STRANGERS)
         for _, _, case in cases[families == family].index:
             yield Trial(None, case, model.safe, specialists)
 
@@ -84,18 +89,41 @@ def _of_family(cases: pd.DataFrame, family: str) -> pd.DataFrame:
 
 
 def with_schedules(model: Model, data: TrainingData, tried: pd.DataFrame) -> Model:
-    """A schedule is kept if it proves to gain, and harms no other family. `tried` has the TRIAL_COLUMNS."""
+    """A family gets its own schedule if that is proved; or else that of unfamiliar formulas, if it suits it.
+
+    `tried` has the TRIAL_COLUMNS.
+    """
     cases, rules = by_case(data.runs)[list(model.portfolio)].dropna(), dict(model.rules)
-    formulas = data.runs.groupby("family")["instance"].nunique()
+    left_out = tried[tried["owner"].isna() & (tried["main"] == model.safe)]
+    for_strangers = (
+        propose(cases, model.safe, MAX_FOR_STRANGERS) if _pays_for_strangers(left_out, data) else ()
+    )
+    gains = left_out.groupby("family")["gain"].mean()
     for family, rule in model.rules.items():
-        rows = tried[(tried["owner"] == family) & (tried["main"] == rule.policy)]
-        own, others = rows[rows["family"] == family], rows[rows["family"] != family]
-        harm = -others.groupby(["family", "instance"])["gain"].mean().groupby("family").sum() / formulas
-        proven = proves_gain(own["gain"], own["instance"].map(data.designs))
-        if proven and not (harm > MAX_HARM).any() and not rule.by_instance:
+        if rule.by_instance:
+            continue
+        if _pays_for_family(family, tried[(tried["owner"] == family) & (tried["main"] == rule.policy)], data):
             rules[family] = replace(rule, specialists=propose(_of_family(cases, family), rule.policy))
-    rows = tried[tried["owner"].isna() & (tried["main"] == model.safe)]
-    gains = rows.groupby("family")["gain"].mean()
-    proven = len(gains) >= MIN_FAMILIES and proves_gain(rows["gain"], rows["family"])
-    specialists = propose(cases, model.safe) if proven and gains.min() >= -MAX_HARM else ()
-    return replace(model, rules=rules, safe_specialists=specialists)
+        elif rule.policy == model.safe and gains.get(family, 0) >= 0:
+            rules[family] = replace(rule, specialists=for_strangers)
+    return replace(model, rules=rules, safe_specialists=for_strangers)
+
+
+def _pays_for_family(family: str, rows: pd.DataFrame, data: TrainingData) -> bool:
+    """It must prove to gain there, and harm no other family that is mistaken for this one."""
+    own, others = rows[rows["family"] == family], rows[rows["family"] != family]
+    formulas = data.runs.groupby("family")["instance"].nunique()
+    harm = -others.groupby(["family", "instance"])["gain"].mean().groupby("family").sum() / formulas
+    return proves_gain(own["gain"], own["instance"].map(data.designs)) and not (harm > MAX_HARM).any()
+
+
+def _pays_for_strangers(rows: pd.DataFrame, data: TrainingData) -> bool:
+    """It must prove to gain over the families, and none must prove to lose more than the turns' share of the time.
+
+    Among many families some always seem to lose by chance, as a turn changes the path of the search.
+    """
+    families = [own for _, own in rows.groupby("family")]
+    harmed = (
+        proves_gain(-own["gain"] - math.log(1 + SHARE), own["instance"].map(data.designs)) for own in families
+    )
+    return len(families) >= MIN_FAMILIES and proves_gain(rows["gain"], rows["family"]) and not any(harmed)

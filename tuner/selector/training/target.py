@@ -1,25 +1,26 @@
 """The built-in solver, able to make a selector's experiments too. They go through the usual executor.
 
 Beside an inline spec, a run's policy may be `probe SPEC`, which stops at the first checkpoint, or specs joined
-by ` + `, which take turns. Probing features come back as JSON in the run's detail.
+by ` + `, which take turns (see `in_turns`). Probing features come back as JSON in the run's detail.
 """
 
 import json
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
+from solver.compiling.revision import hash_code
 from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.search import Search
 from tuner.selector.epochs import load_steering
 from tuner.selector.features.probing import ProbingFeatures, probe
-from tuner.selector.turns import take_turns
+from tuner.selector.turns import first_policy, take_turns
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.target import Measurement
 
-PROBE, BESIDE = "probe ", " + "
+PROBE, BESIDE, UNDER = "probe ", " + ", " under "
 _parse = lru_cache(maxsize=256)(Policy.parse)
 
 
@@ -28,7 +29,13 @@ def probing(policy: str) -> str:
 
 
 def in_turns(main: str, specialists: Sequence[str]) -> str:
-    return BESIDE.join([main, *specialists])
+    return BESIDE.join([main, *specialists]) + UNDER + _revision_of_turns()
+
+
+@cache
+def _revision_of_turns() -> str:
+    """The solver's revision does not cover that code, and runs that were made under other rules must not be reused."""
+    return hash_code(["tuner.selector.turns"])
 
 
 @dataclass(frozen=True)
@@ -45,8 +52,8 @@ class Experimenter(BuiltIn):
         return super().run(prepared, policy, seed, cap, interrupted)
 
     def _begin(self, prepared: Problem, policy: str, seed: int) -> tuple[Search, Callable[..., object]]:
-        main, *specialists = map(_parse, policy.split(BESIDE))
-        search = Search(prepared, main, seed)
+        main, *specialists = map(_parse, policy.partition(UNDER)[0].split(BESIDE))
+        search = Search(prepared, first_policy(main, specialists), seed)
         return search, partial(take_turns, search, specialists)
 
 
