@@ -27,6 +27,8 @@ from tuner.selector.training.target import in_turns
 from tuner.selector.turns import first_policy, take_turns
 from tuner.support.seeds import derive
 
+TUNED_PRESETS = {"sticky": "qspiflash"}  # each with the family whose study found it
+
 
 @dataclass(frozen=True)
 class Learned:
@@ -47,9 +49,9 @@ def models_without(trained: Trained) -> Iterator[tuple[str, Learned]]:
     data, tried, seed = trained.data, trained.schedules, trained.setup.seed
     assert tried is not None
     for family in trained.setup.families:
-        runs = data.runs[
-            (data.runs["family"] != family) & ~data.runs["policy"].isin(data.own_policies[family])
-        ]
+        presets = [str(Policy.parse(name)) for name, origin in TUNED_PRESETS.items() if origin == family]
+        own = data.runs["policy"].isin([*data.own_policies[family], *presets])
+        runs = data.runs[(data.runs["family"] != family) & ~own]
         others = replace(data, runs=runs)
         model = learn(others, choose_portfolio(by_case(runs), data.trusted, data.baseline), seed).model
         yield family, Learned.of(with_schedules(model, others, tried[tried["family"] != family]), others)

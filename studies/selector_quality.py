@@ -4,24 +4,50 @@ It reads the runs of `shipped_selector`, and makes them first if they are not th
 """
 
 import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from solver.io.dimacs import write_dimacs
 from studies._selector_runs import Contest, Learned, family_policies, models_without
+from studies.circuits import find_circuits
 from studies.common import FLOOR, output_folder, publish
 from studies.ledger import Ledger, Record, add_ledger_options
 from studies.shipped_selector import CUTOFF, add_training_options, train_shipped
 from tuner.evaluation.speedup import SECONDS_FLOOR
 from tuner.families.instance import Instance
+from tuner.families.loading import load_family
+from tuner.families.synthetic import FAMILIES
+from tuner.support.files import replacing
 from tuner.support.sequences import interleave
 
 RESAMPLES = 1000
+SEED_STEP = 1000  # added to the last argument of a generated formula: a seed, or the number to factor
+LONG = 1.0  # seconds, as the geometric mean over everyone's runs on a formula
 KNOWN = ["safe", "best fixed", "family's", "once", "dynamic", "bandit"]
 LEFT_OUT = ["out: best fixed", "out: once", "out: dynamic", "out: forced turns"]
 RATIOS = [("dynamic", "best fixed"), ("dynamic", "family's"), ("dynamic", "once"), ("dynamic", "bandit")]
 RATIOS += [("out: dynamic", "out: best fixed"), ("out: forced turns", "safe")]
+
+
+def further_formulas(family: str, deeper: Sequence[str], folder: Path) -> Iterator[Instance]:
+    """For a family that has too few held out: its held-out designs at other depths, or its generator's next seeds."""
+    for circuit in find_circuits(deeper, sys.maxsize, development=False):
+        if circuit.group == family:
+            yield load_family(circuit.path).instances[0]
+    for member in (
+        each for generator in FAMILIES if generator.name == family for each in generator.members[::-1]
+    ):
+        fresh = replace(member, arguments=(*member.arguments[:-1], int(member.arguments[-1]) + SEED_STEP))
+        folder.mkdir(exist_ok=True)
+        with replacing(path := folder / f"{fresh.name}.cnf") as file:
+            write_dimacs(fresh.formula(), file)
+        yield load_family(path).instances[0]
 
 
 def costs_of(contest: Contest, known: Learned, stranger: Learned, own: str) -> dict[str, float]:
@@ -71,11 +97,25 @@ def report(runs: pd.DataFrame, floor: float, folder: Path) -> None:
     publish(summarise(gains).reset_index(names="who"), folder / f"summary-{floor:g}.csv", "Over the families")
 
 
+def report_long_runs(runs: pd.DataFrame, folder: Path) -> None:
+    logs = np.log(runs[["default", *KNOWN, *LEFT_OUT]])
+    logs = logs[logs.mean(axis=1) >= np.log(LONG)]
+    gains = np.exp(logs.rsub(logs.pop("default"), axis=0).mean()).rename("speed-up")
+    publish(
+        gains.rename_axis("who").reset_index(),
+        folder / "long.csv",
+        f"On the {len(logs)} formulas that take {LONG:g} s",
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_training_options(parser)
     add_ledger_options(parser)
     parser.add_argument("--formulas", type=int, default=10, help="the most from one family")
+    parser.add_argument(
+        "--deeper", nargs="+", default=[], help="folders of circuits, to fill up small groups from"
+    )
     options, folder = parser.parse_args(), output_folder(__file__)
     trained, held_out = train_shipped(options.folders, options.training_time)
     known, own = Learned.of(trained.model, trained.data), family_policies(trained)
@@ -96,13 +136,24 @@ def main() -> None:
             "in range": float(low <= gain <= high) if low and high and low < high else np.nan,
         }
 
-    columns = [[(family, each) for each in held_out[family][: options.formulas]] for family in own]
+    def sample(family: str) -> list[Instance]:
+        more = further_formulas(family, options.deeper, folder / "formulas")
+        found: dict[str, Instance] = {}
+        for each in chain(held_out[family], more):
+            if len(found) == options.formulas:
+                break
+            if each.digest not in trained.setup.instances:
+                found.setdefault(each.digest, each)
+        return list(found.values())
+
+    columns = [[(family, each) for each in sample(family)] for family in own]
     rows = ledger.complete(score, interleave(columns), options.jobs)
     runs = pd.DataFrame(rows).set_index(["family", "formula"])
     runs = runs[runs[["default", *KNOWN, *LEFT_OUT]].min(axis=1) < 2 * CUTOFF]
     runs.to_csv(folder / "costs.csv")
     for floor in (FLOOR, SECONDS_FLOOR):
         report(runs, floor, folder)
+    report_long_runs(runs, folder)
     print(f"\nThe promised range holds {runs['in range'].mean():.0%} of {runs['in range'].count()} runs.")
 
 
