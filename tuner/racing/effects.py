@@ -209,8 +209,10 @@ class _Runs:
         freedom *= 1 - fitted / max(freedom.sum(), 1)
         pooled = (squares.sum() + NOISE_PRIOR_RUNS * USUAL_NOISE**2) / (freedom.sum() + NOISE_PRIOR_RUNS)
         own = (squares + INSTANCE_PRIOR_RUNS * pooled) / (freedom + INSTANCE_PRIOR_RUNS)
-        # None weighs more for being steady: the policy must serve the others too.
-        self._weights = 1 / (self._noise**2 * np.maximum(own / pooled, 1)[self._instances] + self._shared)
+        # None weighs more for being steady, since the policy must serve the others too. And where whole formulas
+        # contradict the sub-problems, that is no sign of noise.
+        excess = np.where(self._numbers == WHOLE_FORMULAS, 1, np.maximum(own / pooled, 1))
+        self._weights = 1 / (self._noise**2 * excess[self._instances] + self._shared)
         return math.sqrt(pooled)
 
 

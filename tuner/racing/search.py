@@ -113,6 +113,7 @@ class Search:
         The trials are numbered on from those that were `screened`.
         """
         self.settled = [Settled(*each) for each in screened.settled] if screened else []
+        self._screened_trials = len(self.settled)
         self._screened_scores = screened.scores if screened else {}
         self._locate = cache(space.locate)
         self._space, self._starts, self._intensifier = space, starts, intensifier
@@ -214,18 +215,22 @@ class Search:
             observations(locate, self._scores(), costs, noise, self._runner.table.unsound),
             noise,
         )
-        self._noted_at = self.trials
+        self._noted_at, self._noted_unsound = self.trials, len(self._runner.table.unsound)
 
     def _scores(self) -> dict[str, float]:
         return {**self._screened_scores, **self._intensifier.scores}
 
     def _settle(self, trial: _Trial) -> None:
+        before = self._intensifier.incumbent
         if trial.result:
             self._intensifier.settle(trial.result)
         self._intensifier.disqualify(list(self._runner.table.unsound))
         leads = trial.policy == self._intensifier.incumbent.policy
         self.settled.append(Settled(trial.number, self._intensifier.scores[trial.policy], leads))
-        if leads or self.trials - self._noted_at > self.trials / REFITS:
+        news = (
+            self._intensifier.incumbent is not before or len(self._runner.table.unsound) > self._noted_unsound
+        )
+        if news or self.trials - self._noted_at > (self.trials - self._screened_trials) / REFITS:
             self._note_results()
 
     def _result(self) -> SearchResult:
