@@ -39,7 +39,7 @@ def further_formulas(family: str, deeper: Sequence[str], folder: Path) -> Iterat
     """For a family that has too few held out: its held-out designs at other depths, or its generator's next seeds."""
     for circuit in find_circuits(deeper, sys.maxsize, development=False):
         if circuit.group == family:
-            yield load_family(circuit.path).instances[0]
+            yield replace(load_family(circuit.path).instances[0], group=circuit.design)
     for member in (
         each for generator in FAMILIES if generator.name == family for each in generator.members[::-1]
     ):
@@ -68,7 +68,7 @@ def costs_of(contest: Contest, known: Learned, stranger: Learned, own: str) -> d
 
 
 def summarise(gains: pd.DataFrame) -> pd.DataFrame:
-    """Means over the families, with 95% intervals from resampling each family's formulas. `gains` are in logs."""
+    """Means over the families, with 95% intervals from resampling each family's designs. `gains` are in logs."""
     gains = gains.assign(**{f"{a} over {b}": gains[a] - gains[b] for a, b in RATIOS})
     families = gains.groupby("family")
     means = families.mean()
@@ -89,7 +89,8 @@ def summarise(gains: pd.DataFrame) -> pd.DataFrame:
 def report(runs: pd.DataFrame, floor: float, folder: Path) -> None:
     """Costs leave out parsing and preprocessing. So with no floor, the features' time swamps the shortest runs."""
     logs = np.log(runs[["default", *KNOWN, *LEFT_OUT]].clip(lower=floor))
-    gains, families = logs.rsub(logs.pop("default"), axis=0), runs.groupby("family")
+    gains = logs.rsub(logs.pop("default"), axis=0).groupby(["family", "design"]).mean()
+    families = runs.groupby("family")
     table = np.exp(gains.groupby("family").mean())
     table = table.assign(formulas=families.size(), recognised=families["recognised"].mean())
     title = f"Speed-ups over default, with runs of at least {floor:g} s; out: with the family left out"
@@ -130,6 +131,7 @@ def main() -> None:
         gain = (costs["default"] + SECONDS_FLOOR) / (costs["once"] + SECONDS_FLOOR)
         return {
             "family": family,
+            "design": instance.unit,
             "formula": instance.name,
             **costs,
             "recognised": promise.familiar and promise.nearest_family == family,
@@ -148,7 +150,7 @@ def main() -> None:
 
     columns = [[(family, each) for each in sample(family)] for family in own]
     rows = ledger.complete(score, interleave(columns), options.jobs)
-    runs = pd.DataFrame(rows).set_index(["family", "formula"])
+    runs = pd.DataFrame(rows).set_index(["family", "design", "formula"])
     runs = runs[runs[["default", *KNOWN, *LEFT_OUT]].min(axis=1) < 2 * CUTOFF]
     runs.to_csv(folder / "costs.csv")
     for floor in (FLOOR, SECONDS_FLOOR):

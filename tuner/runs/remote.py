@@ -27,7 +27,8 @@ from tuner.runs.instance_cache import InstanceCache, Work
 from tuner.runs.workers import processor_name
 from tuner.support.memory import available_memory
 
-RELEASE = hash_code([__name__])  # must be the same on every machine
+# Must be the same on every machine. The second module reaches the workers with a training's target.
+RELEASE = hash_code([__name__, "tuner.selector.turns"])
 WATCH_SECONDS = 0.5
 USABLE_SHARE = 0.7  # of a worker's memory limit; by default, Dask pauses a worker at 0.8
 

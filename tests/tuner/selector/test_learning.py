@@ -155,8 +155,11 @@ def test_family_gets_turns_only_if_they_pay_on_untouched_designs(gain, specialis
 
 
 @pytest.mark.parametrize(("worst", "specialists"), [(-0.05, ("a",)), (-0.15, ())])
-def test_strangers_get_turns_only_if_no_left_out_family_loses_more_than_their_share(worst, specialists):
-    data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=4)
+@pytest.mark.parametrize("designs", [2, 4])
+def test_strangers_get_turns_only_if_no_left_out_family_loses_more_than_their_share(
+    designs, worst, specialists
+):
+    data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=designs)
     data = replace(data, features=data.features.assign(x=0.5))
     model, _ = with_turns(data, lambda family: worst if family == "t" else 0.5)
     assert model.schedule({"place": 99, "x": 0.5}) == ("trusted", *specialists)

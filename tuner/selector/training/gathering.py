@@ -175,8 +175,8 @@ class Gathering:
         counts = [each["groups"] for each in self._study.recall("stage") if key.items() <= each.items()]
 
         def stream(groups: Iterable[Sequence[Request]]) -> Iterator[list[Run]]:
-            if counts:
-                return self._runner.stream(islice(groups, counts[-1]))
+            if counts:  # the deadline is for a later release that asks for other runs
+                return self._runner.stream(islice(groups, counts[-1]), self._clock.past(self._end))
             return counted(self._runner.stream(groups, self._clock.past(start + seconds)))
 
         def counted(results: Iterator[list[Run]]) -> Iterator[list[Run]]:

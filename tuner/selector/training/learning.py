@@ -5,7 +5,7 @@
 - A family starts from the safe policy, or from the defaults if those do better on it. It gets its own policy if
   that proves better on held-out designs, and a choice for each instance if that proves better than both.
   A dozen designs seldom prove a modest gain. So where own policies prove to pay over many families together, a
-  family's need only do better there.
+  family's need only do better there, and then holds within a smaller radius.
 - A family's radius shrinks until no other family, when left out and mistaken for it, is harmed.
 
 Only designs that no policy was tuned on can prove a gain. See `validation.py` for the tables of scores.
@@ -26,6 +26,7 @@ from tuner.selector.training.portfolio import single_best
 from tuner.selector.training.validation import leave_out_designs, leave_out_families
 
 MIN_FAMILIES = 5  # fewer prove nothing about families in general
+CORE_QUANTILE = 0.25
 LEARNED = ("own", "by_instance")  # the ways of choosing that need proof, the simpler first
 
 
@@ -92,12 +93,14 @@ def _taken_for(family: str, scores: pd.DataFrame) -> pd.DataFrame:
 def _decide(family: str, designs: pd.DataFrame, strangers: pd.DataFrame) -> Decision:
     members = _taken_for(family, designs)
     rivals = ["default" if members["default"].mean() < members["safe"].mean() else "safe"]
-    decision = Decision(rivals[0])
+    decision = Decision(rivals[0], _harmless_radius(family, rivals[0], strangers))
+    if _own_policies_pay(designs):
+        fresh = _witnesses(family, designs, radius := _core_radius(family, strangers))
+        if shows_gain(fresh[rivals[0]] - fresh["own"], fresh["design"]):
+            decision = Decision("own", radius)
     for way in LEARNED:
-        radius = _harmless_radius(family, way, strangers)
-        fresh = _witnesses(family, designs, radius)
-        passes = shows_gain if way == "own" and _own_policies_pay(designs) else proves_gain
-        if all(passes(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
+        fresh = _witnesses(family, designs, radius := _harmless_radius(family, way, strangers))
+        if all(proves_gain(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
             decision = Decision(way, radius)
         rivals.append(way)
     return decision
@@ -124,6 +127,13 @@ def _harmless_radius(family: str, way: str, strangers: pd.DataFrame) -> float:
     by_family = harm.groupby(mistaken["family"])
     too_far = mistaken["distance"][(by_family.cumsum() > MAX_HARM) & (by_family.transform("sum") > MAX_HARM)]
     return round(too_far.min() - 1e-4, 4) if len(too_far) else math.inf
+
+
+def _core_radius(family: str, strangers: pd.DataFrame) -> float:
+    """For an own policy that is not proved: harmless, and nearer than most formulas that are mistaken for members."""
+    distances = _taken_for(family, strangers)["distance"]
+    core = round(distances.quantile(CORE_QUANTILE) - 1e-4, 4) if len(distances) else math.inf
+    return min(core, _harmless_radius(family, "own", strangers))
 
 
 def _rule(model: Model, family: str, designs: pd.DataFrame, strangers: pd.DataFrame) -> FamilyRule:

@@ -14,7 +14,7 @@ import pandas as pd
 from tuner.selector.model import Model
 from tuner.selector.training.costs import MAX_EFFECT, by_case, by_instance, weights_of
 from tuner.selector.training.data import TrainingData, Trial
-from tuner.selector.training.evidence import MAX_HARM, proves_gain
+from tuner.selector.training.evidence import MAX_HARM, MIN_UNITS, proves_gain
 from tuner.selector.training.learning import MIN_FAMILIES, Validated
 from tuner.selector.training.validation import folds_of
 from tuner.selector.turns import SHARE
@@ -104,7 +104,7 @@ def with_schedules(model: Model, data: TrainingData, tried: pd.DataFrame) -> Mod
             continue
         if _pays_for_family(family, tried[(tried["owner"] == family) & (tried["main"] == rule.policy)], data):
             rules[family] = replace(rule, specialists=propose(_of_family(cases, family), rule.policy))
-        elif rule.policy == model.safe and gains.get(family, 0) >= 0:
+        elif rule.policy == model.safe and gains.get(family, -1) >= 0:
             rules[family] = replace(rule, specialists=for_strangers)
     return replace(model, rules=rules, safe_specialists=for_strangers)
 
@@ -123,7 +123,11 @@ def _pays_for_strangers(rows: pd.DataFrame, data: TrainingData) -> bool:
     Among many families some always seem to lose by chance, as a turn changes the path of the search.
     """
     families = [own for _, own in rows.groupby("family")]
-    harmed = (
-        proves_gain(-own["gain"] - math.log(1 + SHARE), own["instance"].map(data.designs)) for own in families
-    )
+    harmed = (_loses_too_much(own["gain"], own["instance"].map(data.designs)) for own in families)
     return len(families) >= MIN_FAMILIES and proves_gain(rows["gain"], rows["family"]) and not any(harmed)
+
+
+def _loses_too_much(gains: pd.Series, designs: pd.Series) -> bool:
+    """With too few designs for a proof, their mean decides."""
+    excess = -gains - math.log(1 + SHARE)
+    return proves_gain(excess, designs) if designs.nunique() >= MIN_UNITS else bool(excess.mean() > 0)
