@@ -16,7 +16,7 @@ import pandas as pd
 from solver.io.dimacs import write_dimacs
 from studies._selector_runs import Contest, Learned, family_policies, models_without
 from studies.circuits import find_circuits
-from studies.common import FLOOR, output_folder, publish
+from studies.common import FLOOR, geomean, output_folder, publish
 from studies.ledger import Ledger, Record, add_ledger_options
 from studies.shipped_selector import CUTOFF, add_training_options, train_shipped
 from tuner.evaluation.speedup import SECONDS_FLOOR
@@ -28,7 +28,7 @@ from tuner.support.sequences import interleave
 
 RESAMPLES = 1000
 SEED_STEP = 1000  # added to the last argument of a generated formula: a seed, or the number to factor
-LONG = 1.0  # seconds, as the geometric mean over everyone's runs on a formula
+LONG = 1.0  # seconds
 KNOWN = ["safe", "best fixed", "family's", "once", "dynamic", "bandit"]
 LEFT_OUT = ["out: best fixed", "out: once", "out: dynamic", "out: forced turns"]
 RATIOS = [("dynamic", "best fixed"), ("dynamic", "family's"), ("dynamic", "once"), ("dynamic", "bandit")]
@@ -99,14 +99,12 @@ def report(runs: pd.DataFrame, floor: float, folder: Path) -> None:
 
 
 def report_long_runs(runs: pd.DataFrame, folder: Path) -> None:
-    logs = np.log(runs[["default", *KNOWN, *LEFT_OUT]])
-    logs = logs[logs.mean(axis=1) >= np.log(LONG)]
-    gains = np.exp(logs.rsub(logs.pop("default"), axis=0).mean()).rename("speed-up")
-    publish(
-        gains.rename_axis("who").reset_index(),
-        folder / "long.csv",
-        f"On the {len(logs)} formulas that take {LONG:g} s",
-    )
+    """Each is compared with `default` where either of the two is slow, which favours neither."""
+    costs, rows = runs[["default", *KNOWN, *LEFT_OUT]].clip(lower=FLOOR), []
+    for who in (*KNOWN, *LEFT_OUT):
+        long = costs[costs[["default", who]].max(axis=1) >= LONG]
+        rows.append({"who": who, "formulas": len(long), "speed-up": geomean(long["default"] / long[who])})
+    publish(pd.DataFrame(rows), folder / "long.csv", f"Where a run takes {LONG:g} s or more")
 
 
 def main() -> None:

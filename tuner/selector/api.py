@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 SHIPPED = Path(__file__).with_name("shipped.json")
 MODES = ("once", "dynamic", "bandit")
-DEFAULT_MODE = "once"  # of `tune solve`; no other has yet beaten it without harming some family
+DEFAULT_MODE = "dynamic"
 
 
 class Selector:
@@ -61,7 +61,7 @@ class Selector:
         self,
         formula: Formula | Iterable[Iterable[int]],
         *,
-        mode: str = "dynamic",  # as released
+        mode: str = DEFAULT_MODE,
         seed: int = 0,
         time_limit: float | None = None,
         conflict_limit: int | None = None,
