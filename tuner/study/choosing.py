@@ -12,6 +12,7 @@ from tuner.racing.constants import (
     FINALISTS,
     LARGER_FACTOR,
     LARGER_SUBPROBLEMS,
+    LEAD_MARGIN,
     MIN_TEST_PAIRS,
     PAR_PRIOR_SHARE,
     PRIOR_PAIRS,
@@ -71,7 +72,13 @@ def choose_winner(
 ) -> Choice:
     on_whole: dict[str, float] = {}
     if plan.outlook is None:
-        scores = _validate(context, plan, search, finalists).scores
+        ranking = _validate(context, plan, search, finalists)
+        starts = [
+            each for each in ranking.scores if each in context.setup.presets or each in context.own_starts
+        ]
+        if starts and not search.race_length:
+            ranking = _only_if_ahead_of(starts[0], ranking, context, search)
+        scores = ranking.scores
     else:
         scores = _on_larger_subproblems(context, plan, search, finalists).scores
         if plan.easier:
@@ -168,11 +175,24 @@ def _on_whole_formulas(
     )
     count = None if plan.is_timed(search) else WHOLE_PAIRS
     ranking = validation.run(islice(pairs, count), len(plan.easier), context.past(plan.deadlines.climb))
-    if not anchor or not ranking.measured or anchor[0] in context.runner.table.unsound:
+    return _only_if_ahead_of(anchor[0], ranking, context, search) if anchor else ranking
+
+
+def _only_if_ahead_of(start: str, ranking: Ranking, context: Context, search: SearchResult) -> Ranking:
+    """Puts behind this start each finalist that did not lead it on the new runs, by the margin that a race asks.
+
+    A lead on sub-problems, or one that only a model expects, mostly turns out to be none unless whole runs show it.
+    """
+    if not ranking.measured or start in context.runner.table.unsound:
         return ranking
-    # However far ahead it was on sub-problems, a finalist that trails the anchor here has lost its lead.
-    behind = {policy for policy, cost in ranking.measured.items() if cost > ranking.measured[anchor[0]]}
-    return replace(ranking, scores=dict(sorted(ranking.scores.items(), key=lambda each: each[0] in behind)))
+
+    def is_unproven(policy: str) -> bool:
+        error = search.noise * math.sqrt(2 / max(min(ranking.runs[policy], ranking.runs[start]), 1))
+        return policy != start and ranking.measured[start] - ranking.measured[policy] <= LEAD_MARGIN * error
+
+    return replace(
+        ranking, scores=dict(sorted(ranking.scores.items(), key=lambda each: is_unproven(each[0])))
+    )
 
 
 def _pruned(context: Context, plan: StudyPlan, search: SearchResult, winner: str) -> str:

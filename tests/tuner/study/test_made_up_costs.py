@@ -317,3 +317,22 @@ def test_formula_that_is_slow_to_cut_does_not_cost_the_study_its_other_sub_probl
     )
     outcome = run_study(world, make_instances(24), Budget(None, 100), 0, subproblems="auto")
     assert outcome.candidate.basis == "subproblems" and outcome.candidate.speedup_low > 1
+
+
+def test_best_guess_that_new_runs_do_not_bear_out_loses_to_its_start():
+    switch = {"choices": [0, 1], "default": 0}
+
+    class Flattering(World):
+        """Each further change looks 3× faster while it is screened, and is a little slower ever after."""
+
+        def submit(self, request):
+            self.phase = request.phase
+            return super().submit(request)
+
+    def cost(point, _):
+        changes = sum(point[f"x{n}"] for n in range(12))
+        return (1 if not changes else 1 / 3 if world.phase == "race" else 1.05) / (1 + point["good"])
+
+    space = make_space({"good": switch} | {f"x{n}": switch for n in range(12)}, {"good": {"good": 1}})
+    world = Flattering(space, cost, 0.01, 0)
+    assert run_study(world, make_instances(24), Budget(None, 40), 0).policy == "--good=1"
