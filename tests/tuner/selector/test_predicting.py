@@ -62,10 +62,10 @@ def test_run_is_exactly_that_of_the_predicted_policy_until_a_specialist_has_a_tu
     assert used[:4] == [str(policy), str(selector.portfolio[2])] * 2
 
 
-def test_command_chooses_once_unless_told_otherwise(cli):
+def test_command_may_switch_in_mid_run_unless_told_otherwise(cli):
     Path("a.cnf").write_text(dimacs_text(HARD))
     write_model(Path("s.json"), rigged(1, 2)._model, {})
-    outputs = [cli("solve", "a.cnf", "--selector=s.json", *mode).stdout for mode in ([], ["--mode=dynamic"])]
+    outputs = [cli("solve", "a.cnf", "--selector=s.json", *mode).stdout for mode in (["--mode=once"], [])]
     assert [output.count("c policy ") for output in outputs] == [2, 3]
 
 
@@ -138,7 +138,7 @@ def test_selectors_file_may_be_left_out(cli, arguments):
     Path("f").write_text("p cnf 1 1\n1 0\n")
     Path("s").write_bytes(VERSION_1.read_bytes())
     safe = Selector.load("s" if "s" in arguments.split() else None).portfolio[0]
-    assert f"c policy {safe}\n" in cli("solve", *arguments.split()).stdout
+    assert f"c policy {safe}\n" in cli("solve", "--mode=once", *arguments.split()).stdout
 
 
 def test_features_ignore_names_and_comments(cli):

@@ -130,6 +130,17 @@ def test_interrupted_training_repeats_no_run_and_ends_the_same(cli, few_runs):
     assert len(load_runs("s-training")) == count and Path("s.json").read_text() == before
 
 
+def test_finished_stage_makes_no_missing_run_once_the_time_is_used(cli, few_runs):
+    cli("--family", write_family(Path("few"), 50, range(3)), "--trials=1", "--out=study")
+    arguments, journal = ["train", "--study=study", "--out=s.json"], Path("s-training/journal.jsonl")
+    cli(*arguments)
+    records, count = list(map(json.loads, journal.read_text().splitlines())), len(load_runs("s-training"))
+    records.remove([each for each in records if each["type"] == "run"][-1])
+    next(each for each in records if each["type"] == "training-plan")["data"]["end"] = 0
+    journal.write_text("".join(json.dumps(each) + "\n" for each in records))
+    assert cli(*arguments).returncode == 0 and len(load_runs("s-training")) == count - 1
+
+
 def test_hard_family_is_measured_on_subproblems_and_recognised_whole(cli, few_runs):
     folder = write_family(Path("hard"), 150, range(4), ratio=4.6)
     cli("--family", folder, "--trials=1", "--cutoff=0.001", "--subproblems=on", "--out=study")

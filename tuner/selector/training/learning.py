@@ -26,7 +26,7 @@ from tuner.selector.training.portfolio import single_best
 from tuner.selector.training.validation import leave_out_designs, leave_out_families
 
 MIN_FAMILIES = 5  # fewer prove nothing about families in general
-CORE_QUANTILE = 0.25
+CORE_QUANTILE = 0.25  # the share of look-alikes that may still get a policy that is not proved
 LEARNED = ("own", "by_instance")  # the ways of choosing that need proof, the simpler first
 
 

@@ -19,10 +19,8 @@ from tuner.selector.training.learning import MIN_FAMILIES, Validated
 from tuner.selector.training.validation import folds_of
 from tuner.selector.turns import SHARE
 
-MAX_SPECIALISTS, MAX_FOR_STRANGERS = (
-    2,
-    1,
-)  # for a family, and for unfamiliar formulas; more cost more than they gained
+# For a family, and for unfamiliar formulas. A further specialist cost more than it gained.
+MAX_SPECIALISTS, MAX_FOR_STRANGERS = 2, 1
 # Only what a specialist gains beyond this counts: less may be luck, and needs too long a turn.
 LEAD = math.log(2)
 MIN_PROMISE = 0.03  # in mean log cost
