@@ -14,7 +14,7 @@ from solver.result import Status
 from solver.search import TICKS_PER_SECOND, Search
 from studies.ledger import Ledger, Record
 from tuner.families.instance import Instance
-from tuner.selector.controllers import plan_for
+from tuner.selector.controllers import Plan, plan_for, plan_turns
 from tuner.selector.features.static import static_features
 from tuner.selector.model import Model
 from tuner.selector.training.costs import by_case, by_instance, weights_of
@@ -24,7 +24,6 @@ from tuner.selector.training.learning import learn
 from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.schedules import MAX_FOR_STRANGERS, propose, with_schedules
 from tuner.selector.training.target import in_turns
-from tuner.selector.turns import first_policy, take_turns
 from tuner.support.seeds import derive
 
 TUNED_PRESETS = {"sticky": "qspiflash"}  # each with the family whose study found it
@@ -71,9 +70,7 @@ class Contest:
 
         def make() -> Record:
             main, *specialists = map(Policy.parse, policies)
-            search = Search(self._problem(), first_policy(main, specialists), self._seed)
-            take_turns(search, specialists, ticks=self._ticks)
-            return self._record(search)
+            return self._run(plan_turns(main, specialists))
 
         name = in_turns(policies[0], policies[1:]) if policies[1:] else policies[0]
         return float(self._ledger.run((*self._key, name), make)["cost"])
@@ -98,14 +95,13 @@ class Contest:
         """Its own time is not charged."""
 
         def make() -> Record:
-            plan = plan_for("bandit", model, self._formula())
-            search = Search(self._problem(), plan.first, self._seed)
-            plan.advance(search, ticks=self._ticks)
-            return self._record(search)
+            return self._run(plan_for("bandit", model, self._formula()))
 
         return float(self._ledger.run((*self._key, "bandit", *model.portfolio), make)["cost"])
 
-    def _record(self, search: Search) -> Record:
+    def _run(self, plan: Plan) -> Record:
+        search = Search(self._problem(), plan.first, self._seed)
+        plan.advance(search, ticks=self._ticks)
         if search.status == Status.SAT:
             search.model()  # which checks it
         unsolved = search.status == Status.UNKNOWN

@@ -64,7 +64,10 @@ def observations(
     noise: float,
     unsound: Container[str],
 ) -> list[Observation]:
-    """For the models to learn from. The runs of an unsound policy count as slow, however fast they were."""
+    """For the models to learn from; a copy, which later runs do not change.
+
+    The runs of an unsound policy count as slow, however fast they were.
+    """
     return [
         Observation(
             point,

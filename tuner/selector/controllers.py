@@ -33,7 +33,11 @@ def plan_for(mode: str, model: Model, formula: Formula) -> Plan:
         controller = AfterProbe(model, formula, mode == "dynamic")
         return Plan(model.policies[model.safe], partial(steer, controller=controller))
     main, *others = (model.policies[each] for each in model.schedule(static_features(formula)))
-    specialists = others if mode == "dynamic" else []
+    return plan_turns(main, others if mode == "dynamic" else [])
+
+
+def plan_turns(main: Policy, specialists: Sequence[Policy]) -> Plan:
+    """The one schedule that solving, training and scoring must all run alike."""
     return Plan(first_policy(main, specialists), partial(take_turns, specialists=specialists))
 
 

@@ -16,14 +16,17 @@ COVERAGE = 0.8  # the share of single runs that a range should hold
 
 def shows_gain(gains: pd.Series, units: pd.Series) -> bool:
     """Whether the units' mean log speed-up is worth having, be it by chance or not."""
-    means = gains.groupby(units).mean()
-    return bool(len(means) >= MIN_UNITS and means.mean() >= MIN_GAIN)
+    return _is_worth_having(gains.groupby(units).mean())
 
 
 def proves_gain(gains: pd.Series, units: pd.Series) -> bool:
     """The same, and that it passes Student's t test."""
     means = gains.groupby(units).mean()
-    return shows_gain(gains, units) and bool(means.mean() > stdtrit(len(means) - 1, CONFIDENCE) * means.sem())
+    return _is_worth_having(means) and bool(means.mean() > stdtrit(len(means) - 1, CONFIDENCE) * means.sem())
+
+
+def _is_worth_having(means: pd.Series) -> bool:
+    return bool(len(means) >= MIN_UNITS and means.mean() >= MIN_GAIN)
 
 
 def expected_gain(gains: pd.Series, units: pd.Series) -> ExpectedGain:

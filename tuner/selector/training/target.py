@@ -14,9 +14,9 @@ from solver.compiling.revision import hash_code
 from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.search import Search
+from tuner.selector.controllers import plan_turns
 from tuner.selector.epochs import load_steering
 from tuner.selector.features.probing import ProbingFeatures, probe
-from tuner.selector.turns import first_policy, take_turns
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.target import Measurement
 
@@ -53,8 +53,9 @@ class Experimenter(BuiltIn):
 
     def _begin(self, prepared: Problem, policy: str, seed: int) -> tuple[Search, Callable[..., object]]:
         main, *specialists = map(_parse, policy.partition(UNDER)[0].split(BESIDE))
-        search = Search(prepared, first_policy(main, specialists), seed)
-        return search, partial(take_turns, search, specialists)
+        plan = plan_turns(main, specialists)
+        search = Search(prepared, plan.first, seed)
+        return search, partial(plan.advance, search)
 
 
 def _probe(problem: Problem, policy: Policy, seed: int, interrupted: Callable[[], bool]) -> Measurement:
