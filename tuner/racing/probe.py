@@ -106,11 +106,19 @@ def probe(
         unsolved=[run.digest for run in runs if not run.solved],
         trivial=[run.digest for run in solved if run.cost < TRIVIAL_FLOORS * target.floor],
         typical_cost=statistics.fmean(run.cost + target.floor for run in solved),
-        run_seconds=max(clock.now() - started, sum(run.seconds for run in runs) / runner.workers.count)
-        / len(runs),
+        run_seconds=_wall_seconds(runs, clock.now() - started, runner.workers.count) / len(runs),
         made_at=clock.now(),
         batch=batch,
     )
+
+
+def _wall_seconds(runs: Sequence[Run], elapsed: float, workers: int) -> float:
+    """What these runs took, with the time of those that the probe gave up on, which are the slowest.
+
+    The survey's runs came before the `elapsed` time, and so did some of the probe's own if it was resumed.
+    """
+    own = sum(run.seconds for run in runs if run.phase == "probe") / workers
+    return max(elapsed, own) + sum(run.seconds for run in runs if run.phase != "probe") / workers
 
 
 def _check_baseline_runs(runner: Runner, requests: Sequence[Request]) -> None:
