@@ -72,11 +72,10 @@ class Intensifier:
         self.incumbent = Configuration(first)
         self.scores = {policy: score for policy, (score, _) in known.items()}  # of every policy so far
         self.runs = {policy: runs for policy, (_, runs) in known.items()}  # that each score rests on
-        self._screened = {
-            policy: [(number, cost) for number, cost in runs] for policy, runs in (screened or {}).items()
-        }
         # What `effects.py` learns from.
-        self.log_costs = as_log_costs(known) | {policy: list(runs) for policy, runs in self._screened.items()}
+        self.log_costs = as_log_costs(known) | {
+            policy: list(runs) for policy, runs in (screened or {}).items()
+        }
         self._numbers = {instance: number for number, instance in enumerate(instances)}
         self._timeout_penalties: dict[str, float] = {}  # as in `RaceResult`
         self.noise = USUAL_NOISE
@@ -174,10 +173,9 @@ class Intensifier:
         ]
 
     def _note_costs(self, policy: str, values: Mapping[Pair, float]) -> None:
-        """The screening has already taken in the probe's runs."""
-        runs = ((self._numbers[pair.instance], round(math.log(value), 4)) for pair, value in values.items())
-        known = self._screened.get(policy, ())
-        self.log_costs.setdefault(policy, []).extend(run for run in runs if run not in known)
+        self.log_costs.setdefault(policy, []).extend(
+            (self._numbers[pair.instance], round(math.log(value), 4)) for pair, value in values.items()
+        )
 
     def _add_runs(self, configuration: Configuration, values: Mapping[Pair, float]) -> None:
         """Its score moves by as much as these runs move its costs on the instances that it had met."""

@@ -91,15 +91,18 @@ def _race(
     screened: SearchResult | None,
 ) -> SearchResult:
     setup, probed = context.setup, plan.probed
+    first, log_costs = next(iter(on_whole), setup.baseline), dict(screened.log_costs) if screened else {}
+    if first == setup.baseline:  # its runs so far are the probe's, which the first race takes in again
+        log_costs.pop(first, None)
     intensifier = Intensifier(
-        next(iter(on_whole), setup.baseline),
+        first,
         plan.instances,
         plan.objective,
         probed.typical_cost / plan.per_second,
         setup.seed,
         on_whole,
         probed.coverage,
-        screened.log_costs if screened else None,
+        log_costs,
     )
     search = Search(setup.space, starts, intensifier, context.runner, context.study, proposer, screened)
     context.show("Racing", lambda: search.trials, lambda: _in_training(intensifier.score))

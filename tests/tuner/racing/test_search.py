@@ -50,3 +50,19 @@ def test_no_race_is_brief_where_many_go_on_at_once(batch, some_brief):
     intensifier = Intensifier("", make_instances(16), Objective("geomean", 100, 0), 1.0, 0)
     Search(space, [], intensifier, world, world, Proposer(space, 0)).run(12, batch, bool)
     assert any(trial["brief"] for trial in recorded) == some_brief
+
+
+def test_proposer_hears_at_once_of_a_policy_that_proved_unsound(monkeypatch):
+    monkeypatch.setattr("tuner.racing.search.REFITS", 1e-9)  # so that nothing else makes it learn
+    world, learned_at = World(SPACE, lambda point, _: 1 + point["x"], 0, 0), []
+
+    def record(_, trial):
+        if trial["number"] == 4:
+            world.table.unsound[world.table.runs[-1].policy] = world.table.runs[-1]
+
+    world.record, proposer = record, Proposer(SPACE, 0)
+    intensifier = Intensifier("", make_instances(16), Objective("geomean", 100, 0), 1.0, 0)
+    search = Search(SPACE, [], intensifier, world, world, proposer)
+    proposer.learn = lambda *_: learned_at.append(search.trials)
+    search.run(8, 1, bool)
+    assert learned_at == [0, 5, 8]
