@@ -43,7 +43,7 @@ ANCHOR_SLACK = 1.5  # how much longer than the first start the others are expect
 # In log cost: how much worse the later presets are expected to be than the first, as a space lists its best first.
 LATER_PRESET_HANDICAP = 0.3
 CLEARLY_WORSE = 0.3  # in log cost: the choices of a start that trails the best by this much are not proposed
-ANCHOR_NOISE = 0.2  # sets those runs' caps, tightly: only the best start is wanted
+WHOLE_NOISE = 0.2  # sets the caps of the starts' and finalists' whole runs, tightly: only the best is wanted
 # In log cost: a baseline that trails a start by this much may be far slower still, since its runs are capped.
 # One that reaches the cap in both of its runs trails by only 0.4.
 FAR_AHEAD = 0.35
@@ -135,6 +135,7 @@ PROPOSAL_SHARES = {
 }
 # Changes in one screening policy. With more, one bad change too often reaches the cap and hides the good ones.
 MIN_SCREENED, MAX_SCREENED = 3, 8
+RIVAL_SHARE = 0.35  # of such policies give way to one of another kind, if the same draw of effects favours it
 UNTRIED_SHARE = 0.2  # of such policies also get a choice that was never tried
 SCREENING_ATTEMPTS = 3  # draws in which to find one that is new
 DRAW_SCALE = 0.7  # of the posterior's spread: the whole of it explores more than a study has time to use

@@ -11,7 +11,7 @@ nudged    a few of the leader's numbers are moved a little
 
 The rest keep exploring, since the leader may be the best policy of the wrong kind:
 
-rival     the same moves, from the best policy of another kind
+rival     the same moves, from the best policy of another kind. Some screening policies set out from there too
 tpe       Optuna's TPE chooses, with some or none of the leader's values kept
 
 A proposal depends only on the seed, the trial's number and the results so far.
@@ -33,6 +33,7 @@ from tuner.racing.constants import (
     MIN_SCREENED,
     PAID,
     PROPOSAL_SHARES,
+    RIVAL_SHARE,
     RIVALS,
     SCREENING_ATTEMPTS,
     TPE_HISTORY,
@@ -64,6 +65,7 @@ class Proposer:
         """
         self._avoided = avoided or {}
         self._space, self._seed, self.effects = space, seed, Effects(space, starts)
+        self._kind_names = space.structural[:2]  # the parameters that say of which kind a policy is
         self._history: Sequence[Observation] = []
         self._tried: set[Change] = set()
         self._best_first: list[Point] = []
@@ -134,12 +136,32 @@ class Proposer:
         for _ in range(SCREENING_ATTEMPTS):
             effects, count = self._draw(), self._source.randint(MIN_SCREENED, MAX_SCREENED)
             point = self._apply(base, self._best_changes(base, effects, 0)[:count])
+            if self._source.random() < RIVAL_SHARE and (rival := self._rival_ahead_of(point, base, effects)):
+                yield rival
             if self._source.random() < UNTRIED_SHARE:
                 point = self._apply(point, self._untried(point))
             if brought_in := point.keys() - base.keys():
                 further = self._best_changes(point, effects, 0)
                 point = self._apply(point, [change for change in further if change[0] in brought_in])
             yield point
+
+    def _rival_ahead_of(self, point: Point, leader: Point, effects: Reals) -> Point | None:
+        """A policy of another kind than the leader's, changed as these effects suggest, if it then beats that point.
+
+        A change of kind seldom pays by itself, since the new kind's numbers are not tuned yet.
+        """
+
+        def changed(rival: Point) -> Point:
+            changes = self._best_changes(rival, effects, 0)
+            return self._apply(
+                rival, [each for each in changes if each[0] not in self._kind_names][:MAX_SCREENED]
+            )
+
+        def gap(rival: Point) -> float:
+            return self.effects.between(effects, point, rival)
+
+        best = min(map(changed, self._rivals(leader)), key=gap, default=None)
+        return best if best and gap(best) < 0 else None
 
     def _untried(self, base: Point) -> list[Change]:
         """One choice that no policy has had, if there is any. The model may expect too little of it ever to draw it."""
@@ -164,14 +186,7 @@ class Proposer:
 
     def _rival(self, leader: Point) -> Iterator[Point]:
         """A rival's numbers may never have been tuned, so half the time TPE chooses them afresh."""
-
-        def kind_of(point: Point) -> tuple[Value | None, ...]:
-            return tuple(map(point.get, self._space.structural[:2]))
-
-        best_of_kind = {kind_of(leader): leader}
-        for point in self._best_first:
-            best_of_kind.setdefault(kind_of(point), point)
-        if rivals := list(best_of_kind.values())[1 : 1 + RIVALS]:
+        if rivals := self._rivals(leader):
             rival = self._source.choice(rivals)
             if self._source.random() < 0.5:
                 yield self._suggest(
@@ -179,6 +194,13 @@ class Proposer:
                 )
             yield from self._combined(rival)
             yield from self._single(rival)
+
+    def _rivals(self, leader: Point) -> list[Point]:
+        """The best policy of each of the best few other kinds."""
+        best_of_kind: dict[tuple[Value | None, ...], Point] = {}
+        for point in (leader, *self._best_first):
+            best_of_kind.setdefault(tuple(map(point.get, self._kind_names)), point)
+        return list(best_of_kind.values())[1 : 1 + RIVALS]
 
     def _tpe(self, leader: Point) -> Iterator[Point]:
         share = self._source.choice(TPE_SHARES_KEPT)

@@ -15,12 +15,12 @@ from search_spaces.space import Space, Value
 from tuner.evaluation.objective import Objective
 from tuner.families.instance import Instance
 from tuner.racing.constants import (
-    ANCHOR_NOISE,
     ANCHOR_PAIRS,
     ANCHOR_SHARE,
     ANCHOR_SLACK,
     CLEARLY_WORSE,
     LATER_PRESET_HANDICAP,
+    WHOLE_NOISE,
 )
 from tuner.racing.validation import Validation
 from tuner.study.context import Context
@@ -94,7 +94,7 @@ def choose_anchor(context: Context, outlook: Outlook, formulas: Sequence[Instanc
         Objective(setup.objective, outlook.cutoff * target.per_second, target.floor),
         context.runner,
         expected={digest: seconds * target.per_second for digest, seconds in outlook.solved.items()},
-        noise=ANCHOR_NOISE,
+        noise=WHOLE_NOISE,
         prior_pairs=outlook.prior_pairs,
         block=1,
     )

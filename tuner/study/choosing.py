@@ -21,6 +21,7 @@ from tuner.racing.constants import (
     PRUNING_PAIRS,
     SCREENED_FINALISTS,
     WHOLE_FINALISTS,
+    WHOLE_NOISE,
     WHOLE_PAIRS,
 )
 from tuner.racing.effects import observations
@@ -70,23 +71,15 @@ def finalists_of(context: Context, plan: StudyPlan, search: SearchResult) -> dic
 def choose_winner(
     context: Context, plan: StudyPlan, search: SearchResult, finalists: Mapping[str, float]
 ) -> Choice:
-    on_whole: dict[str, float] = {}
-    if plan.outlook is None:
-        ranking = _validate(context, plan, search, finalists)
-        starts = [
-            each for each in ranking.scores if each in context.setup.presets or each in context.own_starts
-        ]
-        if starts and not search.race_length:
-            ranking = _only_if_ahead_of(starts[0], ranking, context, search)
-        scores = ranking.scores
-    else:
-        scores = _on_larger_subproblems(context, plan, search, finalists).scores
-        if plan.easier:
-            climbed = _on_whole_formulas(context, plan, search, scores)
-            scores, on_whole = (
-                climbed.scores | {each: math.inf for each in scores if each not in climbed.scores},
-                climbed.measured,
-            )
+    ranking = (_on_larger_subproblems if plan.pool else _validate)(context, plan, search, finalists)
+    starts = [each for each in ranking.scores if each in context.setup.presets or each in context.own_starts]
+    scores, on_whole = ranking.scores, {}
+    if plan.easier:
+        climbed = _on_whole_formulas(context, plan, search, scores)
+        scores = climbed.scores | {each: math.inf for each in scores if each not in climbed.scores}
+        on_whole = climbed.measured
+    elif starts and ranking.measured and not search.race_length:
+        scores = _only_if_ahead_of(starts[0], ranking, context, search).scores
     winner, *others = scores
     preset = next(
         (
@@ -167,7 +160,7 @@ def _on_whole_formulas(
         plan.whole_objective,
         context.runner,
         expected={digest: seconds * setup.target.per_second for digest, seconds in outlook.solved.items()},
-        noise=search.noise,
+        noise=WHOLE_NOISE,
         prior_pairs=outlook.prior_pairs,
         block=max(CLIMBING_BLOCK, context.runner.workers.count // 2)
         if plan.is_timed(search)
@@ -183,12 +176,13 @@ def _only_if_ahead_of(start: str, ranking: Ranking, context: Context, search: Se
 
     A lead on sub-problems, or one that only a model expects, mostly turns out to be none unless whole runs show it.
     """
-    if not ranking.measured or start in context.runner.table.unsound:
+    if start in context.runner.table.unsound:
         return ranking
 
     def is_unproven(policy: str) -> bool:
         error = search.noise * math.sqrt(2 / max(min(ranking.runs[policy], ranking.runs[start]), 1))
-        return policy != start and ranking.measured[start] - ranking.measured[policy] <= LEAD_MARGIN * error
+        lead = ranking.measured[start] - ranking.measured[policy] if ranking.measured else 0
+        return policy != start and lead <= LEAD_MARGIN * error
 
     return replace(
         ranking, scores=dict(sorted(ranking.scores.items(), key=lambda each: is_unproven(each[0])))

@@ -133,3 +133,30 @@ def test_trivial_and_unsolved_instances_are_passed_over_and_expensive_ones_used_
     scheduler.runs.update(range(6))
     taken = [scheduler.next_run(0.3)[0] for _ in range(130)]
     assert [taken.count(number) for number in range(6)] == pytest.approx([40, 40, 40, 10, 0, 0], abs=1)
+
+
+def test_kind_that_starts_behind_but_gains_more_from_tuning_is_found():
+    """`quick` gains 2× as it is. `slow` gains 1.3×, and 3.6× once its four switches are on."""
+    switch = {"choices": [0, 1], "default": 0}
+    parameters = {"kind": {"choices": ["plain", "quick", "slow"], "default": "plain"}}
+    parameters |= {f"s{n}": switch | {"when": {"kind": "slow"}} for n in range(8)}
+    parameters |= {f"x{n}": switch for n in range(12)}
+    space = make_space(parameters, {kind: {"kind": kind} for kind in ("quick", "slow")})
+
+    def cost(point, _):
+        switched = sum(point.get(f"s{n}", 0) for n in range(4))
+        return 1 / {"plain": 1, "quick": 2, "slow": 1.3 * 1.29**switched}[point["kind"]]
+
+    winners = [
+        run_study(World(space, cost, 0.15, seed), make_instances(24), Budget(None, 50), seed).policy
+        for seed in range(8)
+    ]
+    assert sum("--kind=slow" in each for each in winners) >= 6
+
+
+def test_runs_of_the_probe_count_once_in_the_races_that_follow_a_screening():
+    world = Journalled(SPACE, cost, 0.3, 0)
+    run_study(world, make_instances(24), Budget(None, 300), 0)
+    [search] = world.records["search"]
+    runs = [tuple(each) for each in search["log_costs"][""]]
+    assert world.records["screened"] and len(set(runs)) == len(runs) > 0

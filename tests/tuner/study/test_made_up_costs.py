@@ -319,7 +319,8 @@ def test_formula_that_is_slow_to_cut_does_not_cost_the_study_its_other_sub_probl
     assert outcome.candidate.basis == "subproblems" and outcome.candidate.speedup_low > 1
 
 
-def test_best_guess_that_new_runs_do_not_bear_out_loses_to_its_start():
+@pytest.mark.parametrize(("whole_seconds", "subproblems", "time"), [(1, "off", 40), (1e6, "on", 25)])
+def test_best_guess_that_new_runs_do_not_bear_out_loses_to_its_start(whole_seconds, subproblems, time):
     switch = {"choices": [0, 1], "default": 0}
 
     class Flattering(World):
@@ -329,10 +330,34 @@ def test_best_guess_that_new_runs_do_not_bear_out_loses_to_its_start():
             self.phase = request.phase
             return super().submit(request)
 
-    def cost(point, _):
+    def cost(point, instance):
         changes = sum(point[f"x{n}"] for n in range(12))
-        return (1 if not changes else 1 / 3 if world.phase == "race" else 1.05) / (1 + point["good"])
+        factor = 1 if not changes else 1 / 3 if world.phase == "race" else 1.05
+        return [whole_seconds, 0.5, 0.3][len(instance.cube)] * factor / (1 + point["good"])
 
     space = make_space({"good": switch} | {f"x{n}": switch for n in range(12)}, {"good": {"good": 1}})
     world = Flattering(space, cost, 0.01, 0)
-    assert run_study(world, make_instances(24), Budget(None, 40), 0).policy == "--good=1"
+    outcome = run_study(world, make_instances(24), Budget(None, time), 0, subproblems=subproblems)
+    assert outcome.candidate.policy == "--good=1"
+
+
+def test_start_wins_where_no_finalist_ends_a_whole_run_in_time():
+    switch = {"choices": [0, 1], "default": 0}
+
+    class SlowClimb(World):
+        """After the search, whole training formulas outlast the time."""
+
+        def stream(self, groups, late=bool):
+            searched = any(run.phase == "race" for run in self.table.runs)
+
+            def ends(group):
+                return not searched or group[0].phase != "validate" or group[0].instance.cube
+
+            return super().stream(takewhile(ends, groups), late)
+
+    def cost(point, instance):
+        gain = (1 + point["good"]) * (1 if not point["x"] else 4 if instance.cube else 0.5)
+        return [5, 0.5, 0.1][len(instance.cube)] / gain
+
+    world = SlowClimb(make_space({"good": switch, "x": switch}, {"good": {"good": 1}}), cost, 0.01, 0)
+    assert run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="on").policy == "--good=1"
