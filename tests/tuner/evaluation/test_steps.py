@@ -1,6 +1,7 @@
 import random
 from types import SimpleNamespace
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +10,7 @@ from search_spaces.flags import flag_space
 from search_spaces.help_text import ProgramOptions
 from solver import Policy
 from solver.policies.presets import PRESETS
+from tuner.evaluation.ablation import restart_share
 from tuner.evaluation.steps import options_of, steps_between
 from tuner.targets.builtin import BuiltIn
 
@@ -69,3 +71,12 @@ def test_the_step_for_restarts_changes_them_all_and_nothing_else(solver, seed):
         wanted != start
     )
     assert list(steps)[-1] == space.render(goal)
+
+
+@pytest.mark.parametrize(
+    ("by_restarts", "in_all", "share"), [(2, 8, 1 / 3), (0.8, 2, 0), (3, 2, 1), (1.2, 0.9, None)]
+)
+def test_share_of_restarts_is_their_part_of_the_log_speed_up(by_restarts, in_all, share):
+    gains = {"restarts": by_restarts, "decay": in_all}
+    ablation = [(change, SimpleNamespace(speedup=gain)) for change, gain in gains.items()]
+    assert restart_share(list(gains), ablation) == pytest.approx(share)

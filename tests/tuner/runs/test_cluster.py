@@ -9,6 +9,7 @@ from scripted import SAT, Notes, failed, make, scripted
 
 from search_spaces.programs import find_program
 from solver import InputError
+from studies.random_sat import write_family
 from tuner import tune
 from tuner.families.instance import Instance
 from tuner.runs import cluster_worker, remote
@@ -175,3 +176,17 @@ def test_run_that_keeps_losing_its_worker_ends_in_an_error(dask, instances, monk
         pytest.raises(InputError, match="workers keep dying"),
     ):
         make(runner, "base", instances[0])
+
+
+def test_cluster_cuts_and_runs_the_same_sub_problems(dask, decay_space, tmp_path, monkeypatch):
+    monkeypatch.setattr("tuner.study.survey.UNTIMED_SUBPROBLEM_SECONDS", 0.002)
+    hard = write_family(tmp_path / "hard", 140, range(9), ratio=4.8)
+    here, there = (
+        tune(hard, space=decay_space, trials=2, subproblems="on", scheduler=scheduler, out=tmp_path / name)
+        for name, scheduler in {"here": None, "there": dask.scheduler_address}.items()
+    )
+    assert there.subproblems.count == here.subproblems.count > 0
+    assert (there.candidate.policy, there.candidate.speedup) == (
+        here.candidate.policy,
+        here.candidate.speedup,
+    )

@@ -9,6 +9,7 @@ import pytest
 
 from studies.random_sat import write_family
 from tuner import load_runs, tune
+from tuner.study.outcome import summary_of
 
 BAD = "luby:unit=100,decay=0.6"  # random 3-SAT wants a slow decay
 
@@ -34,6 +35,7 @@ def test_search_is_on_sub_problems_and_the_verdict_on_whole_formulas(hard, decay
         runs.query("phase == 'test'")["instance"]
     ) == set(outcome.test)
     assert set(runs.query("phase == 'validate'")["part"]) == {True, False}
+    assert {"Searched on", "Agreement"} <= dict(summary_of(outcome)).keys()
     assert set(runs.query("part")["instance"].str.partition(" #")[0]) <= set(outcome.train)
 
 
