@@ -138,6 +138,7 @@ class Proposer:
             point = self._apply(base, self._best_changes(base, effects, 0)[:count])
             if self._source.random() < RIVAL_SHARE and (rival := self._rival_ahead_of(point, base, effects)):
                 yield rival
+                continue
             if self._source.random() < UNTRIED_SHARE:
                 point = self._apply(point, self._untried(point))
             if brought_in := point.keys() - base.keys():
@@ -152,10 +153,8 @@ class Proposer:
         """
 
         def changed(rival: Point) -> Point:
-            changes = self._best_changes(rival, effects, 0)
-            return self._apply(
-                rival, [each for each in changes if each[0] not in self._kind_names][:MAX_SCREENED]
-            )
+            changes = self._best_changes(rival, effects, 0, kept=self._kind_names)
+            return self._apply(rival, changes[:MAX_SCREENED])
 
         def gap(rival: Point) -> float:
             return self.effects.between(effects, point, rival)
@@ -196,11 +195,17 @@ class Proposer:
             yield from self._single(rival)
 
     def _rivals(self, leader: Point) -> list[Point]:
-        """The best policy of each of the best few other kinds."""
-        best_of_kind: dict[tuple[Value | None, ...], Point] = {}
+        """The best policy of each of the best few other kinds that are not avoided."""
+        best_of_kind: dict[tuple[Change, ...], Point] = {}
         for point in (leader, *self._best_first):
-            best_of_kind.setdefault(tuple(map(point.get, self._kind_names)), point)
-        return list(best_of_kind.values())[1 : 1 + RIVALS]
+            best_of_kind.setdefault(
+                tuple((name, point[name]) for name in self._kind_names if name in point), point
+            )
+        return [
+            point
+            for kind, point in list(best_of_kind.items())[1:]
+            if all(self._avoided.get((name, value), value) == value for name, value in kind)
+        ][:RIVALS]
 
     def _tpe(self, leader: Point) -> Iterator[Point]:
         share = self._source.choice(TPE_SHARES_KEPT)
@@ -214,18 +219,25 @@ class Proposer:
     def _draw(self) -> Reals:
         return self.effects.draw(self._source.getrandbits(31))
 
-    def _best_changes(self, base: Point, effects: Reals, below: float, exact: bool = False) -> list[Change]:
+    def _best_changes(
+        self, base: Point, effects: Reals, below: float, exact: bool = False, kept: Container[str] = ()
+    ) -> list[Change]:
         """Each parameter's best change, if it moves the log cost by less than this; the best first."""
         best: dict[str, Value] = {}
-        for (name, value), effect in self._ranked_changes(base, effects, exact):
+        for (name, value), effect in self._ranked_changes(base, effects, exact, kept):
             if effect < below:
                 best.setdefault(name, value)
         return list(best.items())
 
-    def _ranked_changes(self, base: Point, effects: Reals, exact: bool = False) -> list[tuple[Change, float]]:
-        """Changes to one parameter, each with its effect; the best first. Ranges are sampled, unless `exact`."""
+    def _ranked_changes(
+        self, base: Point, effects: Reals, exact: bool = False, kept: Container[str] = ()
+    ) -> list[tuple[Change, float]]:
+        """Changes to one parameter that is not `kept`, each with its effect; the best first.
+
+        Ranges are sampled, unless `exact`.
+        """
         changes = []
-        for name, old in base.items():
+        for name, old in (each for each in base.items() if each[0] not in kept):
             values = self.effects.landmarks(name) if exact else self._some_values(name, old)
             for new in (each for each in values if each != old and (name, each) not in self._avoided):
                 structural = name in self._space.structural

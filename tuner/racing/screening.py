@@ -2,9 +2,9 @@
 
 A race spends many runs to settle one comparison. Where the budget has only some hundred runs, that allows a handful
 of policies. So a study with a time budget begins here. After the starts, each trial is the best guess so far with
-several further changes, chosen by Thompson sampling from `effects.py`, and the best guess is revised as the runs
-come in. If time is left once the large effects are known, races take over: they assume nothing about how changes
-add up, and they see the rare timeouts that decide PAR.
+several further changes, chosen by Thompson sampling from `effects.py`, or now and then a policy of another kind.
+The best guess is revised as the runs come in. If time is left once the large effects are known, races take over:
+they assume nothing about how changes add up, and they see the rare timeouts that decide PAR.
 
 The clock and the order in which runs end both steer this search, so each trial is recorded with its runs.
 """

@@ -79,3 +79,17 @@ def test_small_space_is_used_up_but_for_its_forbidden_points():
     space = make_space({name: {"choices": [0, 1], "default": 0} for name in "abc"})
     history = search(replace(space, allows=lambda point: not (point["a"] and point["b"])), lambda _: 0.0, 50)
     assert len(history) == 6 and not any(each.point["a"] and each.point["b"] for each in history)
+
+
+def test_avoided_kinds_leave_room_for_a_rival_that_is_not():
+    parameters = {"kind": {"choices": list("abcde"), "default": "a"}}
+    parameters |= {
+        f"{kind}{n}": {"low": 0, "high": 1.0, "default": 0, "when": {"kind": kind}}
+        for kind in "bcde"
+        for n in range(6)
+    }
+    space = make_space(parameters)
+    history = [observed(space.locate(space.render({"kind": kind})), n / 20) for n, kind in enumerate("abcde")]
+    proposer = Proposer(space, 0, {("kind", kind): "a" for kind in "bcd"})
+    proposer.learn(history, 0.1)
+    assert [point["kind"] for point in proposer._rivals(history[0].point)] == ["e"]
