@@ -44,14 +44,18 @@ class Validation:
         noise: float,
         prior_pairs: float = PRIOR_PAIRS,
         block: int = VALIDATION_BLOCK,
+        to_beat: str | None = None,
     ) -> None:
-        """`prior` has the finalists and their scores so far. Runs are capped by the `expected` costs, by digest."""
+        """`prior` has the finalists and their scores so far. Runs are capped by the `expected` costs, by digest.
+
+        The winner is to be compared with the finalist `to_beat`, so no cap may distort that one's costs either.
+        """
         self._prior, self._objective, self._runner = prior, objective, runner
         self._expected, self._noise, self._prior_pairs = expected, noise, prior_pairs
         self._block, self._overshoot = block, math.exp(noise / 2)
         self._pairs: list[Pair] = []
         self._runs: dict[str, list[Run]] = {policy: [] for policy in prior}  # in the order of the pairs
-        self._alive = list(prior)
+        self._alive, self._to_beat = list(prior), to_beat
 
     def run(self, pairs: Iterator[Pair], instances: int, late: Callable[[], bool]) -> Ranking:
         """`instances` is how many the pairs go round."""
@@ -60,7 +64,7 @@ class Validation:
             wanted = len(self._pairs) + len(block := self._hopeful(block))
             self._run_block(block, late)
             self._drop_unsound()
-            self._uncap_leader(late)
+            self._uncap(late)
             if len(self._pairs) < wanted:
                 break  # time ran out
             if len(self._pairs) >= first_elimination:
@@ -94,20 +98,25 @@ class Validation:
             for run in runs:
                 self._runs[run.policy].append(run)
 
-    def _uncap_leader(self, late: Callable[[], bool]) -> None:
-        """A capped run may hide a timeout, so whoever leads repeats such runs up to the cutoff."""
+    def _uncap(self, late: Callable[[], bool]) -> None:
+        """A capped run may hide a timeout, so the leader and the one to beat repeat such runs up to the cutoff."""
         while not late():
             leader = self._leader()
-            places = [
-                place for place, run in enumerate(self._runs[leader]) if self._objective.is_censored(run)
+            capped = [
+                (policy, place)
+                for policy in self._alive
+                if policy in (leader, self._to_beat)
+                for place, run in enumerate(self._runs[policy])
+                if self._objective.is_censored(run)
             ]
-            if not places:
+            if not capped:
                 return
             groups = [
-                [self._pairs[place].request(leader, self._objective.cutoff, "validate")] for place in places
+                [self._pairs[place].request(policy, self._objective.cutoff, "validate")]
+                for policy, place in capped
             ]
-            for [run], place in zip(self._runner.stream(groups, late), places, strict=False):
-                self._runs[leader][place] = run
+            for [run], (policy, place) in zip(self._runner.stream(groups, late), capped, strict=False):
+                self._runs[policy][place] = run
 
     def _drop_unsound(self) -> None:
         """If all are unsound, one stays, which ends the validation."""

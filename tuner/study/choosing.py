@@ -75,7 +75,8 @@ def choose_winner(
     starts = [each for each in ranking.scores if each in context.setup.presets or each in context.own_starts]
     scores, on_whole = ranking.scores, {}
     if plan.easier:
-        climbed = _on_whole_formulas(context, plan, search, scores)
+        to_beat = plan.anchor.policy if plan.anchor else next(iter(starts), None)
+        climbed = _on_whole_formulas(context, plan, search, scores, to_beat if to_beat in scores else None)
         scores = climbed.scores | {each: math.inf for each in scores if each not in climbed.scores}
         on_whole = climbed.measured
     elif starts and ranking.measured and not search.race_length:
@@ -146,14 +147,13 @@ def _on_larger_subproblems(
 
 
 def _on_whole_formulas(
-    context: Context, plan: StudyPlan, search: SearchResult, scores: Mapping[str, float]
+    context: Context, plan: StudyPlan, search: SearchResult, scores: Mapping[str, float], to_beat: str | None
 ) -> Ranking:
+    """`to_beat` is the best start, if it is a finalist. It always climbs, and its earlier runs are reused."""
     assert plan.outlook
     setup, outlook = context.setup, plan.outlook
     context.show("Climbing to whole formulas", lambda: search.trials)
-    # The anchor climbs again, as the one to beat. Its earlier runs are reused.
-    anchor = [policy for policy in scores if plan.anchor and policy == plan.anchor.policy]
-    climbers = list(dict.fromkeys([*anchor, *scores]))[:WHOLE_FINALISTS]
+    climbers = sorted(scores, key=lambda policy: policy != to_beat)[:WHOLE_FINALISTS]
     pairs = whole_pairs(context, plan.easier)
     validation = Validation(
         {policy: score for policy, score in scores.items() if policy in climbers},
@@ -165,10 +165,11 @@ def _on_whole_formulas(
         block=max(CLIMBING_BLOCK, context.runner.workers.count // 2)
         if plan.is_timed(search)
         else CLIMBING_BLOCK,
+        to_beat=to_beat,
     )
     count = None if plan.is_timed(search) else WHOLE_PAIRS
     ranking = validation.run(islice(pairs, count), len(plan.easier), context.past(plan.deadlines.climb))
-    return _only_if_ahead_of(anchor[0], ranking, context, search) if anchor else ranking
+    return ranking if to_beat is None else _only_if_ahead_of(to_beat, ranking, context, search)
 
 
 def _only_if_ahead_of(start: str, ranking: Ranking, context: Context, search: SearchResult) -> Ranking:

@@ -1,7 +1,7 @@
 """Planning a study: the split, what to search on, the cutoffs, and when each phase must end."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 from tuner.evaluation.objective import Objective
 from tuner.families.instance import Instance
@@ -87,7 +87,7 @@ def make_plan(context: Context, split: Split, *, tested: bool) -> StudyPlan | No
         start, end = outlook.made_at, max(end, outlook.made_at)
         affordable = outlook.affordable(MAX_TEST_SHARE * (end - start), workers)
         _announce(context, instances, describe(outlook, split, affordable) if tested else "")
-        anchor = replay.once_per_study("anchor", Anchor, lambda: choose_anchor(context, outlook, easier))
+        anchor = _anchor(context, outlook, easier)
         slow = anchor is not None and anchor.scores[anchor.policy] < -FAR_AHEAD
         test_seconds = outlook.test_seconds(len(split.test), workers, slow_baseline=slow) if affordable else 0
         climb_seconds = outlook.climb_seconds(workers) if easier else 0
@@ -110,6 +110,16 @@ def make_plan(context: Context, split: Split, *, tested: bool) -> StudyPlan | No
         per_second=setup.target.per_second,
         seed=setup.seed,
     )
+
+
+def _anchor(context: Context, outlook: Outlook, easier: list[Instance]) -> Anchor | None:
+    """If comparing the starts showed nothing, only a larger budget spends time on it again."""
+    if (budget := asdict(context.budget)) in context.study.recall("no anchor"):
+        return None
+    anchor = context.replay.once_per_study("anchor", Anchor, lambda: choose_anchor(context, outlook, easier))
+    if anchor is None:
+        context.study.record("no anchor", budget)
+    return anchor
 
 
 def _announce(context: Context, instances: list[Instance], outlook: str) -> None:

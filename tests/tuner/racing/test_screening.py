@@ -160,3 +160,19 @@ def test_runs_of_the_probe_count_once_in_the_races_that_follow_a_screening():
     [search] = world.records["search"]
     runs = [tuple(each) for each in search["log_costs"][""]]
     assert world.records["screened"] and len(set(runs)) == len(runs) > 0
+
+
+def test_search_on_sub_problems_that_is_killed_while_screening_goes_on_with_its_runs():
+    class Killed(Journalled):
+        def record(self, kind, data):
+            super().record(kind, data)
+            if kind == "trial" and len(self.trials) == 20:
+                raise KeyboardInterrupt
+
+    world = Killed(SPACE, lambda point, each: (0.3 if each.cube else 1e6) / (1 + point["x2"]), 0.1, 0)
+    with pytest.raises(KeyboardInterrupt):
+        run_study(world, make_instances(24), Budget(None, 60), 0, subproblems="on")
+    outcome = run_study(world, make_instances(24), Budget(None, 60), 0, subproblems="on")
+    runs = [(run.policy, run.digest, run.seed, run.cap) for run in world.table.runs]
+    assert "--x2=1" in outcome.candidate.policy and outcome.trials > 20 and len(set(runs)) == len(runs)
+    assert [len(world.records[kind]) for kind in ("pool", "outlook", "no anchor")] == [1, 1, 1]

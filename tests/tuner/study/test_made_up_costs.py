@@ -341,17 +341,19 @@ def test_best_guess_that_new_runs_do_not_bear_out_loses_to_its_start(whole_secon
     assert outcome.candidate.policy == "--good=1"
 
 
-def test_start_wins_where_no_finalist_ends_a_whole_run_in_time():
+@pytest.mark.parametrize("starts_were_compared", [True, False])
+def test_start_wins_where_no_finalist_ends_a_whole_run_in_time(starts_were_compared):
     switch = {"choices": [0, 1], "default": 0}
 
     class SlowClimb(World):
-        """After the search, whole training formulas outlast the time."""
+        """Comparisons on whole training formulas outlast the time."""
 
         def stream(self, groups, late=bool):
             searched = any(run.phase == "race" for run in self.table.runs)
 
             def ends(group):
-                return not searched or group[0].phase != "validate" or group[0].instance.cube
+                on_whole = group[0].phase == "validate" and not group[0].instance.cube and len(group) > 1
+                return not on_whole or (starts_were_compared and not searched)
 
             return super().stream(takewhile(ends, groups), late)
 
