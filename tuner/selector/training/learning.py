@@ -12,7 +12,7 @@ Only designs that no policy was tuned on can prove a gain. See `validation.py` f
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -52,7 +52,8 @@ def learn(data: TrainingData, portfolio: Sequence[str], seed: int) -> Validated:
     safe = {"trusted": data.trusted, "default": data.baseline, "single_best": best}[column]
     designs, strangers = designs.assign(safe=designs[column]), strangers.assign(safe=strangers[column])
     model = fit_choosing(cases, data, list(dict.fromkeys([safe, *portfolio])), seed)
-    rules = {family: _rule(model, family, designs, strangers) for family in model.rules}
+    decisions = _decisions(model.rules, designs, strangers)
+    rules = {family: _rule(model, family, decision, designs) for family, decision in decisions.items()}
     model = replace(
         model,
         rules=rules,
@@ -90,11 +91,18 @@ def _taken_for(family: str, scores: pd.DataFrame) -> pd.DataFrame:
     return scores[(scores["nearest"] == family) & scores["inside"]]
 
 
-def _decide(family: str, designs: pd.DataFrame, strangers: pd.DataFrame) -> Decision:
+def _decisions(
+    families: Iterable[str], designs: pd.DataFrame, strangers: pd.DataFrame
+) -> dict[str, Decision]:
+    own_policies_pay = _own_policies_pay(designs)
+    return {family: _decide(family, designs, strangers, own_policies_pay) for family in families}
+
+
+def _decide(family: str, designs: pd.DataFrame, strangers: pd.DataFrame, own_policies_pay: bool) -> Decision:
     members = _taken_for(family, designs)
     rivals = ["default" if members["default"].mean() < members["safe"].mean() else "safe"]
     decision = Decision(rivals[0], _harmless_radius(family, rivals[0], strangers))
-    if _own_policies_pay(designs):
+    if own_policies_pay:
         fresh = _witnesses(family, designs, radius := _core_radius(family, strangers))
         if shows_gain(fresh[rivals[0]] - fresh["own"], fresh["design"]):
             decision = Decision("own", radius)
@@ -136,9 +144,8 @@ def _core_radius(family: str, strangers: pd.DataFrame) -> float:
     return min(core, _harmless_radius(family, "own", strangers))
 
 
-def _rule(model: Model, family: str, designs: pd.DataFrame, strangers: pd.DataFrame) -> FamilyRule:
-    fitted, decision = model.rules[family], _decide(family, designs, strangers)
-    fresh = _witnesses(family, designs, decision.radius)
+def _rule(model: Model, family: str, decision: Decision, designs: pd.DataFrame) -> FamilyRule:
+    fitted, fresh = model.rules[family], _witnesses(family, designs, decision.radius)
     gains = fresh["default"] - fresh[decision.way]
     policy = {"safe": model.safe, "default": model.baseline}.get(decision.way, fitted.policy)
     unmeasured = ExpectedGain(1.0) if policy == model.baseline else None
@@ -159,8 +166,8 @@ def _safe_gain(cases: pd.DataFrame, model: Model, strangers: pd.DataFrame) -> Ex
 
 
 def _model_costs(scores: pd.DataFrame, designs: pd.DataFrame, strangers: pd.DataFrame) -> pd.Series:
-    costs = scores["safe"]
-    for family, rows in scores[scores["inside"]].groupby("nearest"):
-        decision = _decide(str(family), designs, strangers)
+    costs, inside = scores["safe"], scores[scores["inside"]]
+    for family, decision in _decisions(sorted(set(inside["nearest"])), designs, strangers).items():
+        rows = inside[inside["nearest"] == family]
         costs = rows.loc[rows["distance"] <= decision.radius, decision.way].combine_first(costs)
     return costs
