@@ -6,7 +6,7 @@ baseline among them, are compared on a few of the easier whole formulas, and sub
 changes from the best of them. A few runs are noisy, so a specialist must win them clearly to be chosen.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -22,7 +22,7 @@ from tuner.racing.constants import (
     LATER_PRESET_HANDICAP,
     WHOLE_NOISE,
 )
-from tuner.racing.validation import Validation
+from tuner.racing.validation import Ranking, Validation
 from tuner.study.context import Context
 from tuner.study.outlook import Outlook, whole_pairs
 
@@ -80,17 +80,48 @@ class Anchor:
 
 def choose_anchor(context: Context, outlook: Outlook, formulas: Sequence[Instance]) -> Anchor | None:
     """None if there is no whole formula to compare on, or no time."""
-    setup, target = context.setup, context.setup.target
+    setup = context.setup
     favourites = dict.fromkeys([*list(setup.presets)[:1], *context.own_starts, setup.baseline], 0.0)
     starts = favourites | {
         policy: LATER_PRESET_HANDICAP for policy in setup.presets if policy not in favourites
     }
-    if formulas and context.worker_seconds:  # a round that is cut short would rank none of them
+    if not formulas:
+        return None
+    if context.worker_seconds:  # as many as one round has time for
         run_seconds = ANCHOR_SLACK * outlook.solved[formulas[0].digest]
         affordable = int(ANCHOR_SHARE * context.worker_seconds / run_seconds)
         starts = dict(islice(starts.items(), max(affordable, len(favourites))))
+    context.show("Comparing the starts on whole formulas")
+    late = context.after_share(ANCHOR_SHARE)
+    ranking = _rank(context, outlook, formulas, starts, late)
+    if not ranking.measured:  # the first round was cut short, so only the starts whose runs ended are ranked
+        first = next(whole_pairs(context, formulas))
+        ended = {
+            run.policy
+            for run in context.runner.table.runs
+            if (run.digest, run.seed) == (first.instance.digest, first.seed)
+        }
+        if setup.baseline in ended:
+            starts = {policy: prior for policy, prior in starts.items() if policy in ended}
+            ranking = _rank(context, outlook, formulas, starts, late)
+    if not ranking.measured:
+        return None
+    return Anchor(
+        {policy: score - ranking.scores[setup.baseline] for policy, score in ranking.scores.items()},
+        ranking.runs,
+    )
+
+
+def _rank(
+    context: Context,
+    outlook: Outlook,
+    formulas: Sequence[Instance],
+    priors: Mapping[str, float],
+    late: Callable[[], bool],
+) -> Ranking:
+    setup, target = context.setup, context.setup.target
     validation = Validation(
-        starts,
+        priors,
         Objective(setup.objective, outlook.cutoff * target.per_second, target.floor),
         context.runner,
         expected={digest: seconds * target.per_second for digest, seconds in outlook.solved.items()},
@@ -98,13 +129,4 @@ def choose_anchor(context: Context, outlook: Outlook, formulas: Sequence[Instanc
         prior_pairs=outlook.prior_pairs,
         block=1,
     )
-    context.show("Comparing the starts on whole formulas")
-    ranking = validation.run(
-        islice(whole_pairs(context, formulas), ANCHOR_PAIRS), len(formulas), context.after_share(ANCHOR_SHARE)
-    )
-    if not ranking.measured:
-        return None
-    return Anchor(
-        {policy: score - ranking.scores[setup.baseline] for policy, score in ranking.scores.items()},
-        ranking.runs,
-    )
+    return validation.run(islice(whole_pairs(context, formulas), ANCHOR_PAIRS), len(formulas), late)

@@ -363,3 +363,31 @@ def test_start_wins_where_no_finalist_ends_a_whole_run_in_time(starts_were_compa
 
     world = SlowClimb(make_space({"good": switch, "x": switch}, {"good": {"good": 1}}), cost, 0.01, 0)
     assert run_study(world, make_instances(24), Budget(None, 200), 0, subproblems="on").policy == "--good=1"
+
+
+def test_starts_whose_whole_runs_ended_are_ranked_though_the_round_was_cut_short():
+    """`deep` is best on whole formulas and worst on sub-problems. No whole run of `stuck` ends in time."""
+
+    class Stuck(World):
+        def stream(self, groups, late=bool):
+            for group in groups:
+                ending = [each for each in group if each.instance.cube or "stuck" not in each.policy]
+                runs = next(super().stream([ending], late), None)
+                if runs is None or ending != list(group):
+                    return
+                yield runs
+
+    def cost(point, instance):
+        gain = {"quick": 2 if instance.cube else 0.5, "deep": 0.9 if instance.cube else 3}.get(
+            point["mode"], 1
+        )
+        return [2, 0.5, 0.1][len(instance.cube)] / gain
+
+    modes = ["deep", "quick", "stuck"]
+    space = make_space(
+        {"mode": {"choices": ["plain", *modes], "default": "plain"}}, {mode: {"mode": mode} for mode in modes}
+    )
+    outcome = run_study(
+        Stuck(space, cost, 0.03, 0), make_instances(24), Budget(None, 200), 0, subproblems="on"
+    )
+    assert (outcome.policy, outcome.subproblems.start) == ("--mode=deep", "deep")
