@@ -197,6 +197,9 @@ VALIDATION_SHARE, PRUNING_SHARE, ABLATION_SHARE = 0.09, 0.05, 0.03
 # The test gets the first, or up to the second if ENOUGH_TESTED formulas need it.
 TEST_SHARE, MAX_TEST_SHARE = 0.14, 0.42
 ENOUGH_TESTED = 12  # held-out formulas; the search gives up time for so many, but not for more
+# Of the test's time that is left: the most for held-out formulas that no policy solved within the search's cutoff.
+RETRY_SHARE = 0.7
+MIN_RETRY_FACTOR = 1.5  # a cutoff that cannot be raised by this much is not worth repeating those runs for
 MAX_CLIMB_SHARE = 0.1  # for the finalists' runs on whole training formulas
 # Of the test's time, for held-out sub-problems where whole formulas may give no interval.
 FALLBACK_SHARE = 1 / 6

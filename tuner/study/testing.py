@@ -10,16 +10,19 @@ from tuner.evaluation.evidence import Evidence
 from tuner.evaluation.holdout import Results, measure, speedup_over
 from tuner.evaluation.objective import Objective
 from tuner.evaluation.pairs import repetitions
-from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS
+from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS, SECONDS_FLOOR
 from tuner.evaluation.steps import steps_between
 from tuner.families.instance import Instance
 from tuner.racing.constants import (
     ABLATION_PAIRS,
     FALLBACK_SHARE,
     HELD_OUT_SUBPROBLEMS,
+    MIN_RETRY_FACTOR,
     MIN_TEST_PAIRS,
     MIN_WHOLE_TEST_PAIRS,
+    RETRY_SHARE,
 )
+from tuner.racing.probe import ceiling
 from tuner.racing.search import SearchResult
 from tuner.study.context import Context
 from tuner.study.plan import StudyPlan
@@ -71,7 +74,8 @@ def run_test(
 
     if plan.pool is None:
         context.show("Testing", lambda: search.trials)
-        return run(held_out, plan.objective, max(search.race_length, MIN_TEST_PAIRS), deadline)
+        objective = _with_enough_cutoff(context, plan, search, policies)
+        return run(held_out, objective, max(search.race_length, MIN_TEST_PAIRS), deadline)
     if plan.testable_formulas < MIN_INSTANCES + 1:
         context.show("Testing on held-out sub-problems", lambda: search.trials)
         end = (
@@ -93,6 +97,31 @@ def run_test(
             or whole
         )
     return fallback
+
+
+def _with_enough_cutoff(
+    context: Context, plan: StudyPlan, search: SearchResult, policies: Sequence[str]
+) -> Objective:
+    """The search's objective; with a longer cutoff, as time allows, if no policy solves some held-out formula.
+
+    The probe saw only training formulas. Harder ones would count as ties, while the time went on repeating easy
+    ones. The rule treats all policies alike, and the test reuses the runs that ended here.
+    """
+    objective, end = plan.objective, plan.deadlines.test
+    if context.setup.cutoff or not plan.is_timed(search):
+        return objective
+    first = measure(
+        policies, plan.split.test, plan.label(search), 1, objective, context.runner, context.past(end)
+    )
+    if all(any(run.solved for run in runs.values()) for runs in first.values()):
+        return objective
+    seconds = [run.seconds for runs in first.values() for run in runs.values() if not run.solved]
+    wall_seconds = max(sum(seconds) / context.runner.workers.count, *seconds, SECONDS_FLOOR)
+    factor = min(
+        RETRY_SHARE * (end - context.now()) / wall_seconds,
+        ceiling(plan.budget.time) * plan.per_second / objective.cutoff,
+    )
+    return plan.objective_with(factor * objective.cutoff) if factor >= MIN_RETRY_FACTOR else objective
 
 
 def _held_out_subproblems(context: Context, plan: StudyPlan, end: float) -> list[Instance]:

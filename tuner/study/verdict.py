@@ -205,6 +205,11 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
             f"Of {candidate.pairs} test runs, the candidate solved {candidate.solved} within the cutoff "
             f"and the baseline {candidate.baseline_solved}."
         )
+    solved = {
+        pair.instance for pair, runs in tested.results.items() if any(run.solved for run in runs.values())
+    }
+    if solved and (ties := len({pair.instance for pair in tested.results} - solved)):
+        yield f"Counted as ties, since no policy solved them: {ties} held out. Raise --cutoff, with another --out."
     if findings.leaked:
         yield f"The figure may be too high: a start was tuned on {len(findings.leaked)} of the held-out formulas."
     if findings.search and findings.search.start_knows_family:

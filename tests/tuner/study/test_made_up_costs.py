@@ -391,3 +391,17 @@ def test_starts_whose_whole_runs_ended_are_ranked_though_the_round_was_cut_short
         Stuck(space, cost, 0.03, 0), make_instances(24), Budget(None, 200), 0, subproblems="on"
     )
     assert (outcome.policy, outcome.subproblems.start) == ("--mode=deep", "deep")
+
+
+@pytest.mark.parametrize(("cutoff", "gain"), [(None, 2), (3, 2**0.75)])
+def test_held_out_formulas_beyond_the_probes_cutoff_get_a_longer_one_unless_the_user_set_it(cutoff, gain):
+    held_out = [*make_instances(6, "easy"), *make_instances(2, "hard")]
+    space = make_space(
+        {"fast": {"choices": [0, 1], "default": 0}, "x": {"low": 0, "high": 1.0, "default": 0}}
+    )
+    world = World(
+        space, lambda point, each: (8 if "hard" in each.name else 0.3) / (1 + point["fast"]), 0, 0, workers=4
+    )
+    outcome = run_study(world, make_instances(12), Budget(None, 200), 0, held_out, cutoff=cutoff)
+    assert outcome.speedup == pytest.approx(gain, rel=0.01)
+    assert any("Counted as ties" in note for note in outcome.notes) == bool(cutoff)
