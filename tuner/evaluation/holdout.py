@@ -34,10 +34,15 @@ def measure(
 
     run_all(islice(repetitions(instances, "test", label), len(instances)))
     # An instance that no policy solved stays in the figures as a tie, but gets no more time.
-    solvable = [pair.instance for pair, runs in results.items() if any(run.solved for run in runs.values())]
+    solvable = [pair.instance for pair in solved_pairs(results)]
     later = (pair for pair in repetitions(solvable, "test", label) if pair.repetition)
     run_all(takewhile(lambda pair: pair.repetition < rounds, later))
     return results
+
+
+def solved_pairs(results: Results) -> list[Pair]:
+    """Those that some policy solved."""
+    return [pair for pair, runs in results.items() if any(run.solved for run in runs.values())]
 
 
 def speedup_over(results: Results, reference: str, policy: str, objective: Objective) -> Evidence:

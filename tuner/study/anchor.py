@@ -6,13 +6,12 @@ baseline among them, are compared on a few of the easier whole formulas, and sub
 changes from the best of them. A few runs are noisy, so a specialist must win them clearly to be chosen.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from search_spaces.description import INPROCESSING
 from search_spaces.space import Space, Value
-from tuner.evaluation.objective import Objective
 from tuner.families.instance import Instance
 from tuner.racing.constants import (
     ANCHOR_PAIRS,
@@ -20,11 +19,10 @@ from tuner.racing.constants import (
     ANCHOR_SLACK,
     CLEARLY_WORSE,
     LATER_PRESET_HANDICAP,
-    WHOLE_NOISE,
 )
-from tuner.racing.validation import Ranking, Validation
+from tuner.racing.validation import Ranking
 from tuner.study.context import Context
-from tuner.study.outlook import Outlook, whole_pairs
+from tuner.study.outlook import Outlook, whole_pairs, whole_validation
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,12 @@ def choose_anchor(context: Context, outlook: Outlook, formulas: Sequence[Instanc
         starts = dict(islice(starts.items(), max(affordable, len(favourites))))
     context.show("Comparing the starts on whole formulas")
     late = context.after_share(ANCHOR_SHARE)
-    ranking = _rank(context, outlook, formulas, starts, late)
+
+    def rank(priors: Mapping[str, float]) -> Ranking:
+        pairs = islice(whole_pairs(context, formulas), ANCHOR_PAIRS)
+        return whole_validation(context, outlook, priors, block=1).run(pairs, len(formulas), late)
+
+    ranking = rank(starts)
     if not ranking.measured:  # the first round was cut short, so only the starts whose runs ended are ranked
         first = next(whole_pairs(context, formulas))
         ended = {
@@ -102,31 +105,10 @@ def choose_anchor(context: Context, outlook: Outlook, formulas: Sequence[Instanc
             if (run.digest, run.seed) == (first.instance.digest, first.seed)
         }
         if setup.baseline in ended:
-            starts = {policy: prior for policy, prior in starts.items() if policy in ended}
-            ranking = _rank(context, outlook, formulas, starts, late)
+            ranking = rank({policy: prior for policy, prior in starts.items() if policy in ended})
     if not ranking.measured:
         return None
     return Anchor(
         {policy: score - ranking.scores[setup.baseline] for policy, score in ranking.scores.items()},
         ranking.runs,
     )
-
-
-def _rank(
-    context: Context,
-    outlook: Outlook,
-    formulas: Sequence[Instance],
-    priors: Mapping[str, float],
-    late: Callable[[], bool],
-) -> Ranking:
-    setup, target = context.setup, context.setup.target
-    validation = Validation(
-        priors,
-        Objective(setup.objective, outlook.cutoff * target.per_second, target.floor),
-        context.runner,
-        expected={digest: seconds * target.per_second for digest, seconds in outlook.solved.items()},
-        noise=WHOLE_NOISE,
-        prior_pairs=outlook.prior_pairs,
-        block=1,
-    )
-    return validation.run(islice(whole_pairs(context, formulas), ANCHOR_PAIRS), len(formulas), late)

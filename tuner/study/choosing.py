@@ -21,7 +21,6 @@ from tuner.racing.constants import (
     PRUNING_PAIRS,
     SCREENED_FINALISTS,
     WHOLE_FINALISTS,
-    WHOLE_NOISE,
     WHOLE_PAIRS,
 )
 from tuner.racing.effects import observations
@@ -30,7 +29,7 @@ from tuner.racing.race import RaceTerms
 from tuner.racing.search import SearchResult
 from tuner.racing.validation import Ranking, Validation
 from tuner.study.context import Context
-from tuner.study.outlook import whole_pairs
+from tuner.study.outlook import whole_pairs, whole_validation
 from tuner.study.plan import StudyPlan
 from tuner.study.subproblems import enlarge
 
@@ -151,22 +150,14 @@ def _on_whole_formulas(
 ) -> Ranking:
     """`to_beat` is the best start, if it is a finalist. It always climbs, and its earlier runs are reused."""
     assert plan.outlook
-    setup, outlook = context.setup, plan.outlook
     context.show("Climbing to whole formulas", lambda: search.trials)
     climbers = sorted(scores, key=lambda policy: policy != to_beat)[:WHOLE_FINALISTS]
     pairs = whole_pairs(context, plan.easier)
-    validation = Validation(
-        {policy: score for policy, score in scores.items() if policy in climbers},
-        plan.whole_objective,
-        context.runner,
-        expected={digest: seconds * setup.target.per_second for digest, seconds in outlook.solved.items()},
-        noise=WHOLE_NOISE,
-        prior_pairs=outlook.prior_pairs,
-        block=max(CLIMBING_BLOCK, context.runner.workers.count // 2)
-        if plan.is_timed(search)
-        else CLIMBING_BLOCK,
-        to_beat=to_beat,
+    priors = {policy: score for policy, score in scores.items() if policy in climbers}
+    block = (
+        max(CLIMBING_BLOCK, context.runner.workers.count // 2) if plan.is_timed(search) else CLIMBING_BLOCK
     )
+    validation = whole_validation(context, plan.outlook, priors, block, to_beat)
     count = None if plan.is_timed(search) else WHOLE_PAIRS
     ranking = validation.run(islice(pairs, count), len(plan.easier), context.past(plan.deadlines.climb))
     return ranking if to_beat is None else _only_if_ahead_of(to_beat, ranking, context, search)

@@ -1,11 +1,12 @@
 """What the budget can show on whole formulas. A few whole runs tell, and the user is told before the search."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from statistics import fmean
 
+from tuner.evaluation.objective import Objective
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS
 from tuner.families.instance import Instance
@@ -23,8 +24,10 @@ from tuner.racing.constants import (
     UNTIMED_WHOLE_CUTOFF,
     WHOLE_CUTOFF_SHARE,
     WHOLE_FINALISTS,
+    WHOLE_NOISE,
     WHOLE_PAIRS,
 )
+from tuner.racing.validation import Validation
 from tuner.study.context import Context
 
 
@@ -109,6 +112,23 @@ def _time_formulas(context: Context, formulas: Sequence[Instance], cap: float) -
 def whole_pairs(context: Context, formulas: Sequence[Instance]) -> Iterator[Pair]:
     """Every comparison on whole training formulas has these seeds, so that a policy's runs serve them all."""
     return repetitions(formulas, "climb", context.setup.seed)
+
+
+def whole_validation(
+    context: Context, outlook: Outlook, priors: Mapping[str, float], block: int, to_beat: str | None = None
+) -> Validation:
+    """For comparing starts or finalists on the easier whole formulas."""
+    setup, target = context.setup, context.setup.target
+    return Validation(
+        priors,
+        Objective(setup.objective, outlook.cutoff * target.per_second, target.floor),
+        context.runner,
+        expected={digest: seconds * target.per_second for digest, seconds in outlook.solved.items()},
+        noise=WHOLE_NOISE,
+        prior_pairs=outlook.prior_pairs,
+        block=block,
+        to_beat=to_beat,
+    )
 
 
 def describe(outlook: Outlook, split: Split, affordable: float) -> str:

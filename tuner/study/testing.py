@@ -7,7 +7,7 @@ from itertools import islice
 
 from tuner.evaluation.ablation import ablate, restart_share
 from tuner.evaluation.evidence import Evidence
-from tuner.evaluation.holdout import Results, measure, speedup_over
+from tuner.evaluation.holdout import Results, measure, solved_pairs, speedup_over
 from tuner.evaluation.objective import Objective
 from tuner.evaluation.pairs import repetitions
 from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS, SECONDS_FLOOR
@@ -113,7 +113,7 @@ def _with_enough_cutoff(
     first = measure(
         policies, plan.split.test, plan.label(search), 1, objective, context.runner, context.past(end)
     )
-    if all(any(run.solved for run in runs.values()) for runs in first.values()):
+    if len(solved_pairs(first)) == len(first):
         return objective
     seconds = [run.seconds for runs in first.values() for run in runs.values() if not run.solved]
     wall_seconds = max(sum(seconds) / context.runner.workers.count, *seconds, SECONDS_FLOOR)
@@ -169,7 +169,7 @@ def explain(context: Context, plan: StudyPlan, search: SearchResult, tested: Tes
     if plan.pool:  # whole runs are too expensive for this
         pairs = repetitions(plan.instances, "ablate", plan.label(search))
     else:
-        pairs = (pair for pair, runs in tested.results.items() if any(run.solved for run in runs.values()))
+        pairs = iter(solved_pairs(tested.results))
     count = None if plan.is_timed(search) else ABLATION_PAIRS
     ablation = ablate(
         setup.baseline,

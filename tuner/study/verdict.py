@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.policies.policy_file import FILE_NAME, document
+from tuner.evaluation.holdout import solved_pairs
 from tuner.evaluation.speedup import MIN_INSTANCES
 from tuner.racing.constants import CONFIRMING_CUTOFF
 from tuner.runs.run import Run, failures, unsound_notes
@@ -205,9 +206,7 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
             f"Of {candidate.pairs} test runs, the candidate solved {candidate.solved} within the cutoff "
             f"and the baseline {candidate.baseline_solved}."
         )
-    solved = {
-        pair.instance for pair, runs in tested.results.items() if any(run.solved for run in runs.values())
-    }
+    solved = {pair.instance for pair in solved_pairs(tested.results)}
     if solved and (ties := len({pair.instance for pair in tested.results} - solved)):
         yield f"Counted as ties, since no policy solved them: {ties} held out. Raise --cutoff, with another --out."
     if findings.leaked:
