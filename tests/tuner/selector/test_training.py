@@ -110,9 +110,10 @@ def test_studies_give_their_winners_and_runs_even_if_the_formulas_have_moved(cli
     assert set(winners) <= set(runs["policy"]) and reused == summary["reused_runs"] >= 12
     assert [gain["family"] for gain in summary["gains"]] == ["loose", "moved", "all"]
     assert [gain["instances"] for gain in summary["gains"]] == [*held_out, sum(held_out)]
-    released = json.loads((ROOT / "tests/fixtures/released/surface.json").read_text())["json"]
-    [keys] = [keys for command, keys in released.items() if command.startswith("train")]
-    assert set(keys) <= keys_of(summary)
+    for surface in (ROOT / "tests/fixtures/released").glob("surface*.json"):
+        released = json.loads(surface.read_text())["json"]
+        [keys] = [keys for command, keys in released.items() if command.startswith("train")]
+        assert set(keys) <= keys_of(summary)
     assert "not the folder of a study" in cli("train", "--study=s-training", "--out=t.json").stderr
 
 
