@@ -27,8 +27,8 @@ FLOOR = 0.05  # seconds; a shorter run is charged this much, so that trivial for
 
 
 def output_folder(study: str) -> Path:
-    folder = Path(__file__).resolve().parent / Path(study).stem
-    folder.mkdir(exist_ok=True)
+    folder = Path(__file__).resolve().parent / "output" / Path(study).stem
+    folder.mkdir(parents=True, exist_ok=True)
     return folder
 
 

@@ -14,7 +14,9 @@ from search_spaces import released
 from solver import Policy
 
 FIXTURES = ROOT / "tests/fixtures/released"
-FIRST, SECOND = (json.loads((FIXTURES / name).read_text()) for name in ("surface.json", "surface-691daa9.json"))
+FIRST, SECOND = (
+    json.loads((FIXTURES / name).read_text()) for name in ("surface.json", "surface-691daa9.json")
+)
 
 
 def pinned(part):

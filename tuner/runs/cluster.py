@@ -19,7 +19,8 @@ from solver.errors import InputError
 from tuner.families.instance import Instance
 from tuner.runs import remote
 from tuner.runs.cluster_worker import POLL_SECONDS, ClusterWorker, check_release
-from tuner.runs.workers import Abandoned, Worker, WorkerLost
+from tuner.runs.executor import Abandoned, RealTime
+from tuner.runs.workers import Worker, WorkerLost
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.targets.target import Target
@@ -28,12 +29,11 @@ CONNECT_SECONDS = 10
 WATCH_SECONDS = 0.25
 MAX_PAUSE_SECONDS = 60  # a worker that Dask has paused for longer counts as lost, so that its runs move on
 REMINDER_SECONDS = 30  # between notes that say what the job is waiting for
+CALLERS = 2048  # threads that only wait, and are started only as runs are asked for
 LOADING = "is loading or compiling the solver"
 
 
 class Cluster:
-    callers = 2048  # threads that only wait, and are started only as runs are asked for
-
     def __init__(
         self, target: Target, address: str, run_bytes: int, progress: Progress, clock: Clock
     ) -> None:
@@ -48,7 +48,7 @@ class Cluster:
         for logger in ("asyncio", "distributed.client"):
             logging.getLogger(logger).addFilter(_is_news)
         self._target, self._address, self._run_bytes = target, address, run_bytes
-        self._progress, self._clock = progress, clock
+        self._progress, self._clock, self.executor = progress, clock, RealTime(CALLERS)
         self._workers: dict[str, ClusterWorker] = {}  # by id; replaced and never changed
         self._error: BaseException | None = None  # what ends the job
         self._closed, self._changed, self._queue = threading.Event(), threading.Condition(), threading.Lock()

@@ -15,7 +15,8 @@ from solver.errors import InputError
 from tuner.runs import remote
 from tuner.runs.instance_cache import Work
 from tuner.runs.run import Request
-from tuner.runs.workers import Abandoned, WorkerLost
+from tuner.runs.executor import Abandoned
+from tuner.runs.workers import WorkerLost
 from tuner.targets.target import Target
 
 POLL_SECONDS = 0.1

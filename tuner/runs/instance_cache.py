@@ -26,6 +26,7 @@ LEARNED_BYTES = 200 << 20  # allowed for the clauses that a run learns
 class Work:
     measurement: Measurement
     preparing: float  # CPU seconds spent on the formula first, if this was its first run
+    interrupted: bool = False  # if so, the measurement only says how far the run had come
 
 
 def largest_run_bytes(instances: Iterable[Instance]) -> int:
@@ -55,7 +56,7 @@ class InstanceCache:
     def run(
         self, request: Request, fetch: Callable[[], Formula], interrupted: Callable[[], bool]
     ) -> Work | None:
-        """None if it was interrupted."""
+        """None if it was interrupted before the run began."""
         instance, started = request.instance.whole, time.thread_time()
         with _naming_memory_errors(instance):
             prepared = self.prepare(instance, fetch, interrupted)
@@ -68,7 +69,7 @@ class InstanceCache:
                 return None
             run = cutting.cut if request.phase == cutting.PHASE else self._target.run
             measurement = run(prepared, request.policy, request.seed, request.cap, interrupted)
-        return None if interrupted() else Work(measurement, preparing)
+        return Work(measurement, preparing, interrupted())
 
     def prepare(
         self, instance: Instance, fetch: Callable[[], Formula], interrupted: Callable[[], bool]

@@ -104,7 +104,8 @@ def run(session: bytes, pickled_request: bytes, packed: bytes | None) -> Work | 
     if (cache := _sessions.get(session.decode())) is None:
         return None
     try:
-        return cache.run(pickle.loads(pickled_request), partial(_unpack, packed), _cancellation())
+        work = cache.run(pickle.loads(pickled_request), partial(_unpack, packed), _cancellation())
+        return None if work is None or work.interrupted else work
     except LacksFormula:
         return LacksFormula()
     finally:

@@ -16,7 +16,8 @@ from dataclasses import replace
 from solver.errors import InputError
 from tuner.runs.run import UNEXPLAINED, Request, Run
 from tuner.runs.soundness import WRONG
-from tuner.runs.workers import Abandoned, WorkerLost
+from tuner.runs.executor import Abandoned
+from tuner.runs.workers import WorkerLost
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.targets.target import CAPPED, FAILED, MEMORY, Target

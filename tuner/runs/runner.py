@@ -1,10 +1,10 @@
-"""The one executor: whatever wants a run asks here, and gets it from the table or from the workers."""
+"""Whatever wants a run asks here, and gets it from the table or from the workers."""
 
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -12,19 +12,18 @@ from itertools import islice, takewhile
 
 from solver.errors import InputError
 from tuner.families.instance import Instance
-from tuner.runs.instance_cache import affordable_threads, largest_run_bytes
+from tuner.runs.executor import Abandoned
 from tuner.runs.retries import BaselineFails, Retries
 from tuner.runs.run import Request, Run
 from tuner.runs.soundness import against_list
 from tuner.runs.speeds import Speeds
 from tuner.runs.table import RunTable
-from tuner.runs.workers import Threads, Worker, WorkerLost, WorkerOptions, Workers
+from tuner.runs.workers import Worker, WorkerLost, WorkerOptions, Workers
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.targets import cutting
-from tuner.targets.target import Target
+from tuner.targets.target import CAPPED, Target
 
-POLL_SECONDS = 0.05
 MAX_LOSSES = 4  # a run that loses this many workers is taken to be what kills them
 MAX_FAULTY_WORKERS = 2  # if the baseline fails on this many workers for one run, the fault is not a worker's
 SWITCH_SECONDS = 0.0005  # at Python's 5 ms, workers would idle whenever Optuna holds the GIL
@@ -52,9 +51,7 @@ class Runner:
         self._error: InputError | None = None
         self.preparing = 0.0  # CPU seconds
         self.on_wait: Callable[[], None] = lambda: None
-        self._pool = ThreadPoolExecutor(workers.callers, thread_name_prefix="run")
         self._pending: dict[Request, Future[Run]] = {}
-        self._stop = threading.Event()
 
     def submit(self, request: Request) -> Future[Run]:
         self._instances.setdefault(request.instance.digest, request.instance)
@@ -64,13 +61,14 @@ class Runner:
             future: Future[Run] = Future()
             future.set_result(known)
             return future
-        future = self._pending[request] = self._pool.submit(self._make, request, self._stop)
+        future = self.workers.executor.submit(partial(self._make, request), partial(self._keep, request))
+        self._pending[request] = future
         future.add_done_callback(lambda _: self._pending.pop(request, None))
         return future
 
-    def wait(self, futures: Iterable[Future[Run]]) -> None:
+    def wait(self, futures: Collection[Future[Run]]) -> None:
         """Until one of them has ended, but never long."""
-        wait(futures, POLL_SECONDS, FIRST_COMPLETED)
+        self.workers.executor.wait(futures)
         if self._error:
             raise self._error
         self.on_wait()
@@ -98,25 +96,31 @@ class Runner:
             self.abandon()
 
     def abandon(self) -> None:
-        """Drop the runs that are waiting, and cut short those under way."""
-        stop, self._stop = self._stop, threading.Event()
-        futures = list(self._pending.values())
-        started = [future for future in reversed(futures) if not future.cancel()]
-        stop.set()
-        wait(started)
+        """Drop the runs that are waiting, and cut short those under way. These are kept as capped runs."""
+        self.workers.executor.abandon(list(self._pending.values()))
         self._pending.clear()
 
     def _make(self, request: Request, stop: threading.Event) -> Run:
         if disqualified := self.table.disqualified(request):  # since it was asked for
             return disqualified
+        with self._ending_the_job():
+            return self._on_some_worker(request, stop)
+
+    def _keep(self, request: Request, run: Run) -> Run:
+        if run != self.table.disqualified(request):
+            with self._ending_the_job():
+                run = against_list(run, request.instance)
+                self.table.add(run, str(request.instance.path))
+                self.check_baseline()
+        return self.table.disqualified(request) or run.under(request.cap)
+
+    @contextmanager
+    def _ending_the_job(self) -> Iterator[None]:
         try:
-            run = against_list(self._on_some_worker(request, stop), request.instance)
-            self.table.add(run, str(request.instance.path))
-            self.check_baseline()
+            yield
         except InputError as error:
             self._error = self._error or error
             raise
-        return self.table.disqualified(request) or run.under(request.cap)
 
     def _on_some_worker(self, request: Request, stop: threading.Event) -> Run:
         """A worker that is lost, or on which the baseline fails, is replaced by another if there is one."""
@@ -153,7 +157,7 @@ class Runner:
         work = worker.run(request if speed == 1 else replace(request, cap=request.cap / speed), stop)
         found = work.measurement
         self.preparing += work.preparing
-        return Run(
+        run = Run(
             policy=request.policy,
             instance=request.instance.name,
             seed=request.seed,
@@ -165,6 +169,14 @@ class Runner:
             processor=worker.processor,
             speed=speed,
             **vars(found if speed == 1 else replace(found, cost=found.cost * speed)),
+        )
+        if not work.interrupted:
+            return run
+        reached = min(run.cost if self.target.is_builtin else run.seconds * speed, run.cap)
+        if request.phase == cutting.PHASE or not reached:
+            raise Abandoned
+        raise Abandoned(
+            replace(run, status=CAPPED, cap=reached, cost=reached, detail="", failure="", verified=False)
         )
 
     def _solved_runs(self) -> list[tuple[Request, Run]]:
@@ -181,7 +193,7 @@ class Runner:
 
     def close(self) -> None:
         self.abandon()
-        self._pool.shutdown()
+        self.workers.executor.close()
         self.workers.close()
 
 
@@ -202,11 +214,7 @@ def open_runner(
     """
     instances, clock = list(instances), clock or Clock()
     baseline = target.policy("default") if baseline is None else baseline
-    workers = (
-        _cluster(target, options.scheduler, instances, progress, clock)
-        if options.scheduler
-        else Threads(target, options.jobs or affordable_threads(instances))
-    )
+    workers = options.open(target, instances, progress, clock)
     runner = Runner(target, table, workers, instances, baseline, progress, clock)
     interval = sys.getswitchinterval()
     sys.setswitchinterval(min(interval, SWITCH_SECONDS))
@@ -217,15 +225,3 @@ def open_runner(
         sys.setswitchinterval(interval)
         runner.close()
     runner.check_baseline()
-
-
-def _cluster(
-    target: Target, address: str, instances: Sequence[Instance], progress: Progress, clock: Clock
-) -> Workers:
-    try:
-        from tuner.runs.cluster import Cluster
-    except ModuleNotFoundError:
-        raise InputError(
-            '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
-        ) from None
-    return Cluster(target, address, largest_run_bytes(instances), progress, clock)

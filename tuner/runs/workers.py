@@ -4,7 +4,7 @@ import os
 import platform
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,9 +12,12 @@ from typing import Protocol
 
 from solver.errors import InputError
 from tuner.families.instance import Instance
-from tuner.runs.instance_cache import InstanceCache, Work
+from tuner.runs.executor import Abandoned, Executor, RealTime
+from tuner.runs.instance_cache import InstanceCache, Work, affordable_threads, largest_run_bytes
 from tuner.runs.run import Request
+from tuner.support.clock import Clock
 from tuner.support.memory import available_memory
+from tuner.support.progress import Progress
 from tuner.targets.target import Target
 
 
@@ -25,9 +28,19 @@ class WorkerOptions:
     jobs: int | None = None  # runs at once on this machine; None for as many as it can afford
     scheduler: str | None = None  # the address of a Dask cluster to use instead
 
-
-class Abandoned(Exception):
-    """The run was no longer wanted."""
+    def open(
+        self, target: Target, instances: Sequence[Instance], progress: Progress, clock: Clock
+    ) -> "Workers":
+        """Waits for a first worker."""
+        if not self.scheduler:
+            return Threads(target, self.jobs or affordable_threads(instances))
+        try:
+            from tuner.runs.cluster import Cluster
+        except ModuleNotFoundError:
+            raise InputError(
+                '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
+            ) from None
+        return Cluster(target, self.scheduler, largest_run_bytes(instances), progress, clock)
 
 
 class WorkerLost(Exception):
@@ -44,7 +57,7 @@ class Worker(Protocol):
     def processor(self) -> str: ...
 
     def run(self, request: Request, stop: threading.Event) -> Work:
-        """Make a run and wait for it. Raises `Abandoned` once `stop` is set, or `WorkerLost`."""
+        """Make a run and wait for it. Once `stop` is set, it is interrupted or `Abandoned`. May raise `WorkerLost`."""
 
 
 class Workers(Protocol):
@@ -53,8 +66,8 @@ class Workers(Protocol):
         """How many runs go on at once."""
 
     @property
-    def callers(self) -> int:
-        """How many threads should ask for runs to keep them all busy."""
+    def executor(self) -> Executor:
+        """What keeps them all busy."""
 
     def reserve(
         self, instance: Instance, stop: threading.Event, preferred: Callable[[str], bool]
@@ -71,7 +84,7 @@ class Threads:
     """This process as the only worker. Runs are made in the calling threads: the solver releases the GIL."""
 
     def __init__(self, target: Target, count: int) -> None:
-        self.count = self.callers = count
+        self.count, self.executor = count, RealTime(count)
         self.host, self.processor = socket.gethostname(), processor_name()
         self._cache = InstanceCache(target, available_memory())
 
