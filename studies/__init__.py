@@ -1,1 +1,1 @@
-"""Experiments and benchmarks. Run one with `python -m studies.NAME`; its output goes to `studies/NAME/`."""
+"""Experiments and benchmarks. Run one with `python -m studies.ROOM.NAME`; its output goes to `studies/output/NAME/`."""

@@ -10,8 +10,8 @@ from typing import Any, cast
 import pandas as pd
 
 from search_spaces.space import Point
-from studies.common import output_folder, publish
 from studies.made_up import World, make_instances, make_space, run_study
+from studies.support.common import output_folder, publish
 from tuner.evaluation.objective import Objective
 from tuner.families.instance import Instance
 from tuner.racing.intensifier import Intensifier

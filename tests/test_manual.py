@@ -12,7 +12,7 @@ from search_spaces.description import read_description
 from search_spaces.policies import load_space
 from solver import Policy
 from solver.policies.parameters import COMMON, KINDS
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner.cli.examples import EXAMPLES
 from tuner.selector.features.measuring import FEATURES
 

@@ -1,7 +1,7 @@
 """What the studies on circuits rely on: a split by design, and runs that are never made twice."""
 
-from studies.circuits import find_circuits
-from studies.ledger import Ledger
+from studies.support.circuits import find_circuits
+from studies.support.ledger import Ledger
 
 
 def test_no_design_is_on_both_sides_and_groups_take_turns(tmp_path):

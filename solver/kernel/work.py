@@ -35,7 +35,7 @@ def count_conflict(work: Work, arena_words: int) -> None:
 
 @inline
 def ticks_of(work: Work) -> int:
-    """The weights are fitted by `studies/tick_calibration.py`, so that a tick is about a nanosecond."""
+    """The weights are fitted by `studies/solver/tick_calibration.py`, so that a tick is about a nanosecond."""
     sixteenths = (
         61 * work.propagations
         + 56 * work.binaries

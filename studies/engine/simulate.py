@@ -14,7 +14,6 @@ from scipy.special import stdtrit
 
 from solver.compiling.revision import hash_code
 from solver.errors import InputError
-from studies.common import geomean, output_folder
 from studies.engine import ours
 from studies.engine.peers.plain import at_random, with_tpe
 from studies.engine.peers.programs import with_irace, with_smac
@@ -22,7 +21,8 @@ from studies.engine.peers.task import Found, Task
 from studies.engine.scenario import Scenario
 from studies.engine.surrogate import load_scenario, scenario_folder, table_digest
 from studies.engine.table import SHIPPED
-from studies.ledger import Ledger
+from studies.support.common import geomean, output_folder
+from studies.support.ledger import Ledger
 from tuner.families.instance import Instance
 from tuner.study.job import run_study
 from tuner.study.starts import CHOOSING_PHASES

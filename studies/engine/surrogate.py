@@ -21,9 +21,9 @@ from numpy.typing import NDArray
 
 from search_spaces.space import Point, Space
 from solver.errors import InputError, suggestion
-from studies.common import output_folder
 from studies.engine.scenario import Scenario, make_instances, wanted_seconds
 from studies.engine.table import RUNS, SHIPPED, Solver, as_numbers, read_runs, read_solver
+from studies.support.common import output_folder
 from tuner.families.instance import Instance
 from tuner.support.files import replacing, write_text
 from tuner.support.seeds import derive

@@ -1,10 +1,10 @@
 import signal
 
-from studies.common import run_program
+from studies.support.common import run_program
 
 
 def test_program_that_ignores_ctrl_c_is_killed_after_its_limit(monkeypatch):
-    monkeypatch.setattr("studies.common.GRACE_SECONDS", 0.1)
+    monkeypatch.setattr("studies.support.common.GRACE_SECONDS", 0.1)
     before = signal.signal(signal.SIGINT, signal.SIG_IGN)  # as in a background job
     try:
         assert run_program(["sleep", "20"], 0.1).code == -signal.SIGKILL

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 
 
 @pytest.fixture(scope="session")

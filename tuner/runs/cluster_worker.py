@@ -13,9 +13,9 @@ import distributed
 
 from solver.errors import InputError
 from tuner.runs import remote
+from tuner.runs.executor import Abandoned
 from tuner.runs.instance_cache import Work
 from tuner.runs.run import Request
-from tuner.runs.executor import Abandoned
 from tuner.runs.workers import WorkerLost
 from tuner.targets.target import Target
 

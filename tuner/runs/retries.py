@@ -14,9 +14,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from solver.errors import InputError
+from tuner.runs.executor import Abandoned
 from tuner.runs.run import UNEXPLAINED, Request, Run
 from tuner.runs.soundness import WRONG
-from tuner.runs.executor import Abandoned
 from tuner.runs.workers import WorkerLost
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress

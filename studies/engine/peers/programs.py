@@ -13,8 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
-from studies.common import output_folder
 from studies.engine.peers.task import Found, Job, Task, keep_busy
+from studies.support.common import output_folder
 
 HERE = Path(__file__).absolute().parent
 SMAC = "smac==2.4.1"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, SHARED
 
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import load_runs
 
 needs_minisat = pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")

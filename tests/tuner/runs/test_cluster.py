@@ -9,7 +9,7 @@ from scripted import SAT, Notes, failed, make, scripted
 
 from search_spaces.programs import find_program
 from solver import InputError
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import tune
 from tuner.families.instance import Instance
 from tuner.runs import cluster_worker, remote

@@ -11,7 +11,7 @@ from sklearn.externals import _arff as arff
 from surface import keys_of
 
 from solver import Policy, read_dimacs, solve
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import Selector, load_runs
 from tuner.families.instance import Instance
 from tuner.runs.table import RunTable

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import InputError
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.store import journal
 
@@ -65,7 +65,7 @@ def test_injected_faults_change_no_verdict(tmp_path):
     command = [
         sys.executable,
         "-m",
-        "studies.fault_injection",
+        "studies.faults.fault_injection",
         "--first=4",
         "--studies=4",
         f"--keep={tmp_path}",

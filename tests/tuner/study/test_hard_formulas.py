@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.study.outcome import summary_of
 

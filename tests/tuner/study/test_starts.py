@@ -3,7 +3,7 @@
 import pytest
 
 from solver import InputError
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.report.history import read_history
 from tuner.study.starts import PredictedStarts

@@ -10,7 +10,7 @@ from helpers import pigeonhole
 
 from solver import Formula, InputError, Policy, read_dimacs, solve
 from solver.io.dimacs import write_dimacs
-from studies.random_sat import write_family
+from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.report.history import read_history
 from tuner.support.seeds import derive

@@ -1,0 +1,1 @@
+"""Studies under crashes, outages, lost workers and short memory."""

@@ -1,0 +1,1 @@
+"""The solver's answers, speed and size, and fixed policies on it."""

@@ -1,0 +1,1 @@
+"""What the studies share: formulas, ledgers of runs, and output."""
