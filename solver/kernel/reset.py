@@ -12,7 +12,11 @@ from solver.kernel.settings import BANDIT, COLD
 from solver.kernel.state import Arm, State
 from solver.kernel.vsids import rebuild_heap
 
-MEMORY = 0.8  # what an outcome leaves of its arm's counts, and of the average rate
+MEMORY = 0.8  # what an outcome leaves of both arms' counts, and of the average rate
+COLD_SCORE, BANDIT_SCORE = (
+    1.0,
+    1e-3,
+)  # the highest score after a reset, as in the authors' versions of CaDiCaL
 
 
 @kernel
@@ -33,10 +37,18 @@ def judge_last_choice(state: State) -> None:
     resets = state.resets
     rate = (state.conflicts - resets.conflicts) / max(state.decisions - resets.decisions, 1)
     arm, won = resets.resetting if resets.chosen else resets.restarting, rate >= resets.rate
-    arm.wins = MEMORY * arm.wins + won
-    arm.losses = MEMORY * arm.losses + (not won)
+    fade(resets.restarting)
+    fade(resets.resetting)
+    arm.wins += won
+    arm.losses += not won
     resets.rate = MEMORY * resets.rate + (1 - MEMORY) * rate
     resets.conflicts, resets.decisions = state.conflicts, state.decisions
+
+
+@inline
+def fade(arm: Arm) -> None:
+    arm.wins *= MEMORY
+    arm.losses *= MEMORY
 
 
 @kernel
@@ -51,10 +63,10 @@ def draw(arm: Arm, random: Random) -> float:
 
 @kernel
 def reset_order(state: State) -> None:
-    """At the root level, give each variable a random score that one bump outweighs."""
+    """At the root level, give each variable a random score. The increment stays as it has grown."""
     state.resets.count += 1
     state.resets.last = state.conflicts
-    state.order.increment = 1.0
+    highest = COLD_SCORE if state.policy.reset == COLD else BANDIT_SCORE
     for variable in range(state.variables):
-        state.order.scores[variable] = 1e-5 * uniform(state.random)
+        state.order.scores[variable] = highest * uniform(state.random)
     rebuild_heap(state)

@@ -1,6 +1,6 @@
 """When to restart, and restarting. Both happen right after a backjump, so intervals are met exactly."""
 
-from solver.kernel.agility import is_agile, update_agility
+from solver.kernel.agility import is_agile
 from solver.kernel.averages import add_to_average, add_to_queue, empty_queue, mean_of
 from solver.kernel.forecast import add_glue, expects_poor_clause
 from solver.kernel.modes import is_rapid, switch_due, switch_mode
@@ -29,8 +29,6 @@ def observe_conflict(state: State) -> None:
     elif policy.kind == MLR:
         add_glue(restarts.forecast, float(analysis.glue), policy.rate)
         state.work.scanned += 25
-    if policy.agility:
-        update_agility(state)
 
 
 @inline

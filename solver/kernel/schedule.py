@@ -40,12 +40,18 @@ def next_inner(schedule: Schedule, policy: Settings, index: int) -> float:
     """PicoSAT's rule, from Biere's talk."""
     if not index:
         schedule.inner, schedule.outer = policy.inner, policy.outer
-    elif schedule.inner * (1 + ROUNDING) >= schedule.outer:
+    elif is_outer_restart(schedule, policy):
         schedule.inner = policy.inner
         schedule.outer *= policy.factor
     else:
         schedule.inner *= policy.factor
     return schedule.inner
+
+
+@inline
+def is_outer_restart(schedule: Schedule, policy: Settings) -> bool:
+    """Whether the current interval has reached the outer bound, so that the next one is short again."""
+    return policy.kind == INNER_OUTER and schedule.inner * (1 + ROUNDING) >= schedule.outer
 
 
 @inline

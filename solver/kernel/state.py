@@ -68,8 +68,7 @@ class Phases(Struct):
 @struct
 class Agility(Struct):
     value: float
-    undone: int  # the statistics that it has taken in
-    flips: int
+    assigned: Bytes  # by variable: whether it has had a value before
 
 
 @struct

@@ -4,6 +4,7 @@ A variable's reason is NONE for a decision, the other literal for a binary claus
 clause's offset with the top bit set. Reasons of root-level variables are never read.
 """
 
+from solver.kernel.agility import update_agility
 from solver.kernel.clauses import literals
 from solver.kernel.heap import contains, promote
 from solver.kernel.literals import NONE, negation, variable_of
@@ -50,6 +51,8 @@ def end_of_level(state: State, level: int) -> int:
 def backtrack(state: State, level: int) -> None:
     """Undo the levels above this one, saving their phases and returning their variables to the heap."""
     start, flips = end_of_level(state, level), 0
+    if state.policy.agility:
+        update_agility(state, start)
     for literal in state.trail.span(start, len(state.trail) - start):
         variable = variable_of(literal)
         flips += state.phases.saved[variable] ^ (literal & 1)

@@ -38,11 +38,13 @@ def _solvers() -> Iterator[Preset]:
 
 def _adaptive() -> Iterator[Preset]:
     """Each rule on a plain schedule and with `default`'s other keys, so that only the restarts differ."""
-    yield Preset("cold-restart", "luby:unit=100,reset=cold", "Zhang, Chen and Cai, cold restarts")
+    cold = "Zhang, Chen and Cai, cold restarts that forget the order; the interval is ours"
+    yield Preset("cold-restart", "luby:unit=100,reset=cold", cold)
     yield Preset("restart-or-reset", "luby:unit=100,reset=bandit", "Li and others, arXiv 2404.03753")
     yield Preset("ml-restart", "mlr:deviations=3.08", "Liang and others 2018")
     schedule = "inner-outer:inner=100,outer=100,factor=1.1"
-    yield Preset("picosat-agility", f"{schedule},agility=0.2", "Biere 2008; PicoSAT's source")
+    agile = "Biere 2008, on the schedule of his talk; PicoSAT's source has outer=1000"
+    yield Preset("picosat-agility", f"{schedule},agility=0.2", agile)
     yield Preset("random-jump", "luby:unit=100,reuse=random", f"{VAN_DER_TAK}, section 2.3")
 
 

@@ -1,12 +1,13 @@
 """The adaptive restarts, against plain models of their rules that are fed the same search."""
 
-import itertools
 from statistics import fmean
 
 import numpy as np
 import pytest
-from helpers import luby, random_ksat, start_search
+from helpers import random_ksat, start_search, step, trail_of
 from scipy.stats import beta, kstest
+
+from solver import Policy
 
 CLAUSES = random_ksat(1, 300, 4.5)
 
@@ -43,18 +44,36 @@ def test_machine_learning_restarts_when_the_predicted_glue_is_high(deviations):
     assert 1 <= sum(restarts) < 1000
 
 
-def test_agility_skips_the_restarts_that_fall_due_while_phases_flip():
-    due = set(itertools.accumulate(4 * luby(index) for index in range(1, 400)))
-    agility, counted, outcomes = 0.0, (0, 0), []
-    for state, restarted in conflicts_of("luby:unit=4,agility=0.2", 1500):
-        if state.conflicts in due:
-            outcomes.append(restarted)
-        assert restarted == (state.conflicts in due and agility < 0.2)
-        undone, flips = state.statistics.undone - counted[0], state.statistics.flips - counted[1]
-        counted = state.statistics.undone, state.statistics.flips
-        for _ in range(undone):
-            agility += (flips / undone - agility) / 10_000
-    assert min(outcomes.count(True), outcomes.count(False)) >= 5
+def test_agility_averages_the_flips_of_all_but_first_assignments():
+    """Each round decides some way down without a conflict, and a change of policy undoes it all."""
+    search, agility, phases = start_search(random_ksat(1, 300, 1), "none:agility=0.2,phase=false"), 0.0, {}
+    for spec in ("phase=false", "phase=jw", "phase=false", "phase=jw"):
+        search.switch(Policy.parse(f"none:agility=0.2,{spec}"))
+        saved = search.state.phases.saved
+        saved.load(np.array([phases.get(variable, 0) < 0 for variable in range(1, len(saved) + 1)], np.uint8))
+        while len(search.state.trail) < 150:
+            step(search)
+        for literal in trail_of(search):
+            if abs(literal) in phases:
+                agility += ((phases[abs(literal)] != literal) - agility) / 10_000
+            phases[abs(literal)] = literal
+        search.switch(Policy.parse(f"fixed:agility=0.2,{spec}"))
+        assert not search.state.conflicts and search.state.restarts.agility.value == pytest.approx(agility)
+    assert agility > 0
+
+
+def test_agility_skips_inner_restarts_from_its_limit_and_outer_ones_from_a_quarter_more():
+    search, seen = start_search(CLAUSES, "inner-outer:inner=2,outer=8,factor=2,agility=0.2,vivify=0"), set()
+    restarts, conflicts = search.state.restarts, 0
+    for agility, bound in zip((0.22, 0.1, 0.3, 0.22, 0.22), (8, 16, 32, 64, 128), strict=True):
+        for interval in (2**power for power in range(1, bound.bit_length())):
+            conflicts, before = conflicts + interval, restarts.count
+            search.advance(conflicts=conflicts - 1)
+            restarts.agility.value = agility  # one conflict moves it by less than 0.02
+            search.advance(conflicts=conflicts)
+            assert restarts.count - before == (agility < (0.25 if interval == bound else 0.2))
+            seen.add((agility, restarts.count - before))
+    assert seen == {(0.1, 1), (0.22, 0), (0.22, 1), (0.3, 0)}
 
 
 def test_cold_restarts_come_at_growing_distances_and_forget_the_order():
@@ -64,7 +83,7 @@ def test_cold_restarts_come_at_growing_distances_and_forget_the_order():
         if state.resets.count > len(resets):
             resets.append(state.conflicts)
             assert not len(state.level_starts)
-            assert scores.max() < state.order.increment
+            assert kstest(scores, "uniform").pvalue > 0.001 and state.order.increment > 1
             assert abs(np.corrcoef(before.argsort().argsort(), scores)[0, 1]) < 0.2
         before = scores
     assert resets == [105, 308, 609, 1015]  # the first multiples of 7 that are 100, 200, ... after the last
@@ -77,7 +96,8 @@ def test_bandit_resets_as_often_as_thompson_sampling_would():
     for state, restarted in conflicts_of("fixed:interval=3,reset=bandit", 1800):
         if restarted:
             rate = 3 / max(state.decisions - decisions, 1)
-            counts[arm] = 0.8 * counts[arm] + [rate >= average, rate < average]
+            counts = {each: 0.8 * count for each, count in counts.items()}
+            counts[arm] += [rate >= average, rate < average]
             average, decisions = 0.8 * average + (1 - 0.8) * rate, state.decisions
             arms = state.resets.restarting, state.resets.resetting
             assert np.allclose([(each.wins, each.losses) for each in arms], list(counts.values()))
@@ -88,7 +108,7 @@ def test_bandit_resets_as_often_as_thompson_sampling_would():
     for half in (chances < np.median(chances), chances >= np.median(chances)):
         spread = np.sqrt(np.sum(chances[half] * (1 - chances[half])))
         assert abs(choices[half].sum() - chances[half].sum()) < 3 * spread
-    assert 0 < choices.sum() < len(choices) / 2
+    assert 0.1 < choices.mean() < 0.5  # the counts of the arm that loses fade, so it is tried again
 
 
 def test_random_jump_lands_evenly_between_the_root_and_the_backjump_level():
