@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from solver.formula import Formula
 from solver.policies.policy import Policy
@@ -30,20 +30,17 @@ MAX_LOAD_SHARE = 0.15  # the size is raised until loading the formula is no more
 
 def with_units(formula: Formula, cube: Sequence[int]) -> Formula:
     """The sub-problem as a formula, for another solver."""
-    return replace(
-        formula, clauses=formula.clauses + len(cube), literals=_append_units(formula.literals, cube)
-    )
+    literals = np.concatenate([formula.literals, _as_units(cube)])
+    return replace(formula, clauses=formula.clauses + len(cube), literals=literals)
 
 
 def restrict(problem: Problem, cube: Sequence[int]) -> Problem:
-    """The sub-problem, ready for search. The cube may only name variables that preprocessing has left."""
-    renumbered = np.sign(cube) * (np.searchsorted(problem.numbers, np.abs(cube)) + 1)
-    return replace(problem, literals=_append_units(problem.literals, renumbered))
+    """The sub-problem, ready for search."""
+    return problem.with_clauses(_as_units(cube))
 
 
-def _append_units(literals: NDArray[np.int32], units: ArrayLike) -> NDArray[np.int32]:
-    clauses = np.pad(np.asarray(units, np.int32)[:, None], ((0, 0), (0, 1)))
-    return np.concatenate([literals, clauses.ravel()])
+def _as_units(cube: Sequence[int]) -> NDArray[np.int32]:
+    return np.pad(np.asarray(cube, np.int32)[:, None], ((0, 0), (0, 1))).ravel()
 
 
 @dataclass
@@ -110,8 +107,7 @@ class Cutter:
         state = search.state
         while not len(state.level_starts) and search.status == Status.UNKNOWN and not self.interrupted():
             search.advance(conflicts=state.conflicts + 1, interrupted=self.interrupted)
-        codes = state.trail.copy()[state.level_starts.copy()].astype(np.int64)
-        return tuple((self.problem.numbers[codes >> 1] * (1 - 2 * (codes & 1))).tolist())
+        return tuple(search.numbering.to_input(state.trail.copy()[state.level_starts.copy()]).tolist())
 
     def _is_large_enough(self, search: Search) -> bool:
         return search.ticks >= LEAST_SHARE * self.size

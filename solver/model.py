@@ -1,24 +1,32 @@
-"""The model that a search found, in memory that follows the formula's size and not its largest variable."""
+"""A model, in memory that follows the formula's size and not its largest variable."""
 
-import copy
 import operator
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.search import Search
+from solver.formula import Formula
 
 MAX_UNUSED = 10_000_000  # with more unused variables, a list of the model would waste over 400 MB
 
 
-class SparseModel(Sequence[int]):
+class Model(Sequence[int]):
     """Reads like the list with a literal for every variable, but stores only the variables that are true."""
 
-    def __init__(self, variables: int, true: Sequence[int]) -> None:
-        self._variables, self._true = range(1, variables + 1), frozenset(true)
+    def __init__(self, variables: int, true: NDArray[np.int32]) -> None:
+        self._variables, self._ascending = range(1, variables + 1), true
+
+    @cached_property
+    def _true(self) -> frozenset[int]:
+        return frozenset(self._ascending.tolist())
+
+    def tolist(self) -> list[int]:
+        literals = -np.arange(1, len(self) + 1, dtype=np.int32)
+        literals[self._ascending - 1] = self._ascending
+        return cast(list[int], literals.tolist())
 
     def __len__(self) -> int:
         return len(self._variables)
@@ -30,7 +38,7 @@ class SparseModel(Sequence[int]):
 
     def __iter__(self) -> Iterator[int]:
         first = 1
-        for variable in sorted(self._true):
+        for variable in self._ascending.tolist():
             yield from range(-first, -variable, -1)
             yield variable
             first = variable + 1
@@ -46,23 +54,7 @@ class SparseModel(Sequence[int]):
         return variable if variable in self._true else -variable
 
 
-def model_of(search: Search) -> list[int]:
-    """As `Result.model` has it."""
-    model = checked_model(search)
-    return cast(list[int], model if isinstance(model, SparseModel) else model.tolist())
-
-
-def checked_model(search: Search) -> SparseModel | NDArray[np.int32]:
-    """The model of a search that ended in SAT, checked against the formula."""
-    problem = search.problem
-    if problem.formula.variables <= len(problem.formula.literals) + MAX_UNUSED:
-        return search.model()
-    formula, numbers = problem.formula.renumbered()
-    dense = copy.copy(search)
-    dense.problem = replace(
-        problem,
-        formula=formula,
-        numbers=np.searchsorted(numbers, problem.numbers).astype(np.int32) + 1,
-        extension_numbers=np.searchsorted(numbers, problem.extension_numbers).astype(np.int32) + 1,
-    )
-    return SparseModel(problem.formula.variables, numbers[dense.model() > 0].tolist())
+def as_result(model: Model, formula: Formula) -> list[int]:
+    """As `Result.model` has it: a list, unless nearly all of that would be unused variables."""
+    is_sparse = formula.variables > len(formula.literals) + MAX_UNUSED
+    return cast(list[int], model) if is_sparse else model.tolist()

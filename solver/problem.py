@@ -15,6 +15,8 @@ from solver.kernel.preprocess.simplify import simplify
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.reading import satisfies
 from solver.kernel.runtime import Bytes, Ints, Words
+from solver.model import Model
+from solver.numbering import Numbering
 
 TECHNIQUES = ("merging", "subsuming", "eliminating")
 BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the effort allowed
@@ -25,39 +27,43 @@ MAX_RESOLVENT = 20  # literals
 @dataclass(frozen=True, eq=False)
 class Problem:
     formula: Formula
-    literals: NDArray[np.int32]  # the clauses to search, over variables numbered without gaps
-    numbers: NDArray[np.int32]  # for each of those variables, its number in the formula
-    extension: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
-    extension_numbers: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    literals: NDArray[np.int32]  # the clauses to search, in the kernel's numbering
+    numbering: Numbering
+    # The rest is what preprocessing leaves.
+    origin: "Problem | None" = None  # what it began with
+    extension: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))  # over the origin
+    added: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))  # the clauses since
     seconds: float = 0.0
-    techniques: Collection[str] = ()  # those that preprocessing used
-    preprocessed: NDArray[np.int32] | None = None  # `literals` as it left them; a caller may add clauses
+    techniques: Collection[str] = ()
+
+    def with_clauses(self, clauses: NDArray[np.int32]) -> "Problem":
+        """With more clauses, in the input's numbers. One with a variable that preprocessing removed undoes it."""
+        if self.origin and not self.numbering.covers(clauses):
+            return self.before_preprocessing().with_clauses(clauses)
+        literals = np.concatenate([self.literals, self.numbering.to_kernel(clauses)])
+        return replace(self, literals=literals, added=np.concatenate([self.added, clauses]))
 
     def before_preprocessing(self) -> "Problem":
-        """The formula as it was read, with any clauses that were appended to `literals` since.
-
-        If `literals` has been changed in some other way, there is no going back, and this is the problem itself.
-        """
-        left = self.preprocessed
-        if left is None or not np.array_equal(self.literals[: len(left)], left):
+        """The formula as it was read, with the clauses that were added since."""
+        if self.origin is None:
             return self
-        plain, added = _unchanged(self.formula), self.literals[len(left) :]
-        numbers = np.append(0, np.searchsorted(plain.numbers, self.numbers) + 1).astype(np.int32)
-        return replace(
-            plain, literals=np.concatenate([plain.literals, numbers[np.abs(added)] * np.sign(added)])
-        )
+        return self.origin.with_clauses(self.added) if len(self.added) else self.origin
 
-    def model(self, truth: NDArray[np.bool_]) -> NDArray[np.int32]:
-        """The formula's model, from the values that a search found. It is checked against the input."""
-        full = np.zeros(self.formula.variables, np.uint8)
-        full[self.numbers - 1] = truth
-        extended = full[self.extension_numbers - 1]
-        extend_model(Words.borrow(self.extension), Bytes.borrow(extended))
-        full[self.extension_numbers - 1] = extended
-        if not satisfies(Ints.borrow(self.formula.literals), Bytes.borrow(full)):
+    def model(self, truth: NDArray[np.bool_]) -> Model:
+        """The formula's model, from the values that a search found."""
+        origin = self.before_preprocessing()
+        return origin.extended_model(origin.numbering.variables_of(self.numbering), truth, self.extension)
+
+    def extended_model(
+        self, variables: NDArray[np.int64], truth: NDArray[np.bool_], extension: NDArray[np.uint32]
+    ) -> Model:
+        """The model in which the variables that a simplification left have these values. It is checked."""
+        full = np.zeros(len(self.numbering), np.uint8)
+        full[variables] = truth
+        extend_model(Words.borrow(extension), Bytes.borrow(full))
+        if not satisfies(Ints.borrow(self.literals), Bytes.borrow(full)):
             raise RuntimeError("the solver's model does not satisfy the formula. Please report this fault.")
-        numbers = np.arange(1, len(full) + 1, dtype=np.int32)
-        return np.where(full, numbers, -numbers)
+        return Model(self.formula.variables, self.numbering.numbers[full > 0])
 
 
 def prepare(
@@ -71,8 +77,8 @@ def prepare(
     plain = _unchanged(formula)
     if not techniques:
         return plain
-    state = new_simplifier(len(plain.numbers), len(plain.literals), techniques)
-    writer, literals = ProofWriter(state.proof, proof, plain.numbers), Ints.borrow(plain.literals)
+    state = new_simplifier(len(plain.numbering), len(plain.literals), techniques)
+    writer, literals = ProofWriter(state.proof, proof, plain.numbering.numbers), Ints.borrow(plain.literals)
     started, done = time.perf_counter(), False
     while not done:
         if interrupted():
@@ -80,14 +86,17 @@ def prepare(
         done = simplify(state, literals)
         writer.flush()
     if state.inconsistent:
-        return Problem(
-            formula, np.zeros(1, np.int32), plain.numbers[:0], seconds=time.perf_counter() - started
-        )
-    kept = plain.numbers[state.originals.copy()]
-    seconds = time.perf_counter() - started
-    left = state.numbers.copy()
+        left, kept = np.zeros(1, np.int32), np.empty(0, np.uint32)  # the empty clause
+    else:
+        left, kept = state.numbers.copy(), state.originals.copy()
     return Problem(
-        formula, left, kept, state.extension.copy(), plain.numbers, seconds, tuple(techniques), left
+        formula,
+        left,
+        plain.numbering.keeping(kept),
+        origin=plain,
+        extension=state.extension.copy(),
+        seconds=time.perf_counter() - started,
+        techniques=tuple(techniques),
     )
 
 
@@ -106,7 +115,7 @@ def new_simplifier(variables: int, size: int, techniques: Collection[str]) -> Si
 def _unchanged(formula: Formula) -> Problem:
     """A few clauses over huge variable numbers are renumbered, so that memory follows the file's size."""
     if formula.variables <= len(formula.literals) + 1000:
-        return Problem(formula, formula.literals, np.arange(1, formula.variables + 1, dtype=np.int32))
-    used = np.union1d(np.abs(formula.literals), [0]).astype(np.int32)
-    literals = np.searchsorted(used, np.abs(formula.literals)) * np.sign(formula.literals)
-    return Problem(formula, literals.astype(np.int32), used[1:])
+        numbers = np.arange(1, formula.variables + 1, dtype=np.int32)
+        return Problem(formula, formula.literals, Numbering(numbers))
+    dense, numbers = formula.renumbered()
+    return Problem(formula, dense.literals, Numbering(numbers))

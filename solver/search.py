@@ -4,9 +4,6 @@ import hashlib
 from collections.abc import Callable
 from typing import IO, TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
-
 from solver.inprocessing.rounds import Inprocessor, first_round
 from solver.io.proof import ProofWriter
 from solver.kernel.load import load
@@ -15,6 +12,8 @@ from solver.kernel.search import count_ticks, search
 from solver.kernel.settings import configure
 from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State
 from solver.kernel.switch import adopt_policy
+from solver.model import Model
+from solver.numbering import Numbering
 from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.result import Status
@@ -41,12 +40,12 @@ class Search:
         trace: bool = False,
     ) -> None:
         self.problem, self.policy = problem, policy
-        self.state = State(variables=len(problem.numbers))
+        self.state = State(variables=len(problem.numbering))
         configure(self.state.policy, policy)
         self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7]) | 1
         self.state.restarts.traced = trace
         self.ticks = 0
-        self._writer = ProofWriter(self.state.proof, proof, problem.numbers)
+        self._writer = ProofWriter(self.state.proof, proof, problem.numbering.numbers)
         self._loaded = False
         self._proof = proof
         self._inprocessor: Inprocessor | None = None  # made for the first round
@@ -55,6 +54,11 @@ class Search:
     @property
     def status(self) -> Status:
         return _STATUS[self.state.status]
+
+    @property
+    def numbering(self) -> Numbering:
+        """Of the variables in `state`. A round of sweeping may change it."""
+        return (self._inprocessor or self.problem).numbering
 
     def advance(
         self,
@@ -100,7 +104,8 @@ class Search:
             )
         adopt_policy(self.state, Ints.borrow((self._inprocessor or self.problem).literals), other_phases)
 
-    def model(self) -> NDArray[np.int32]:
+    def model(self) -> Model:
+        """Of a search that ended in SAT. Raises `RuntimeError` unless it satisfies the input."""
         return (self._inprocessor or self.problem).model(self.state.values.copy()[::2] > 0)
 
     def trace(self) -> "pd.DataFrame":

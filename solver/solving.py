@@ -13,7 +13,7 @@ from solver.formula import Formula
 from solver.io.interruption import INTERRUPTION
 from solver.io.outputs import check_output, open_proof
 from solver.io.paths import PathLike
-from solver.model import model_of
+from solver.model import as_result
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, prepare
 from solver.result import Result, Status
@@ -70,7 +70,7 @@ def run(formula: Formula, policy: Policy, options: SolveOptions, drive: Driver =
             file.write(b"0\n")
     return Result(
         status=search.status,
-        model=model_of(search) if search.status == Status.SAT else None,
+        model=as_result(search.model(), formula) if search.status == Status.SAT else None,
         seconds=time.perf_counter() - started,
         parse_seconds=formula.parse_seconds,
         preprocess_seconds=problem.seconds,

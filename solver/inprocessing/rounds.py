@@ -22,11 +22,11 @@ from solver.inprocessing.reloading import reload
 from solver.inprocessing.rewriting import Rewriting, images_of, literals_of, unit_clauses
 from solver.io.proof import ProofWriter
 from solver.kernel.handover import close_proof
-from solver.kernel.preprocess.extension import extend_model
 from solver.kernel.preprocess.simplify import simplify
-from solver.kernel.runtime import Bytes, Ints, Words
+from solver.kernel.runtime import Ints
 from solver.kernel.search import count_ticks
 from solver.kernel.state import UNSATISFIABLE, State
+from solver.model import Model
 from solver.policies.policy import Policy
 from solver.problem import Problem, new_simplifier
 
@@ -50,28 +50,32 @@ class Inprocessor:
     """Runs the rounds of one search, and knows which formula that search is on."""
 
     def __init__(self, problem: Problem, state: State, writer: ProofWriter, proof: IO[bytes] | None) -> None:
-        self.literals = problem.literals  # the clauses being searched
+        self.literals, self.numbering = problem.literals, problem.numbering  # of what is being searched
         self._problem, self._state, self._writer, self._proof = problem, state, writer, proof
         self._origin = problem.before_preprocessing()  # every rewriting keeps its numbering
-        self._variables = np.searchsorted(self._origin.numbers, problem.numbers)  # by variable of the search
         self._moved_to: Rewriting | None = None
-        self._enumerated: NDArray[np.int32] | None = None  # a model that was found without the search
+        self._enumerated: Model | None = None  # found without the search
         self._searched = 0  # the ticks of the search proper
         self._resumed = 0  # all ticks, when the last round ended
         self._unused_merges = 0  # that the search's formula does not have yet
         self._halvings = 0  # of the next allowance
 
-    def model(self, truth: NDArray[np.bool_]) -> NDArray[np.int32]:
+    @property
+    def _variables(self) -> NDArray[np.int64]:
+        """The origin's variable for each of the search's."""
+        return self._origin.numbering.variables_of(self.numbering)
+
+    def model(self, truth: NDArray[np.bool_]) -> Model:
         """The input's model, from the values of the search's variables."""
         if self._enumerated is not None:
             return self._enumerated
         if self._moved_to is None:
             return self._problem.model(truth)
-        return self._extend(self._moved_to, self._variables, truth)
+        return self._origin.extended_model(self._variables, truth, self._moved_to.extension)
 
     def slices(self) -> Iterator[None]:
         """Advance this while `state.inprocessing.waiting` is set."""
-        numbers, allowance = self._origin.numbers, self._begin_round()
+        numbers, allowance = self._origin.numbering.numbers, self._begin_round()
         circuit = Rewriting.unchanged(self._origin.literals, len(numbers))
         clauses, current = circuit.literals, None
         while True:
@@ -111,7 +115,7 @@ class Inprocessor:
         if current.can_enumerate(within=self._searched):
             truth = yield from current.enumerate()
             if truth is not None:
-                self._enumerated = self._extend(circuit, current.variables, truth)
+                self._enumerated = self._origin.extended_model(current.variables, truth, circuit.extension)
             yield
 
     def _simplify(
@@ -122,8 +126,8 @@ class Inprocessor:
         self._writer.add_units(trail)
         units = images_of(literals_of(self._variables)[trail], circuit.images)
         clauses = np.concatenate([unit_clauses(units), clauses])
-        simplifier = new_simplifier(len(self._origin.numbers), len(clauses), techniques)
-        writer, done = ProofWriter(simplifier.proof, self._proof, self._origin.numbers), False
+        simplifier = new_simplifier(len(self._origin.numbering), len(clauses), techniques)
+        writer, done = ProofWriter(simplifier.proof, self._proof, self._origin.numbering.numbers), False
         while not done:
             before = simplifier.steps
             done = simplify(simplifier, Ints.borrow(clauses))
@@ -137,19 +141,12 @@ class Inprocessor:
     def _move_to(self, simplified: Rewriting) -> None:
         """Load the search with another formula. It is one slice, so a change of policy finds the search whole."""
         images = simplified.images[literals_of(self._variables)]
-        self._variables, self.literals, renamed = simplified.without_gaps()
+        left, self.literals, renamed = simplified.without_gaps()
+        self.numbering = self._origin.numbering.keeping(left)
         self._moved_to, self._unused_merges = simplified, 0
         close_proof(self._state)
         closing = self._writer.take()  # the old learned clauses are deleted after the new ones are derived
-        self._writer.renumber(self._origin.numbers[self._variables])
-        reload(self._state, self.literals, len(self._variables), images_of(images, renamed))
+        self._writer.renumber(self.numbering.numbers)
+        reload(self._state, self.literals, len(left), images_of(images, renamed))
         self._writer.flush()
         self._writer.write(closing)
-
-    def _extend(
-        self, rewriting: Rewriting, variables: NDArray[np.int64], truth: NDArray[np.bool_]
-    ) -> NDArray[np.int32]:
-        full = np.zeros(len(self._origin.numbers), np.uint8)
-        full[variables] = truth
-        extend_model(Words.borrow(rewriting.extension), Bytes.borrow(full))
-        return self._origin.model(full > 0)

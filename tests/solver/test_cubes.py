@@ -42,11 +42,9 @@ def test_sub_problem_has_the_answer_of_the_original_with_the_cube(seed, data):
     ]
     formula = Formula.from_clauses(clauses)
     problem = prepare(formula)
-    variables = (
-        data.draw(st.lists(st.sampled_from(problem.numbers.tolist()), max_size=5))
-        if len(problem.numbers)
-        else []
-    )
+    left, used = problem.numbering.numbers.tolist(), sorted({abs(each) for c in clauses for each in c})
+    pool = data.draw(st.sampled_from([left or used, used]))  # the second has some that preprocessing removed
+    variables = data.draw(st.lists(st.sampled_from(pool), max_size=5))
     cube = [variable * data.draw(st.sampled_from([1, -1])) for variable in variables]
     search = Search(restrict(problem, cube), POLICY, seed)
     assert clauses_of(with_units(formula, cube)) == clauses + [[literal] for literal in cube]

@@ -14,7 +14,6 @@ from solver.compiling.startup import load_kernel
 from solver.cubes import restrict
 from solver.errors import InputError
 from solver.formula import Formula
-from solver.model import checked_model
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, Problem, prepare
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
@@ -107,7 +106,7 @@ class BuiltIn:
             return Measurement(FAILED, search.ticks, seconds, detail=past_limit(self.memory), failure=MEMORY)
         if status == "SAT":
             try:
-                checked_model(search)
+                search.model()  # which checks it
             except RuntimeError as fault:
                 seconds = time.thread_time() - started
                 return Measurement(

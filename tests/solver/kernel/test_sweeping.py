@@ -3,7 +3,6 @@
 import io
 import itertools
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -23,6 +22,7 @@ from solver import Formula, Policy
 from solver.cubes import restrict
 from solver.inprocessing.passes import start_pass
 from solver.inprocessing.rewriting import Rewriting
+from solver.io.limits import MAX_VARIABLES
 from solver.kernel.runtime import Ints, Words
 from solver.kernel.state import State
 from solver.kernel.sweep.circuit import find_circuit
@@ -98,6 +98,22 @@ def test_answers_models_and_proofs_survive_sweeping():
     searches = [check_varied(seed) for seed in range(80)]
     moved = [search.status for search in searches if search.state.loading.again]
     assert min(moved.count("SAT"), moved.count("UNSAT")) >= 2
+
+
+def test_models_survive_sweeping_among_millions_of_unused_variables():
+    ways = set()
+    for seed in range(80):
+        small, rng = varied_formula(seed), random.Random(-seed)
+        scale = MAX_VARIABLES // Formula.from_clauses([[1], *small]).variables
+        clauses = [[scale * literal for literal in clause] for clause in small]
+        problem = prepare(Formula.from_clauses(clauses), rng.choice([(), TECHNIQUES]))
+        search = eager_search(problem, rng.choice(POLICIES), seed)
+        assert search.advance() == pysat_answer(small), seed
+        if search.status == "SAT":
+            model = search.model()
+            assert all(any(literal in model for literal in clause) for clause in clauses), seed
+            ways.add(len(search.numbering) < len(problem.numbering))
+    assert ways == {False, True}  # with and without a move to another formula
 
 
 def test_sweeping_zips_up_a_miter_that_search_finds_hard():
@@ -182,16 +198,14 @@ def test_a_cube_still_binds_when_sweeping_goes_back_to_the_input():
     for seed in range(12):
         clauses = encode("multipliers", 4, 4, seed).clauses[:-1] + random_ksat(seed, 60, 0.3)
         problem, rng = prepare(Formula.from_clauses(clauses)), random.Random(seed)
-        cube = [rng.choice((-1, 1)) * int(number) for number in problem.numbers[:3]]
-        restricted = restrict(problem, cube)
-        shuffled = replace(restricted, literals=np.roll(restricted.literals, 2 * len(cube)))
+        cube = [rng.choice((-1, 1)) * int(number) for number in problem.numbering.numbers[:3]]
         clauses += [[literal] for literal in cube]
-        for each in (restricted, shuffled):
-            search = eager_search(each, "luby:sweep=10,sweep_call=1,enumerate=12")
-            search.state.work.scanned = 10**6
-            answers.add(search.advance())
-            assert search.status == pysat_answer(clauses), seed
-            assert search.status == "UNSAT" or is_model(search.model().tolist(), clauses)
+        restricted = restrict(restrict(problem, cube[:1]), cube[1:])
+        search = eager_search(restricted, "luby:sweep=10,sweep_call=1,enumerate=12")
+        search.state.work.scanned = 10**6
+        answers.add(search.advance())
+        assert search.status == pysat_answer(clauses), seed
+        assert search.status == "UNSAT" or is_model(search.model().tolist(), clauses)
     assert answers == {"SAT", "UNSAT"}
 
 

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import Formula, Policy
-from solver.model import checked_model
 from solver.problem import prepare
 from solver.search import Search
 from tuner.families.synthetic.equivalence import encode
@@ -72,7 +71,7 @@ def test_answers_are_those_of_pysat(early_turns):
         search = Search(prepare(Formula.from_clauses(clauses)), MAIN, seed)
         turns.take_turns(search, specialists)
         assert search.status == pysat_answer(clauses)
-        assert search.status == "UNSAT" or is_model(checked_model(search), clauses)
+        assert search.status == "UNSAT" or is_model(search.model(), clauses)
 
     check()
 

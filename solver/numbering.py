@@ -1,0 +1,42 @@
+"""The one map between the variables of a kernel and those of the input.
+
+A kernel wants its variables numbered from 0 without gaps. Unused variables, preprocessing and each round of
+sweeping all leave gaps, so each has a numbering of its own. Every numbering leads straight to the input's
+numbers, and whatever passes between two of them (a cube, a clause, a model, a proof) goes by way of those.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Numbering:
+    numbers: NDArray[np.int32]  # for each of the kernel's variables, its number in the input; ascending
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def keeping(self, variables: NDArray[np.integer]) -> "Numbering":
+        """The numbering of only these of the kernel's variables, which ascend."""
+        return Numbering(self.numbers[variables])
+
+    def covers(self, literals: ArrayLike) -> bool:
+        """Whether the kernel has a variable for each of these literals of the input. Zeros are passed over."""
+        return bool(np.isin(np.abs(literals), np.append(self.numbers, 0)).all())
+
+    def variables_of(self, part: "Numbering") -> NDArray[np.int64]:
+        """For each variable of a numbering that was kept from this one, the variable that it is here."""
+        return np.searchsorted(self.numbers, part.numbers)
+
+    def to_kernel(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
+        """The input's clauses as the kernel loads them: in DIMACS, with its variable 0 as number 1."""
+        if not self.covers(literals):
+            raise ValueError("a clause names a variable that this numbering lacks")
+        return (np.sign(literals) * (np.searchsorted(self.numbers, np.abs(literals)) + 1)).astype(np.int32)
+
+    def to_input(self, codes: NDArray[np.integer]) -> NDArray[np.int32]:
+        """The input's literals for the kernel's codes, as on its trail."""
+        numbers = self.numbers[codes >> 1]
+        return np.where(codes & 1, -numbers, numbers)
