@@ -13,6 +13,7 @@ from solver.errors import InputError
 
 _STATUS = r"^(?:s |Result (?:for \w+|of (?:this )?algorithm run): *)?{}(?:ISFIABLE)?\s*(?:,|$)"
 # The conventions of the SAT Competition, and the result line of a wrapper for SMAC or ParamILS.
+# This is hashed into the revision of stored runs, so an edit would make every such study begin again.
 _ANSWER = {
     "sat_exit": [10],
     "unsat_exit": [20],

@@ -128,6 +128,7 @@ class Description(FlagSpaceFile):
     install: str = ""
     help: list[str] = []  # noqa: RUF012 (arguments that make the program list its options)
     with_changes: list[str] = []  # noqa: RUF012 (flags that go with any setting but the defaults)
+    environment_prefix: str = ""  # of variables that set the options in its help, as CADICAL_RESTART does
     answer: Answer = Answer(sat_exit=[10], unsat_exit=[20])
     program_version: VersionQuery | None = None
     flag_format: str = "-{name} {value}"  # for a PCS file, which gives no flags; this is SMAC's way

@@ -30,7 +30,7 @@ class Numbering:
         """For each variable of a numbering that was kept from this one, the variable that it is here."""
         return np.searchsorted(self.numbers, part.numbers)
 
-    def to_kernel(self, literals: NDArray[np.int32]) -> NDArray[np.int32]:
+    def to_kernel(self, literals: NDArray[np.integer]) -> NDArray[np.int32]:
         """The input's clauses as the kernel loads them: in DIMACS, with its variable 0 as number 1."""
         if not self.covers(literals):
             raise ValueError("a clause names a variable that this numbering lacks")

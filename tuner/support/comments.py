@@ -11,11 +11,16 @@ from solver.formula import Formula
 from solver.io.streams import text_chunks
 
 _COMMENT_OR_HEADER = re.compile(rb"\n[ \t]*([cCpP])([^\n]*)")
+_EMBEDDED_OPTION = re.compile(rb"[^-]*--[A-Za-z]")  # CaDiCaL reads a comment from its first dash on
 
 
 @dataclass(frozen=True)
 class Comments:
-    """Whole lines, each with its line end."""
+    """Whole lines, each with its line end.
+
+    Above the header, CaDiCaL and some builds of Kissat take a comment such as `c --restart=0` for an option that
+    beats the command line. So such a comment counts as after the header, where it is only a comment.
+    """
 
     before_header: bytes = b""
     after_header: bytes = b""
@@ -46,14 +51,16 @@ def comments_of(formula: Formula) -> Comments:
 
 
 def _read_comments(path: Path) -> Comments:
-    parts = [bytearray()]
+    before, after, has_header = bytearray(), bytearray(), False
 
     def collect(lines: bytes) -> None:
+        nonlocal has_header
         for start, rest in _COMMENT_OR_HEADER.findall(lines):
             if start in b"pP":
-                parts.append(bytearray())
+                has_header = True
             else:
-                parts[-1] += b"c" + rest.rstrip(b"\r") + b"\n"
+                part = after if has_header or _EMBEDDED_OPTION.match(rest) else before
+                part.extend(b"c" + rest.rstrip(b"\r") + b"\n")
 
     unfinished = bytearray(b"\n")
     try:
@@ -67,4 +74,4 @@ def _read_comments(path: Path) -> Comments:
     except OSError as error:
         raise InputError(f"{path}: {reason(error)}.") from None
     collect(bytes(unfinished))
-    return Comments(bytes(parts[0]), b"".join(parts[1:]))
+    return Comments(bytes(before), bytes(after))

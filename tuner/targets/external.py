@@ -5,6 +5,7 @@ import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +90,12 @@ class External:
     @property
     def _is_shipped(self) -> bool:
         return self.source is not None and self.folder == SHIPPED.absolute()
+
+    @cached_property
+    def _option_variables(self) -> list[str]:
+        """Those of the environment that would change the program's defaults. Runs are made without them."""
+        prefix = self.description.environment_prefix
+        return sorted({prefix + name.lstrip("-").upper() for name in self.options.names or () if prefix})
 
     def policy(self, text: str) -> str:
         """Flags, "default", the name of a start, a policy file or a study's folder."""
@@ -179,6 +186,11 @@ class External:
                 f"The command of {self.name} takes no {{seed}}, so its runs on a formula may be mere repeats. "
                 'Add {seed} to it, or "shuffle = true" to its description.'
             )
+        if ignored := [name for name in self._option_variables if name in os.environ]:
+            notes.append(
+                f"Runs are made without {', '.join(ignored)}, which would set options of {self.name}. "
+                "Unset them when you use the result."
+            )
         return replace(space, notes=(*notes, *space.notes))
 
     def command(self, policy: str, seed: int, path: str) -> list[str]:
@@ -222,7 +234,9 @@ class External:
         output_bytes = OUTPUT_BYTES + 12 * prepared.formula.variables
         limits = Limits(cap, output_bytes, self.description.hang_seconds, self.memory or 0)
         with prepared.file_for(program_seed(seed)) as path:
-            ending = run_program(self.command(policy, seed, str(path)), limits, interrupted)
+            ending = run_program(
+                self.command(policy, seed, str(path)), limits, interrupted, self._option_variables
+            )
         return measure(ending, self.description.answer, prepared.formula, limits, prepared.cube)
 
     def _local_program(self) -> Path:

@@ -45,8 +45,13 @@ class Limits:
     memory: int = 0  # resident bytes of all its processes; 0 for no limit
 
 
-def run_program(command: Sequence[str], limits: Limits, interrupted: Callable[[], bool]) -> Ending:
-    """When this returns or raises, no process of the run is alive, and its temporary folder is gone."""
+def run_program(
+    command: Sequence[str], limits: Limits, interrupted: Callable[[], bool], unset: Sequence[str] = ()
+) -> Ending:
+    """Run it without the environment variables in `unset`.
+
+    When this returns or raises, no process of the run is alive, and its temporary folder is gone.
+    """
     supervisor: _Supervisor | None = getattr(_local, "supervisor", None)
     if supervisor is None or supervisor.owner != os.getpid() or supervisor.process.poll() is not None:
         supervisor = _local.supervisor = _Supervisor()
@@ -59,7 +64,9 @@ def run_program(command: Sequence[str], limits: Limits, interrupted: Callable[[]
     cap, *others = astuple(limits)
     ending = None
     try:
-        ending = supervisor.ask((list(command), folder, scratch, float(cap), *others), interrupted)
+        ending = supervisor.ask(
+            (list(command), folder, scratch, float(cap), *others, list(unset)), interrupted
+        )
     finally:
         if ending is None:
             supervisor.close()

@@ -41,6 +41,7 @@ class Request(NamedTuple):
     output_bytes: int
     hang_seconds: float
     memory: int
+    unset: list[str]  # environment variables
 
 
 def descendants(pid: int) -> list[int]:
@@ -166,6 +167,8 @@ def spawn(request: Request, output: Capture, errors: Capture) -> int:
     usual = signal.SIGPIPE, signal.SIGXFSZ  # which Python ignores
     os.chdir(request.folder)
     environment = {**os.environ, **dict.fromkeys(("TMPDIR", "TMP", "TEMP"), request.scratch)}
+    for name in request.unset:
+        environment.pop(name, None)
     command = request.command
     pid = os.posix_spawn(command[0], command, environment, file_actions=actions, setpgroup=0, setsigdef=usual)
     if sys.platform == "linux" and request.cap < 1e9:

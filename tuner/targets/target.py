@@ -11,7 +11,9 @@ from solver.formula import Formula
 if TYPE_CHECKING:
     from solver.problem import Problem
 
-SOLVED = ("SAT", "UNSAT")
+ANSWERS = ("SAT", "UNSAT")
+SUCCESS = "SUCCESS"  # solved, by the word of a wrapper that does not say with which answer
+SOLVED = (*ANSWERS, SUCCESS)
 CAPPED = "UNKNOWN"
 FAILED = "FAILED"
 # The kinds of failure.
@@ -25,7 +27,7 @@ class Measurement:
     cost: float  # in the target's unit
     seconds: float  # CPU time
     conflicts: int | None = None
-    detail: str = ""  # why it failed
+    detail: str = ""  # why it failed, or gave up
     failure: str = ""  # the kind of failure
     verified: bool = False  # whether it gave a model, and that was checked and satisfies the formula
 

@@ -66,6 +66,19 @@ def test_crashes_are_reported_and_never_win(cli, family):
     assert outcome["verdict"] == "kept-baseline" and "failed and count" in outcome["notes"][-1]
 
 
+@pytest.mark.parametrize(("status", "solved"), [("SUCCESS", 18), ("TIMEOUT", 0)])
+def test_a_wrappers_success_or_timeout_is_a_result(cli, family, status, solved):
+    toy(f"echo 'Result for SMAC: {status}, 0, 0, 0, 1'")
+    options = ("--family", family, "--solver", "./toy.sh {file}", "--seeds", 1, "--json")
+    rows = json.loads(cli("compare", *options, "default", "--", "-x").stdout)
+    assert [row["solved"] for row in rows[:2]] == [solved] * 2
+
+
+def test_a_wrappers_abort_stops_the_study_in_one_line(cli, family):
+    stopped = cli("--family", family, *toy("echo 'Result for SMAC: ABORT, 0, 0, 0, 1, no licence'"), "-q")
+    assert stopped.returncode == 1 and "no licence" in stopped.stderr.splitlines()[-1]
+
+
 def test_program_that_always_fails_stops_the_study_at_once(cli, family):
     stopped = cli("--family", family, *toy("exit 3"))
     assert stopped.returncode == 1 and "fails on every formula" in stopped.stderr

@@ -52,3 +52,9 @@ def test_comments_reach_every_copy_even_on_another_machine(tmp_path):
     copy = Copy(pickle.loads(sent))
     assert text_of(copy, 0) == "c ind 1 2 0\np cnf 2 1\nc p weight 1 0.5 0\n1 -2 0\n"
     assert text_of(copy.restricted([2]), 0) == "c ind 1 2 0\np cnf 2 2\nc p weight 1 0.5 0\n1 -2 0\n2 0\n"
+
+
+def test_a_comment_that_reads_as_an_option_moves_below_the_header(tmp_path):
+    (path := tmp_path / "f.cnf").write_text("c --restart=0\nc ------\nc by gen --seed=1\np cnf 1 1\n1 0\n")
+    copy = Copy(with_comments(read(path), path))
+    assert text_of(copy, 0) == "c ------\np cnf 1 1\nc --restart=0\nc by gen --seed=1\n1 0\n"
