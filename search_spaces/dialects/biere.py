@@ -29,7 +29,7 @@ def to_cadical(policy: Policy) -> Translation:
         draft.add(f"--reluctantmax={1 if constant else 0}")  # in units
     if _has_stable_mode(draft):
         draft.whole("--scorefactor", 1000 * draft.number("decay"), 500, 1000)
-    return _shared(draft, rephases=True)
+    return _shared(draft, rephase_intervals=(1, _LARGEST))
 
 
 def to_kissat(policy: Policy) -> Translation:
@@ -55,7 +55,7 @@ def to_kissat(policy: Policy) -> Translation:
         draft.add(f"--reluctantlim={unit if constant else 0}")  # in conflicts
     if _has_stable_mode(draft):
         draft.whole("--decay", 1000 * (1 - draft.number("decay")), 1, 200)
-    return _shared(draft, rephases=_has_stable_mode(draft))
+    return _shared(draft, rephase_intervals=(10, 10**5) if _has_stable_mode(draft) else None)
 
 
 def _has_stable_mode(draft: Draft) -> bool:
@@ -81,8 +81,8 @@ def _averages(draft: Draft) -> tuple[float, float, float, float]:
     return window, 10**6, round(100 / max(draft.number("k"), 0.01) - 100), window
 
 
-def _shared(draft: Draft, rephases: bool) -> Translation:
-    """`rephases` says whether the solver has target phases and rephasing in the chosen modes."""
+def _shared(draft: Draft, rephase_intervals: tuple[int, int] | None) -> Translation:
+    """`rephase_intervals` is the range that the solver takes; None if its chosen modes have no such phases."""
     if draft.kind == "alternate":
         draft.lose("shares the time between its modes by its own rule, so stable_share is dropped")
         draft.lose("decides by a queue in its focused mode, not by scores, so rapid_decay is dropped")
@@ -91,7 +91,7 @@ def _shared(draft: Draft, rephases: bool) -> Translation:
     draft.add(f"--restartreusetrail={int(draft.settle('reuse', 'matching', 'permuted', 'reused'))}")
     if draft.values["reuse"] in ("matching", "permuted"):
         draft.lose(f"has one way to reuse the trail, which stands in for reuse={draft.values['reuse']}")
-    _phases(draft, rephases)
+    _phases(draft, rephase_intervals)
     draft.settle("bump", "reasons")  # both do so by default
     if draft.values["vivify"] == 0 and draft.settle("vivify"):
         draft.add("--vivify=0")
@@ -100,11 +100,11 @@ def _shared(draft: Draft, rephases: bool) -> Translation:
     return draft.finish()
 
 
-def _phases(draft: Draft, rephases: bool) -> None:
+def _phases(draft: Draft, rephase_intervals: tuple[int, int] | None) -> None:
     if draft.settle("phase", "false"):
         draft.add("--forcephase=1", "--phase=0")
         return
-    if not rephases:
+    if not rephase_intervals:
         for key, values in (("phase", ["target"]), ("rephase", [])):
             if draft.settle(key, *values):
                 setting = f"{key}={str(draft.values[key]).removesuffix('.0')}"
@@ -115,6 +115,6 @@ def _phases(draft: Draft, rephases: bool) -> None:
         draft.add(f"--target={1 if _has_stable_mode(draft) else 2}")
     if draft.settle("initial_phase", "true"):
         draft.add("--phase=1")
-    if draft.settle("rephase"):
-        draft.whole("--rephaseint", draft.number("rephase"), 10, 10**5)
+    if rephase_intervals and draft.settle("rephase"):
+        draft.whole("--rephaseint", draft.number("rephase"), *rephase_intervals)
     draft.lose("keeps its own first phases, target phases and rephasing wherever these flags do not set them")

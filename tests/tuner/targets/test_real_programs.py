@@ -5,20 +5,24 @@ import random
 import re
 import shlex
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from hashlib import sha256
 from itertools import combinations
 from pathlib import Path
 
 import pytest
+from helpers import random_ksat
 
 from search_spaces.programs import find_program
 from search_spaces.translation import translate
 from solver.errors import InputError
 from solver.formula import Formula
+from solver.io.dimacs import write_dimacs
 from solver.policies.parameters import KINDS
 from solver.policies.policy import Policy
 from solver.policies.presets import PRESETS
+from tuner.support.comments import with_comments
 from tuner.targets.external import External, load_external
 
 RELEASED_ANSWER = ("sat_exit", "unsat_exit", "sat_output", "unsat_output", "model", "conflicts")
@@ -27,6 +31,8 @@ EXTREMES = (
     "geometric:first=1.5,factor=1,decay=0.9999999,initial_phase=true,rephase=1",
     "glucose:window=1,k=0,block=100,trail_window=1,phase=target",
     "glucose:k=10,block=0",
+    "luby:rephase=1e6",
+    "luby:rephase=1e15",
     "alternate:fast=1,slow=1e15,margin=10,interval=1e15,unit=1,first=1e15",
 )
 
@@ -75,6 +81,55 @@ def test_every_translation_is_accepted(target: External) -> None:
         flags = translate(Policy.parse(spec), target.name, target.program).flags
         result = target.run(copy, shlex.join(flags), 0, 5, never)
         assert result.status == "UNSAT", (spec, flags, result)
+
+
+def test_a_value_is_called_impossible_only_if_the_help_says_so(target: External) -> None:
+    if not target.options.bounds:
+        pytest.skip("its help has another layout")
+    lost = [
+        each for spec in EXTREMES for each in translate(Policy.parse(spec), target.name, target.program).lost
+    ]
+    claims = [found for each in lost if (found := re.search(r"cannot take (\S+) for (\S+);", each))]
+    checked = [(float(found[1]), target.options.bounds.get(found[2])) for found in claims]
+    assert sum(bounds is not None for _, bounds in checked) >= 5
+    for wanted, bounds in checked:
+        assert not (bounds and wanted.is_integer() and bounds[0] <= wanted <= bounds[1]), (wanted, bounds)
+
+
+@pytest.mark.parametrize("bump", [1, 0])
+@pytest.mark.parametrize("mode", ["focused", "stable"])
+def test_each_choice_of_bumping_and_target_phases_changes_the_search(
+    target: External, mode: str, bump: int
+) -> None:
+    if target.name not in ("cadical", "kissat"):
+        pytest.skip("it has no modes")
+    space, copy = target.space("full"), target.prepare(Formula.from_clauses(random_ksat(1, 150, 4.6)), never)
+    point = space.point(lambda name, each: {"mode": mode, "bump": bump}.get(name, each.usual))
+    for name in (name for name in point if name.endswith(("bump", "bump_reasons", "decay", "target"))):
+        flags = [space.render({**point, name: value}) for value in space.dimensions[name].options]
+        assert len({target.run(copy, each, 0, 60, never).conflicts for each in flags}) == len(flags), name
+
+
+def test_neither_comments_nor_the_environment_set_an_option(
+    target: External, tmp_path: Path, monkeypatch: pytest.MonkeyPatch
+) -> None:
+    formula, path = pigeonhole(8, 7), tmp_path / "f.cnf"
+    expected = target.run(target.prepare(formula, never), "", 0, 60, never).conflicts
+    with path.open("wb") as file:
+        write_dimacs(formula, file, ["--bump=0", "made with --no-restart", "-no-luby"])
+    for name in ("BUMP", "RESTART", "LUBY"):
+        monkeypatch.setenv(f"{target.name.upper()}_{name}", "0")
+    copy = target.prepare(with_comments(formula, path), never)
+    with ThreadPoolExecutor(1) as thread:  # a new thread starts a supervisor, in this environment
+        assert thread.submit(target.run, copy, "", 0, 60, never).result().conflicts == expected
+    assert ("CADICAL_BUMP, CADICAL_RESTART," in " ".join(target.space(None).notes)) == (
+        target.name == "cadical"
+    )
+
+
+def test_a_run_that_ends_at_the_solvers_own_limit_is_unsolved(target: External) -> None:
+    limit = {"cadical": "-c 10", "kissat": "--conflicts=10"}.get(target.name, "-cpu-lim=1")
+    assert target.run(target.prepare(pigeonhole(16, 15), never), limit, 0, 60, never).status == "UNKNOWN"
 
 
 def test_the_spaces_hold_the_programs_own_defaults_and_presets(target: External) -> None:
