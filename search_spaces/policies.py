@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from search_spaces import released
+from search_spaces.dead_rules import noting_dead_rules
 from search_spaces.space import (
     Dimension,
     Point,
@@ -99,7 +100,7 @@ def _read(path: Path, usual_starts: Sequence[str], readings: Sequence[Callable[[
             starts[start] = points[0]
         elif content.starts is not None:
             raise InputError(f'{path}, starts: "{start}" lies outside this space.')
-    return replace(space, starts=starts, file_digest=digest_of(path))
+    return noting_dead_rules(replace(space, starts=starts, file_digest=digest_of(path)), str(path))
 
 
 def _checked(name: str, dimension: PolicyDimension, place: str) -> PolicyDimension:

@@ -10,6 +10,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from search_spaces.expressions import as_number, equal, parse_expression, quoted
+from search_spaces.limits import MAX_FORBIDDEN, MAX_MAGNITUDE, MAX_PARAMETERS
 from search_spaces.tomlfile import Table
 from solver.errors import InputError, suggestion
 
@@ -43,6 +44,8 @@ class Dimension(Table):
             raise ValueError('"choices" needs at least one value, and no repeats')
         if ranged and (self.low is None or self.high is None or self.low > self.high):
             raise ValueError('a range needs "low" and "high", with low no greater than high')
+        if ranged and max(map(abs, self.bounds)) > MAX_MAGNITUDE:
+            raise ValueError(f"the range is past the limit of ±{MAX_MAGNITUDE:g}")
         if self.log and (self.low is None or self.low <= 0):
             raise ValueError('"log" needs a range above 0')
         if self.ordered and not self.options:
@@ -174,6 +177,8 @@ def check_conditions(dimensions: Mapping[str, Dimension], source: str) -> None:
     """A condition may only name dimensions that come earlier, and values that they can take."""
     if not dimensions:
         raise InputError(f"{source}, parameters: there is nothing to tune.")
+    if len(dimensions) > MAX_PARAMETERS:
+        raise InputError(f"{source}, parameters: past the limit of {MAX_PARAMETERS:,} parameters.")
     earlier: dict[str, Dimension] = {}
     for name, dimension in dimensions.items():
         place = f"{source}, parameters.{name}.when"
@@ -185,6 +190,8 @@ def check_conditions(dimensions: Mapping[str, Dimension], source: str) -> None:
             for value in _listed(wanted):
                 if value not in earlier[parent].options:
                     hint = suggestion(str(value), map(str, earlier[parent].options))
+                    if any(equal(value, option) for option in earlier[parent].options):
+                        hint = "Write it as its choices are written, with or without quotes."
                     raise InputError(f'{place}: {parent} is never "{value}". {hint}')
         if dimension.condition:
             place = f"{source}, parameters.{name}.condition"
@@ -197,7 +204,7 @@ def check_expression(text: str, dimensions: Mapping[str, Dimension], place: str,
         expression = parse_expression(text)
     except ValueError as error:
         raise InputError(f"{place}: {error}.") from None
-    if unknown := expression.names - dimensions.keys():
+    if unknown := [name for name in expression.names if name not in dimensions]:
         hint = suggestion(min(unknown), dimensions) if dimensions else ""
         raise InputError(f'{place}: there is no parameter "{min(unknown)}"{scope}. {hint}'.strip())
     for name in sorted(expression.numeric):
@@ -215,12 +222,14 @@ def forbidding(space: Space, rules: Sequence[Rule], source: str) -> Space:
     """The space without the points for which one of the rules holds."""
     if not rules:
         return space
+    if len(rules) > MAX_FORBIDDEN:
+        raise InputError(f"{source}, forbidden: past the limit of {MAX_FORBIDDEN:,} forbidden combinations.")
     texts = [rule if isinstance(rule, str) else _as_expression(rule) for rule in rules]
     for number, text in enumerate(texts, start=1):
         check_expression(text, space.dimensions, f"{source}, forbidden combination {number}")
     expressions = [parse_expression(text) for text in texts]
     for name, point in space.starts.items():
-        if broken := [text for text in texts if parse_expression(text).holds(point)]:
+        if broken := [text for text, each in zip(texts, expressions, strict=True) if each.holds(point)]:
             raise InputError(f'{source}: the start "{name}" is forbidden by {broken[0]}.')
     space = replace(
         space,

@@ -1,12 +1,14 @@
 """What the readers of both formats collect, line by line, and how that becomes a space."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from search_spaces.description import FlagDimension
 from search_spaces.expressions import as_number, parse_expression
+from search_spaces.limits import MAX_CHARACTERS, MAX_FORBIDDEN, MAX_PARAMETERS
 from search_spaces.space import check_expression
 from search_spaces.tomlfile import validate
 from solver.errors import InputError, suggestion
@@ -18,7 +20,7 @@ class Declarations:
     line: int = 0  # the one being read
     parameters: dict[str, FlagDimension] = field(default_factory=dict)  # in the file's order
     conditions: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    forbidden: list[str] = field(default_factory=list)
+    forbidden: dict[str, str] = field(default_factory=dict)  # by place
 
     @property
     def place(self) -> str:
@@ -26,6 +28,12 @@ class Declarations:
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
+
+    def lines(self, text: str) -> Iterator[str]:
+        for self.line, line in enumerate(text.split("\n"), start=1):
+            if len(line) > MAX_CHARACTERS:
+                raise self.error(f"the line is past the limit of {MAX_CHARACTERS:,} characters.")
+            yield line
 
     def parameter(self, name: str) -> FlagDimension:
         if name not in self.parameters:
@@ -44,6 +52,8 @@ class Declarations:
         """Other tuners pass every active parameter, whatever its value, so `always` is set."""
         if name in self.parameters:
             raise self.error(f"{name} is declared twice.")
+        if len(self.parameters) == MAX_PARAMETERS:
+            raise self.error(f"past the limit of {MAX_PARAMETERS:,} parameters.")
         self.parameters[name] = validate({**fields, "always": True}, FlagDimension, f"{self.place}, {name}")
         return self.parameters[name]
 
@@ -54,18 +64,22 @@ class Declarations:
         self.conditions[name].append(condition)
 
     def forbid(self, rule: str) -> None:
+        if len(self.forbidden) == MAX_FORBIDDEN:
+            raise self.error(f"past the limit of {MAX_FORBIDDEN:,} forbidden combinations.")
         check_expression(rule, self.parameters, self.place)
-        self.forbidden.append(rule)
+        self.forbidden[self.place] = rule
 
     def dimensions(self) -> dict[str, FlagDimension]:
         """In the file's order, except that a parameter waits for those that its condition names."""
         if not self.parameters:
             raise InputError(f"{self.path}: the file declares no parameters.")
         ordered: dict[str, FlagDimension] = {}
-        while waiting := [name for name in self.parameters if name not in ordered]:
-            name = next((name for name in waiting if self._parents(name) <= ordered.keys()), None)
+        waiting = {name: self._parents(name) for name in self.parameters}
+        while waiting:
+            name = next((name for name, parents in waiting.items() if parents <= ordered.keys()), None)
             if name is None:
                 raise InputError(f"{self.path}: the conditions of {', '.join(waiting)} depend on each other.")
+            del waiting[name]
             parts = self.conditions[name]
             condition = parts[0] if len(parts) == 1 else " && ".join(f"({part})" for part in parts)
             ordered[name] = self.parameters[name].model_copy(update={"condition": condition})

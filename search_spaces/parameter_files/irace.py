@@ -22,14 +22,10 @@ _PARAMETER = re.compile(
 _VALUE = re.compile(rf"""\s*({_QUOTED}|[^,"']*?)\s*(?:,|$)""")
 
 
-def looks_like_irace(text: str) -> bool:
-    return bool(re.search(rf"^\s*[\w.]+\s+(?:{_QUOTED})\s", text, re.MULTILINE))
-
-
 def read_irace(text: str, path: Path) -> Declarations:
     found, digits, section = Declarations(path), DIGITS, "parameters"
     lines: dict[str, dict[int, str]] = {"parameters": {}, "[forbidden]": {}, "[global]": {}}
-    for found.line, whole_line in enumerate(text.split("\n"), start=1):
+    for whole_line in found.lines(text):
         line = _CODE.findall(whole_line)[0].strip()
         if line.startswith("[") and line not in lines:
             raise found.error(f"the section {line[:40]} is not supported; only [forbidden] and [global] are.")

@@ -28,7 +28,7 @@ _HEADING = re.compile(r"(Conditionals|Forbidden):", re.IGNORECASE)
 def read_pcs(text: str, path: Path, flag_format: str) -> Declarations:
     found = Declarations(path)
     rules = {}
-    for found.line, whole_line in enumerate(text.split("\n"), start=1):
+    for whole_line in found.lines(text):
         line = whole_line.partition("#")[0].strip()
         if line.startswith("{") or _CONDITION.fullmatch(line):
             rules[found.line] = line
@@ -82,7 +82,7 @@ def _expression(found: Declarations, text: str) -> str:
     parts = []
     for part in map(str.strip, re.split(r"(&&|\|\|)", text)):
         core = part.strip("() \t")
-        test = None if part in ("&&", "||") else _test(found, core)
+        test = core if part in ("&&", "||") else _test(found, core)
         parts.append(part.replace(core, test) if test else _arithmetic(found, part))
     return " ".join(parts)
 

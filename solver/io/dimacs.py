@@ -47,6 +47,11 @@ def read(source: str | os.PathLike[str] | IO[bytes], origin: str | None = None) 
         raise InputError(f"{os.fspath(source)}: {reason(error)}.") from None
 
 
+def check_start(stream: IO[bytes], name: str) -> None:
+    """Read about a megabyte of text, and raise what `read` would raise for a fault in it."""
+    _Reader(name).feed(next(filter(None, _whole_lines(text_chunks(stream, name))), b""))
+
+
 def _read_stream(stream: IO[bytes], name: str) -> Formula:
     reader = _Reader(name)
     reader.feed(b"")  # loads the compiled code, which is no part of parsing

@@ -1,6 +1,7 @@
 """Unpacking zip and tar archives into the cache. A member's own path never decides where it is written."""
 
 import hashlib
+import io
 import lzma
 import re
 import shutil
@@ -12,7 +13,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from solver.compiling.cache import cache_folder
 from solver.errors import InputError, reason
@@ -46,7 +47,8 @@ class Member:
         with self._source() as source:
             return source.read(HEAD_BYTES)
 
-    def unpack(self) -> Path:
+    def unpack(self, check: Callable[[IO[bytes]], None]) -> Path:
+        """`check` reads as much as it needs, and may refuse the member before the rest is written."""
         if not self.place.exists():
             if self.size + SPARE_BYTES > shutil.disk_usage(self.place.parent).free:
                 raise InputError(
@@ -54,6 +56,7 @@ class Member:
                     "Make room, or set RESTART_TUNER_CACHE to another folder."
                 )
             with self._source() as source, replacing(self.place) as file:
+                check(io.BufferedReader(_Copying(source, file)))
                 shutil.copyfileobj(source, file)
         return self.place
 
@@ -61,6 +64,26 @@ class Member:
         source = self.open() if self.open else None
         assert source is not None
         return source
+
+
+class _Copying(io.RawIOBase):
+    """Writes whatever is read from it to a file: going back in a compressed archive means starting again."""
+
+    def __init__(self, source: IO[bytes], copy: IO[bytes]) -> None:
+        self._source, self._copy = source, copy
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._source.read(len(buffer))
+        buffer[: len(data)] = data
+        return self._copy.write(data)
+
+
+def discard(member: Path) -> None:
+    """Remove all that was unpacked with a member that is refused. No family can use that archive."""
+    shutil.rmtree(member.parent, ignore_errors=True)
 
 
 def is_archive(name: str) -> bool:
@@ -73,13 +96,19 @@ def refuse_unreadable(path: Path) -> None:
 
 
 def visit_members(archive: Path, visit: Callable[[Member], None]) -> None:
-    """Call `visit` for everything but the folders, while the archive is open."""
+    """Call `visit` for everything but the folders, while the archive is open. A refused one leaves nothing."""
     try:
         with archive.open("rb") as file:
             folder = cache_folder("archives", hashlib.file_digest(file, "sha256").hexdigest()[:20])
         members = _zip_members if archive.suffix.lower() == ".zip" else _tar_members
-        for member in members(archive, folder):
-            visit(member)
+        was_empty = not any(folder.iterdir())
+        try:
+            for member in members(archive, folder):
+                visit(member)
+        except Exception:
+            if was_empty:  # or else a study may be using it, and the fault is the machine's
+                shutil.rmtree(folder, ignore_errors=True)
+            raise
     except InputError:
         raise
     except (*_DAMAGE, OSError, zstd().ZstdError) as error:

@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from search_spaces.formats import refuse_scenario
 from solver.errors import InputError, reason, suggestion
+from solver.io.dimacs import check_start
 from solver.io.outputs import has_dimacs_header, starts_as_dimacs
 from solver.io.paths import user_path
 from solver.io.textfile import read_text
@@ -98,8 +100,8 @@ def _add_archive(found: Found, archive: Path, prefix: str) -> None:
         elif is_archive(member.name):
             found.skipped[name] = "an archive within an archive"
         elif _FORMULA_NAME.search(member.name) or starts_as_dimacs(io.BytesIO(member.head())):
-            found.files[name] = member.unpack()
-            found.origins[member.place] = f"{archive}, member {member.name}"
+            origin = found.origins[member.place] = f"{archive}, member {member.name}"
+            found.files[name] = member.unpack(lambda start: check_start(start, origin))
         else:
             found.skipped[name] = "not a CNF file"
 
@@ -150,11 +152,15 @@ def _add_list(found: Found, listing: Path) -> None:
             )
         )
 
-    for number, whole_line in enumerate(read_text(listing).split("\n"), start=1):
+    content = read_text(listing)
+    for number, whole_line in enumerate(content.split("\n"), start=1):
         line, place = re.sub(r"\s+#\s.*", "", whole_line).strip(), f"{listing}, line {number}"
         if not _as_path(line) or line.startswith("#"):
             continue
-        columns = Columns(line) if exists(line) else split_columns(line, exists, place)
+        is_path = exists(line)
+        if not is_path and not found.files:
+            refuse_scenario(content, listing)
+        columns = Columns(line) if is_path else split_columns(line, exists, place)
         if columns is None:
             raise InputError(
                 f"{place}: no such file or folder: {_as_path(line)[:200]!r}. "

@@ -4,9 +4,11 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 from solver.errors import InputError
 from solver.io.dimacs import read
+from tuner.families.archives import discard
 from tuner.families.discovery import MAX_LISTED, Found, discover, printable
 from tuner.families.generated import GENERATED
 from tuner.families.instance import Instance
@@ -39,15 +41,18 @@ def load_family(source: str | os.PathLike[str], progress: Progress | None = None
         name, found, notes = os.path.abspath(os.path.expanduser(source)), discover(source), []
     instances: dict[str, Instance] = {}
     warnings: list[str] = []
+    refused: list[Path] = []
     pool, total = ThreadPoolExecutor(READERS), len(found.files)
     try:
-        for done, (instance, irregular) in enumerate(pool.map(partial(_read, found), found.files)):
+        for done, (instance, irregular) in enumerate(pool.map(partial(_read, found, refused), found.files)):
             progress.update("Reading formulas", done, total, f"{done + 1:,} of {total:,} files")
             warnings += irregular
             if (first := instances.setdefault(instance.digest, instance)) is not instance:
                 found.skipped[instance.name] = f"same clauses as {first.name}"
     finally:
         pool.shutdown(cancel_futures=True)
+        for path in found.origins.keys() & refused:
+            discard(path)
     if len(warnings) > MAX_LISTED:
         warnings[MAX_LISTED:] = [f"There are {len(warnings) - MAX_LISTED} more such warnings."]
     notes += [f"warning: {warning}" for warning in warnings]
@@ -55,9 +60,13 @@ def load_family(source: str | os.PathLike[str], progress: Progress | None = None
     return Family(name, tuple(instances.values()), (*notes, *skipped), (*warnings, *skipped))
 
 
-def _read(found: Found, name: str) -> tuple[Instance, tuple[str, ...]]:
+def _read(found: Found, refused: list[Path], name: str) -> tuple[Instance, tuple[str, ...]]:
     path = found.files[name]
-    formula = read(path, found.origins.get(path))
+    try:
+        formula = read(path, found.origins.get(path))
+    except InputError:
+        refused.append(path)
+        raise
     return Instance(
         printable(name),
         path.absolute(),

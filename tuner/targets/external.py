@@ -11,6 +11,7 @@ from typing import Any
 
 from search_spaces import released
 from search_spaces.command_line import describe_command_line, is_command_line
+from search_spaces.dead_rules import noting_dead_rules
 from search_spaces.description import (
     PLACEHOLDER,
     RESTARTS,
@@ -168,7 +169,7 @@ class External:
         space = flag_space(
             self.description, str(self.source), self.options, with_changes=changes, lenient=self._is_shipped
         )
-        return replace(space, file_digest=digest_of(self.source))
+        return noting_dead_rules(replace(space, file_digest=digest_of(self.source)), str(self.source))
 
     def _shipped_restarts(self) -> Space:
         return self._lenient_space(SHIPPED / RESTARTS / f"{self.name}.toml", self.options)

@@ -2,6 +2,7 @@ import gzip
 import io
 import tarfile
 import zipfile
+from random import Random
 
 import pytest
 from hypothesis import given
@@ -83,6 +84,44 @@ def test_nothing_is_written_outside_the_cache(tmp_path, monkeypatch, name):
 def test_broken_member_is_named_within_its_archive(tmp_path):
     with pytest.raises(InputError, match=r"f.zip, member d/a.cnf, line 2"):
         load_family(pack(tmp_path / "f.zip", {"d/a.cnf": b"p cnf 1 1\nx 0\n"}))
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    def folder(*parts):
+        (path := tmp_path.joinpath("cache", *parts)).mkdir(parents=True, exist_ok=True)
+        return path
+
+    monkeypatch.setattr("tuner.families.archives.cache_folder", folder)
+    return folder("archives")
+
+
+@pytest.mark.parametrize("name", ["f.zip", "f.tgz"])
+@pytest.mark.parametrize("start", [b"", b"p wcnf 1 1\n"])
+def test_member_that_is_no_formula_is_refused_from_its_start(tmp_path, cache, monkeypatch, name, start):
+    archive = pack(tmp_path / name, {"a.cnf": start + bytes(8 << 20)})
+    monkeypatch.setattr("shutil.copyfileobj", lambda *_: pytest.fail("it was unpacked"))
+    with pytest.raises(InputError, match=r"member a.cnf, line 1"):
+        load_family(archive)
+
+
+@pytest.mark.parametrize("broken", [b"x", b"", b"p cnf 2 9\n1 2", b"1 0\n" * 600_000 + b"x"], ids=range(4))
+def test_refused_archive_leaves_nothing_in_the_cache(tmp_path, cache, broken):
+    with pytest.raises(InputError, match=r"member b.cnf"):
+        load_family(pack(tmp_path / "f.zip", {"a.cnf": formula(1), "b.cnf": broken, "c.cnf": formula(2)}))
+    assert not list(cache.iterdir())
+
+
+@pytest.mark.parametrize("compress", [bytes, lambda text: gzip.compress(text, 1)])
+def test_long_member_is_unpacked_byte_for_byte(tmp_path, cache, compress):
+    data = compress(
+        b"c "
+        + Random(0).randbytes(1_500_000).hex("\n", 40).replace("\n", "\nc ").encode()
+        + b"\n"
+        + formula(1)
+    )
+    [instance] = load_family(pack(tmp_path / "f.tar", {"a.cnf": data})).instances
+    assert instance.path.read_bytes() == data
 
 
 @given(st.sampled_from(["f.zip", "f.tar", "f.tgz"]), st.integers(0, 2100), st.none() | st.integers(0, 255))
