@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT
+from work_clock import use_work_clock
 
 from search_spaces.description import read_description
 from search_spaces.policies import load_space
@@ -44,7 +45,7 @@ def scaled_down(command):
     command = command.replace("families velev-pipe", "families parity")
     if command.startswith("tune --family"):
         return re.sub(r" --time \d+", "", command) + " --trials 1"
-    return command.replace("--time 600", "--time 4")
+    return command.replace("--time 600", "--time 4 --jobs 1")
 
 
 @pytest.mark.parametrize(
@@ -55,8 +56,9 @@ def scaled_down(command):
     ],
     ids=["manual", "help"],
 )
-def test_example_commands_run(cli, lines):
+def test_example_commands_run(cli, monkeypatch, lines):
     """In one folder; those that make a study or a selector go first."""
+    use_work_clock(monkeypatch)
     formula = next(write_family(Path("benchmarks"), 40, range(3)).iterdir())
     write_family(Path("others"), 40, range(3, 6))
     for name in ("new.cnf", "formula.cnf"):

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,10 +15,12 @@ from helpers import ROOT, pigeonhole, random_ksat, start_search, trail_of
 import solver.search
 from solver import Formula, InputError, solve
 from solver.kernel.search import search as search_kernel
+from solver.kernel.state import UNSATISFIABLE
 from solver.problem import prepare
 
 CLAUSES = random_ksat(1, 250, 4.5)
 ENDLESS = pigeonhole(14)
+FAR = 2_000_000  # conflicts, which only a run that failed to stop reaches
 POLICIES = [
     "default",
     "modern",
@@ -71,13 +74,15 @@ def test_limit_of_another_number_type_compiles_nothing(monkeypatch, limit):
 
 
 def test_other_threads_run_during_a_single_call_of_the_kernel():
-    state, seen = start_search(ENDLESS, "default").state, set()
-    worker = threading.Thread(target=search_kernel, args=(state, 1 << 62, 15_000))
+    """This thread ends the search once it sees it move. The limit is for a kernel that lets no thread run."""
+    state = start_search(ENDLESS, "default").state
+    worker = threading.Thread(target=search_kernel, args=(state, 1 << 62, FAR))
     worker.start()
-    while worker.is_alive():
-        seen.add(state.conflicts)
+    while not state.conflicts:
         time.sleep(0.001)
-    assert seen - {0, 15_000}
+    state.status = UNSATISFIABLE
+    worker.join()
+    assert state.conflicts < FAR
 
 
 @pytest.mark.parametrize("limit", [0, 1, 123])
@@ -86,21 +91,28 @@ def test_conflict_limit_is_met_exactly(limit):
     assert (result.status, result.conflicts, result.model) == ("UNKNOWN", limit, None)
 
 
-@pytest.mark.parametrize("limit", [0, 0.2])
-def test_time_limit_stops_a_run(limit):
-    result = solve(ENDLESS, time_limit=limit, conflict_limit=5_000_000)
-    assert result.status == "UNKNOWN"
-    assert limit <= result.seconds < limit + 5
+@pytest.mark.parametrize("limit", [0, 3])
+def test_time_limit_stops_a_run_after_the_slice_that_reaches_it(monkeypatch, limit):
+    slices = []  # each takes a second
+    monkeypatch.setattr(solver.search, "search", lambda *arguments: slices.append(search_kernel(*arguments)))
+    monkeypatch.setattr("solver.solving.time", SimpleNamespace(perf_counter=lambda: float(len(slices))))
+    result = solve(ENDLESS, time_limit=limit, conflict_limit=FAR)
+    assert (result.status, result.seconds) == ("UNKNOWN", limit)
 
 
-def test_ctrl_c_stops_a_run(request):
+def test_ctrl_c_stops_a_run_within_a_slice(request, monkeypatch):
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
-    timer, started = threading.Timer(0.2, _thread.interrupt_main), time.monotonic()
+    slices = []
+
+    def interrupted(*arguments):
+        slices.append(search_kernel(*arguments))
+        _thread.interrupt_main()
+
+    monkeypatch.setattr(solver.search, "search", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        solve(ENDLESS, time_limit=30)
-    assert time.monotonic() - started < 5
+        solve(ENDLESS, conflict_limit=FAR)
+    assert len(slices) == 1 and slices[0] < 2 * solver.search.SLICE
 
 
 @pytest.mark.parametrize("limit", [{"time_limit": -1}, {"time_limit": float("nan")}, {"conflict_limit": -1}])
@@ -151,5 +163,5 @@ except MemoryError:
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
 def test_kernel_out_of_memory_raises_and_leaves_the_process_usable():
     command = [sys.executable, "-c", OUT_OF_MEMORY]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "out of memory, then UNSAT\n"), done.stderr

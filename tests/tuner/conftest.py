@@ -5,6 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import work_clock
 
 from studies.random_sat import write_family
 
@@ -31,7 +32,13 @@ def training(tmp_path_factory):
         "tight": write_family(folder / "tight", 170, range(12), ratio=7),
     }
     out, scenario = folder / "selector.json", folder / "aslib"
-    arguments = ["train", "--time=8", f"--out={out}", *(f"--family={path}" for path in families.values())]
-    command = [sys.executable, "-m", "tuner", *arguments, f"--aslib={scenario}", "--json"]
+    arguments = [
+        "train",
+        "--time=8",
+        "--jobs=1",
+        f"--out={out}",
+        *(f"--family={path}" for path in families.values()),
+    ]
+    command = [sys.executable, work_clock.__file__, *arguments, f"--aslib={scenario}", "--json"]
     summary = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
     return SimpleNamespace(**locals(), page=Path(summary["report"]))

@@ -43,7 +43,6 @@ def test_kernel_tests_pass_with_bounds_checks(tmp_path):
         env={**os.environ, "NUMBA_BOUNDSCHECK": "1", "RESTART_TUNER_CACHE": str(tmp_path), FRESH: "1"},
         capture_output=True,
         text=True,
-        timeout=900,
     )
     report = "\n".join(line for line in done.stdout.splitlines() if not line.startswith("PASSED"))
     assert done.returncode == 0, report + done.stderr

@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from helpers import ROOT, SHARED
 
 from studies.random_sat import write_family
 from tuner import load_runs
+from tuner.targets.answers import measure
 
 needs_minisat = pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")
 
@@ -45,10 +47,13 @@ def test_export_prints_flags_alone_and_names_what_is_lost(cli):
 
 
 @needs_minisat
-def test_verify_says_plainly_when_flags_lose(cli):
-    family = write_family(
-        Path("harder"), 160, range(10), ratio=4.6
-    )  # so that the loss is far above the noise
+def test_verify_says_plainly_when_flags_lose(cli, monkeypatch):
+    def in_conflicts(*arguments):
+        found = measure(*arguments)
+        return replace(found, cost=found.conflicts / 1e5)
+
+    monkeypatch.setattr("tuner.targets.external.measure", in_conflicts)
+    family = write_family(Path("harder"), 160, range(10), ratio=4.6)
     verified = cli("export", "luby:decay=0.1", "--to", "minisat", "--verify", family, "--seeds", 1)
     assert verified.returncode == 0 and "LOSE to minisat's defaults" in verified.stdout
 

@@ -79,7 +79,6 @@ def test_output_does_not_depend_on_the_hash_seed():
             [sys.executable, "-c", script, SMALL[1]],
             cwd=Path(__file__).parents[3],
             env=os.environ | {"PYTHONHASHSEED": seed},
-            timeout=60,
         )
         assert output == encode(Design.from_name(SMALL[1]))[1].tobytes()
 

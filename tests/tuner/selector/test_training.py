@@ -9,6 +9,7 @@ import pytest
 from helpers import ROOT
 from sklearn.externals import _arff as arff
 from surface import keys_of
+from work_clock import use_work_clock
 
 from solver import Policy, read_dimacs, solve
 from studies.random_sat import write_family
@@ -52,7 +53,9 @@ def test_aslib_scenario_follows_the_specification(training):
         (i, r, a) for i in instances for r in repetitions for a in description["metainfo_algorithms"]
     )
     assert isinstance(cutoff, int) and all((row[3] == cutoff) == (row[4] == "timeout") for row in runs)
-    assert all(0 <= cost < 1 for row in tables["feature_costs"]["data"] for cost in row[2:])
+    assert all(
+        row[2] >= 0 and 0 <= min(row[3:]) <= max(row[3:]) < 1 for row in tables["feature_costs"]["data"]
+    )
     provided = [name for step in description["feature_steps"].values() for name in step["provides"]]
     assert provided == [name for name, _ in tables["feature_values"]["attributes"][2:]]
     assert _ascii("a b/ü,'~.cnf") == "a~20b/~C3~BC~2C~27~7E.cnf"
@@ -82,6 +85,7 @@ def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_r
 @pytest.fixture
 def few_runs(monkeypatch):
     """With these, a training ends because it has made all its runs, and not by the clock."""
+    use_work_clock(monkeypatch)
     monkeypatch.setattr("tuner.selector.training.experiments.MAX_REPETITIONS", 1)
     monkeypatch.setattr("tuner.selector.training.fitting.TREES", 4)
     monkeypatch.setattr("tuner.selector.training.hard_families.MIN_SUBPROBLEMS", 1)

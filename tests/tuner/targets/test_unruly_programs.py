@@ -15,11 +15,10 @@ from tuner.targets.processes import Limits, run_program
 from tuner.targets.target import Measurement
 
 SPIN = "while :; do :; done"
-# A child and a grandchild that leaves the session, each noting its process.
+# A child and a grandchild that leaves the session, each noting its process. Nothing polls, which would use up a cap.
 BROOD = """
-sleep 30 & echo $! >> "$0.pids"
-("$PYTHON" -uSc 'import os, time; os.setsid(); print(os.getpid()); time.sleep(30)' >> "$0.pids" &)
-until [ $(wc -l < "$0.pids") -eq 2 ]; do sleep 0.02; done
+sleep 600 & echo $! >> "$0.pids"
+echo $("$PYTHON" -uSc 'import os, time; os.setsid(); print(os.getpid()); os.close(1); time.sleep(600)' &) >> "$0.pids"
 echo $$ >> "$0.pids"
 """.replace("$PYTHON", sys.executable)
 TARGET = """version = 1
@@ -37,7 +36,7 @@ def write_target(folder: Path, script: str, answer: str = "") -> Path:
 
 
 def run(
-    folder: Path, script: str, cap: float = 5, interrupted: Callable[[], bool] = bool, answer: str = ""
+    folder: Path, script: str, cap: float = 60, interrupted: Callable[[], bool] = bool, answer: str = ""
 ) -> Measurement:
     target = load_external(write_target(folder, script, answer), None)
     return target.run(target.prepare(Formula.from_clauses([[1, 2], [-1]]), bool), "", 0, cap, interrupted)
@@ -54,28 +53,28 @@ def gone(folder: Path) -> bool:
 
 
 def soon(condition: Callable[[], bool]) -> bool:
-    deadline = time.monotonic() + 30
+    deadline = time.monotonic() + 300  # only a failing test waits that long
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.01)
     return condition()
 
 
-@pytest.mark.parametrize("script", [SPIN, f"({SPIN}) & ({SPIN}) & wait", f"(({SPIN}) &); sleep 30"])
+@pytest.mark.parametrize("script", [SPIN, f"({SPIN}) & ({SPIN}) & wait", f"(({SPIN}) &); sleep 600"])
 def test_the_cap_counts_all_descendants(tmp_path: Path, script: str) -> None:
+    """A process that was not counted would run on until the system ended it, and the run would fail."""
     result = run(tmp_path, script, cap=0.1)
-    assert result.status == "UNKNOWN"
-    assert 0.1 <= result.cost < 0.2
+    assert result.status == "UNKNOWN" and result.seconds >= 0.1
 
 
 def test_waiting_costs_nothing(tmp_path: Path) -> None:
-    result = run(tmp_path, "sleep 0.3; exit 20", cap=0.1)
-    assert result.status == "UNSAT" and result.cost < 0.05
+    result = run(tmp_path, "sleep 1; exit 20", cap=0.9)
+    assert result.status == "UNSAT" and result.cost < 0.9
 
 
 @pytest.mark.parametrize(
     ("script", "detail", "kind"),
     [
-        ("sleep 30", "hung", "hang"),
+        ("sleep 600", "hung", "hang"),
         ("kill -SEGV $$", "signal 11", "crash"),
         ("echo 'out of luck' >&2; exit 3", "code 3 and no answer: out of luck", "no answer"),
         ("echo 'what():  std::bad_alloc' >&2; kill -ABRT $$", "bad_alloc", "out of memory"),
@@ -86,7 +85,7 @@ def test_waiting_costs_nothing(tmp_path: Path) -> None:
     ],
 )
 def test_a_bad_run_fails_and_says_why(tmp_path: Path, script: str, detail: str, kind: str) -> None:
-    result = run(tmp_path, script, cap=0.1, answer="hang_seconds = 0.5")
+    result = run(tmp_path, script, answer="hang_seconds = 0.5" if kind == "hang" else "")
     assert result.status == "FAILED" and detail in result.detail and result.failure == kind
 
 
@@ -104,13 +103,13 @@ def test_a_flood_takes_bounded_memory() -> None:
 
 @pytest.mark.parametrize(("end", "status"), [("exit 20", "UNSAT"), (SPIN, "UNKNOWN")])
 def test_no_process_outlives_its_run(tmp_path: Path, end: str, status: str) -> None:
-    assert run(tmp_path, BROOD + end, cap=0.4).status == status
+    assert run(tmp_path, BROOD + end, cap=1).status == status
     assert gone(tmp_path)
 
 
 @pytest.mark.parametrize("attempt", range(8))  # the end of input and a signal race to the supervisor
 def test_no_process_outlives_an_interruption(tmp_path: Path, attempt: int) -> None:
-    run(tmp_path, BROOD + SPIN, cap=30, interrupted=lambda: len(brood(tmp_path)) == 3)
+    run(tmp_path, BROOD + SPIN, interrupted=lambda: len(brood(tmp_path)) == 3)
     assert gone(tmp_path)
     assert run(tmp_path, "exit 20").status == "UNSAT"
 

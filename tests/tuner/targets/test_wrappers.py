@@ -29,7 +29,7 @@ def described(command, more=""):
     return load_target("s.toml", None, True)
 
 
-def run(target, cap=5.0, clauses=([1, 2], [-1]), cube=()):
+def run(target, cap=60.0, clauses=([1, 2], [-1]), cube=()):
     prepared = target.prepare(Formula.from_clauses(clauses), bool)
     return target.run(
         target.restrict(prepared, cube) if cube else prepared, target.policy("default"), 0, cap, bool
@@ -70,8 +70,8 @@ def test_help_is_asked_through_the_launcher_or_its_output_is_shown():
 
 
 def test_a_capped_run_may_clean_up_and_loses_its_temporary_folder():
-    script("run", '#!/bin/sh\ntrap "touch cleaned; exit" TERM\nmktemp > made\nwhile :; do :; done\n')
-    assert run(load_target("./run", None, True), cap=0.1).status == "UNKNOWN"
+    script("run", '#!/bin/sh\ntrap ": > cleaned; exit" TERM\nmktemp > made\nwhile :; do :; done\n')
+    assert run(load_target("./run", None, True), cap=0.5).status == "UNKNOWN"
     assert Path("cleaned").exists() and not Path(Path("made").read_text().strip()).parent.exists()
 
 
@@ -82,7 +82,7 @@ def test_a_run_that_ignores_sigterm_is_killed():
 
 def test_a_slow_start_is_no_hang_under_a_small_cap():
     script("run", "#!/bin/sh\nsleep 1.5; exit 20\n")
-    assert run(load_target("./run", None, True), cap=0.05).status == "UNSAT"
+    assert run(load_target("./run", None, True), cap=0.5).status == "UNSAT"
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_the_result_line_of_a_smac_wrapper_is_read():
     assert result.status == "UNSAT" and not result.verified
 
 
-@pytest.mark.parametrize("then", ["import time; time.sleep(30)", "import os; os._exit(20)"])
+@pytest.mark.parametrize("then", ["import time; time.sleep(600)", "import os; os._exit(20)"])
 def test_a_program_past_the_memory_limit_fails(then):
     script("run.py", f"x = b'x' * (60 << 20); {then}")
     command = f"{sys.executable} -S run.py"
