@@ -104,7 +104,8 @@ def _wrong_type(types: set[str], value: object) -> str:
         types = types - {"int_type"}
     expected = " or ".join(words for name, words in _TYPES.items() if name in types)
     if not isinstance(value, str):
-        found = {list: "a list", dict: "a table"}.get(type(value)) or str(value).lower()[:40]
+        nouns: dict[type, str] = {list: "a list", dict: "a table"}
+        found = nouns.get(type(value)) or str(value).lower()[:40]
         return f"expected {expected}, found {found}."
     advice = ""
     if "number" in expected and as_number(value.replace(",", ".")) is not None:

@@ -26,7 +26,7 @@ class Model(Sequence[int]):
     def tolist(self) -> list[int]:
         literals = -np.arange(1, len(self) + 1, dtype=np.int32)
         literals[self._ascending - 1] = self._ascending
-        return cast(list[int], literals.tolist())
+        return literals.tolist()
 
     def __len__(self) -> int:
         return len(self._variables)

@@ -34,9 +34,9 @@ class Numbering:
         """The input's clauses as the kernel loads them: in DIMACS, with its variable 0 as number 1."""
         if not self.covers(literals):
             raise ValueError("a clause names a variable that this numbering lacks")
-        return (np.sign(literals) * (np.searchsorted(self.numbers, np.abs(literals)) + 1)).astype(np.int32)
+        return np.asarray(np.sign(literals) * (np.searchsorted(self.numbers, np.abs(literals)) + 1), np.int32)
 
     def to_input(self, codes: NDArray[np.integer]) -> NDArray[np.int32]:
         """The input's literals for the kernel's codes, as on its trail."""
         numbers = self.numbers[codes >> 1]
-        return np.where(codes & 1, -numbers, numbers)
+        return np.asarray(np.where(codes & 1, -numbers, numbers), np.int32)
