@@ -18,7 +18,7 @@ from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
 from tuner.runs.workers import WorkerOptions
 from tuner.support.progress import Progress
-from tuner.targets.target import SOLVED, Target
+from tuner.targets.target import ANSWERS, Target
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,10 @@ class Comparison:
 
     def table(self, objective: str = "geomean") -> pd.DataFrame:
         """A row for each policy on all instances, then on the SAT and the UNSAT ones. Speed-ups are over the first."""
-        answers = {run.digest: run.status for runs in self.runs.values() for run in runs if run.solved}
+        answers = {run.digest: run.status for runs in self.runs.values() for run in runs if run.status in ANSWERS}
         baseline = next(iter(self.runs.values()))
         rows = []
-        for group in ("all", *SOLVED):
+        for group in ("all", *ANSWERS):
             places = [
                 place for place, run in enumerate(baseline) if group in ("all", answers.get(run.digest))
             ]

@@ -11,7 +11,7 @@ from tuner.report import plots
 from tuner.report.page import Section, Table
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.external import External
-from tuner.targets.target import SOLVED
+from tuner.targets.target import ANSWERS, SOLVED
 
 TIMES = "{:.2f}×"
 NOMINAL = "seconds (10⁹ ticks)"
@@ -45,7 +45,7 @@ def side_by_side(runs: Mapping[str, pd.DataFrame], *, ticks: bool) -> SideBySide
     return SideBySide(
         seconds=(costs + BuiltIn.floor) / TICKS_PER_SECOND if ticks else costs + External.floor,
         solved=solved,
-        answers=statuses.where(solved).stack().groupby("instance").first(),
+        answers=statuses.where(statuses.isin(ANSWERS)).stack().groupby("instance").first(),
         unit=NOMINAL if ticks else "CPU seconds",
     )
 

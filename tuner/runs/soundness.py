@@ -12,7 +12,7 @@ from dataclasses import replace
 from solver.errors import InputError
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
-from tuner.targets.target import FAILED, WRONG_ANSWER, WRONG_MODEL
+from tuner.targets.target import ANSWERS, FAILED, WRONG_ANSWER, WRONG_MODEL
 
 WRONG = (WRONG_MODEL, WRONG_ANSWER)
 
@@ -57,7 +57,7 @@ class Answers:
 
 def against_list(run: Run, instance: Instance) -> Run:
     """The run, as a wrong answer if it contradicts the instance's list. A sub-problem of SAT may be UNSAT."""
-    if not run.solved or instance.answer in ("", run.status) or (instance.cube and run.status == "UNSAT"):
+    if run.status not in ANSWERS or instance.answer in ("", run.status) or (instance.cube and run.status == "UNSAT"):
         return run
     if run.verified:
         raise InputError(f"{instance.path}: it is listed as UNSAT, but has a model. Correct the list.")
@@ -77,4 +77,4 @@ def _concerned(run: Run) -> list[str]:
     """The digests of the instances for which this run's answer holds."""
     if run.status == "SAT" and run.digest != run.whole_digest:
         return [run.digest, run.whole_digest]
-    return [run.digest] if run.solved else []
+    return [run.digest] if run.status in ANSWERS else []

@@ -5,11 +5,13 @@ import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from search_spaces import released
 from search_spaces.command_line import describe_command_line, is_command_line
+from search_spaces.dead_rules import noting_dead_rules
 from search_spaces.description import (
     PLACEHOLDER,
     RESTARTS,
@@ -90,6 +92,12 @@ class External:
     def _is_shipped(self) -> bool:
         return self.source is not None and self.folder == SHIPPED.absolute()
 
+    @cached_property
+    def _option_variables(self) -> list[str]:
+        """Those of the environment that would change the program's defaults. Runs are made without them."""
+        prefix = self.description.environment_prefix
+        return sorted({prefix + name.lstrip("-").upper() for name in self.options.names or () if prefix})
+
     def policy(self, text: str) -> str:
         """Flags, "default", the name of a start, a policy file or a study's folder."""
         spaces = self._known_spaces()
@@ -161,7 +169,7 @@ class External:
         space = flag_space(
             self.description, str(self.source), self.options, with_changes=changes, lenient=self._is_shipped
         )
-        return replace(space, file_digest=digest_of(self.source))
+        return noting_dead_rules(replace(space, file_digest=digest_of(self.source)), str(self.source))
 
     def _shipped_restarts(self) -> Space:
         return self._lenient_space(SHIPPED / RESTARTS / f"{self.name}.toml", self.options)
@@ -178,6 +186,11 @@ class External:
             notes.append(
                 f"The command of {self.name} takes no {{seed}}, so its runs on a formula may be mere repeats. "
                 'Add {seed} to it, or "shuffle = true" to its description.'
+            )
+        if ignored := [name for name in self._option_variables if name in os.environ]:
+            notes.append(
+                f"Runs are made without {', '.join(ignored)}, which would set options of {self.name}. "
+                "Unset them when you use the result."
             )
         return replace(space, notes=(*notes, *space.notes))
 
@@ -222,7 +235,9 @@ class External:
         output_bytes = OUTPUT_BYTES + 12 * prepared.formula.variables
         limits = Limits(cap, output_bytes, self.description.hang_seconds, self.memory or 0)
         with prepared.file_for(program_seed(seed)) as path:
-            ending = run_program(self.command(policy, seed, str(path)), limits, interrupted)
+            ending = run_program(
+                self.command(policy, seed, str(path)), limits, interrupted, self._option_variables
+            )
         return measure(ending, self.description.answer, prepared.formula, limits, prepared.cube)
 
     def _local_program(self) -> Path:

@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from helpers import ROOT, SHARED
 
 from studies.support.random_sat import write_family
 from tuner import load_runs
+from tuner.targets.answers import measure
 
 needs_minisat = pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")
 
@@ -45,10 +47,13 @@ def test_export_prints_flags_alone_and_names_what_is_lost(cli):
 
 
 @needs_minisat
-def test_verify_says_plainly_when_flags_lose(cli):
-    family = write_family(
-        Path("harder"), 160, range(10), ratio=4.6
-    )  # so that the loss is far above the noise
+def test_verify_says_plainly_when_flags_lose(cli, monkeypatch):
+    def in_conflicts(*arguments):
+        found = measure(*arguments)
+        return replace(found, cost=found.conflicts / 1e5)
+
+    monkeypatch.setattr("tuner.targets.external.measure", in_conflicts)
+    family = write_family(Path("harder"), 160, range(10), ratio=4.6)
     verified = cli("export", "luby:decay=0.1", "--to", "minisat", "--verify", family, "--seeds", 1)
     assert verified.returncode == 0 and "LOSE to minisat's defaults" in verified.stdout
 
@@ -64,6 +69,19 @@ def test_crashes_are_reported_and_never_win(cli, family):
         cli("--family", family, *toy('[ "$1" = --mode=other ] && kill -SEGV $$; exit 20'), "--json").stdout
     )
     assert outcome["verdict"] == "kept-baseline" and "failed and count" in outcome["notes"][-1]
+
+
+@pytest.mark.parametrize(("status", "solved"), [("SUCCESS", 18), ("TIMEOUT", 0)])
+def test_a_wrappers_success_or_timeout_is_a_result(cli, family, status, solved):
+    toy(f"echo 'Result for SMAC: {status}, 0, 0, 0, 1'")
+    options = ("--family", family, "--solver", "./toy.sh {file}", "--seeds", 1, "--json")
+    rows = json.loads(cli("compare", *options, "default", "--", "-x").stdout)
+    assert [row["solved"] for row in rows[:2]] == [solved] * 2
+
+
+def test_a_wrappers_abort_stops_the_study_in_one_line(cli, family):
+    stopped = cli("--family", family, *toy("echo 'Result for SMAC: ABORT, 0, 0, 0, 1, no licence'"), "-q")
+    assert stopped.returncode == 1 and "no licence" in stopped.stderr.splitlines()[-1]
 
 
 def test_program_that_always_fails_stops_the_study_at_once(cli, family):

@@ -10,7 +10,7 @@ from solver import InputError
 from tuner.runs.retries import is_lasting
 from tuner.runs.run import Run, failures, unsound_notes
 from tuner.runs.table import RunTable
-from tuner.targets.target import CAPPED, CRASH, FAILED, HANG, MEMORY, WRONG_MODEL, Measurement
+from tuner.targets.target import CAPPED, CRASH, FAILED, HANG, MEMORY, SUCCESS, WRONG_MODEL, Measurement
 
 
 def row(policy, status, digest="a", **more):
@@ -120,3 +120,12 @@ def test_study_resumed_on_a_slower_processor_has_the_same_costs_and_caps(instanc
             run = make(runner, "other", instance, cap=2.0)
         assert run.solved and (run.cost, run.seconds) == pytest.approx((1.0, 3.0))
         assert run.processor == "slow" and run.host
+
+
+def test_wrapper_that_reports_success_contradicts_no_answer(instances):
+    def behaviour(policy, cap):
+        return SAT if policy == "base" else Measurement(SUCCESS, 1.0, 1.0)
+
+    with scripted(behaviour, instances) as runner:
+        runs = [make(runner, policy, replace(instances[0], answer="SAT")) for policy in ("base", "other")]
+        assert all(run.solved for run in runs) and not runner.table.unsound
