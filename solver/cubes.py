@@ -55,7 +55,7 @@ class Cutter:
 
     def find(self) -> Cube | None:
         """A cube of about the wanted size; the empty one if the formula is that easy; None if none was found."""
-        self._allow_for_loading(MAX_LOAD_SHARE)
+        self._allow_for_loading()
         cube: Cube = ()
         while not self._exhausted():
             search = self._search(cube)
@@ -76,25 +76,10 @@ class Cutter:
             cube = longer[:too_hard] + tuple(-literal for literal in longer[too_hard : too_hard + 1])
         return None
 
-    def enlarge(self, cube: Cube) -> Cube | None:
-        """A prefix of the cube of a smaller sub-problem that has the wanted size, if there is one."""
-        self._allow_for_loading(MAX_LOAD_SHARE / 4)  # so that it outgrows a small one whose size was raised
-        too_hard, too_easy, step = -1, len(cube), 1
-        while too_easy - too_hard > 1 and not self._exhausted():
-            length = max(too_easy - step, (too_hard + too_easy) // 2 if too_hard >= 0 else 0)
-            search = self._search(cube[:length])
-            if search.status == Status.UNKNOWN:
-                too_hard = length
-            elif self._is_large_enough(search):
-                return cube[:length]
-            else:
-                too_easy, step = length, 2 * step
-        return None
-
-    def _allow_for_loading(self, share: float) -> None:
+    def _allow_for_loading(self) -> None:
         search = Search(self.problem, POLICY, self.seed)
         search.advance(conflicts=0, interrupted=self.interrupted)
-        self.size = max(self.size, search.ticks / share)
+        self.size = max(self.size, search.ticks / MAX_LOAD_SHARE)
 
     def _search(self, cube: Cube) -> Search:
         search = Search(restrict(self.problem, cube), POLICY, self.seed)

@@ -43,13 +43,7 @@ def warm_kernel():
 
 
 @pytest.fixture
-def short_races(monkeypatch):
-    """These formulas are so cheap that races would otherwise be hundreds of runs long."""
-    monkeypatch.setattr("tuner.racing.race.MAX_FIRST_BLOCK", 4)
-
-
-@pytest.fixture
-def cli(short_races, tmp_path, monkeypatch, capsys):
+def cli(tmp_path, monkeypatch, capsys):
     """Run a command in this process, from an empty folder."""
     from tuner.cli import main
 

@@ -2,10 +2,10 @@
 
 from contextlib import contextmanager
 
+from tuner.runs.options import WorkerOptions
 from tuner.runs.run import Request
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
-from tuner.runs.workers import WorkerOptions
 from tuner.support.progress import Progress
 from tuner.targets.target import CRASH, FAILED, Measurement
 

@@ -43,7 +43,10 @@ def test_json_has_the_keys_that_it_had(cli):
     for command, keys in pinned("json"):
         tested_elsewhere = command.startswith("train")  # with the other tests of a training
         if not tested_elsewhere and ("--verify" not in command or shutil.which("minisat")):
-            assert set(keys) <= keys_of(json.loads(cli(*command.split(), "--json").stdout)), command
+            printed = json.loads(cli(*command.split(), "--json").stdout)
+            if "over_preset" in printed:  # it is null where the preset wins, and else like the candidate
+                printed["over_preset"] = printed["over_preset"] or printed["candidate"]
+            assert set(keys) <= keys_of(printed), command
 
 
 def test_presets_keep_their_names_and_all_but_the_modern_ones_their_meaning():

@@ -8,6 +8,7 @@ from solver.policies.policy import PolicyLike
 from tuner.commands.tune import tune_with
 from tuner.study.options import StudyOptions
 from tuner.study.outcome import Outcome
+from tuner.study.samplers import DEFAULT_SAMPLER, Sampler
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 
@@ -31,6 +32,7 @@ def tune(
     subproblems: str = "auto",
     start: PolicyLike | Sequence[PolicyLike] | None = None,
     group_by: str | None = None,
+    sampler: Sampler = DEFAULT_SAMPLER,
     jobs: int | None = None,
     batch: int | None = None,
     scheduler: str | None = None,

@@ -75,7 +75,7 @@ class Recording:
         return seconds
 
     def subproblem(self, formula: Instance, seconds: float) -> list[Instance]:
-        request = Request(cutting.cutting_task(), formula, 1, seconds * TICKS_PER_SECOND, cutting.PHASE)
+        request = Request(cutting.TASK, formula, 1, seconds * TICKS_PER_SECOND, cutting.PHASE)
         work = self._cache.run(request, formula.read, bool)
         cube = work and cutting.cube_in(work.measurement.detail)
         return [formula.restricted(cube)] if cube else []

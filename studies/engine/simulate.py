@@ -98,12 +98,20 @@ def _engine_revision() -> str:
     return hash_code([ours.__name__, load_scenario.__module__, run_study.__module__, "search_spaces.space"])
 
 
-def search(name: str, tuner: str, task: Task) -> dict[str, Any]:
+def search(name: str, tuner: str, task: Task, *, only_kept: bool = False) -> dict[str, Any]:
     """One search and its scores. None is made twice: ours are known by the engine's code."""
-    path = output_folder("simulate") / f"{_engine_revision()}.jsonl" if tuner == "ours" else KEPT
+    folder = output_folder("simulate")
+    is_shipped = scenario_folder(name).parent == SHIPPED or task.scenario.name == "spear-swv"
+    path = (
+        folder / f"{_engine_revision()}.jsonl"
+        if tuner == "ours"
+        else KEPT
+        if is_shipped
+        else folder / KEPT.name
+    )
     table = f"{task.scenario.name}-{table_digest(scenario_folder(name))}"
     key = (table, tuner, task.objective, f"{task.time:g}", task.workers, task.seed)
-    return Ledger(path).run(key, lambda: scores(task, TUNERS[tuner](task)))
+    return Ledger(path, 0 if only_kept else math.inf).run(key, lambda: scores(task, TUNERS[tuner](task)))
 
 
 def summary(searches: Sequence[dict[str, Any]]) -> dict[str, Any]:

@@ -28,17 +28,21 @@ from tuner.families.instance import Instance
 from tuner.support.files import replacing, write_text
 from tuner.support.seeds import derive
 
-FOLDS, LARGE_TABLE = 5, 50_000  # a table with more runs gets deeper trees, and is checked on one fold alone
+FOLDS = 5
+LARGE_TABLE = (
+    120_000  # runs; so many are drawn from a larger one, for deeper trees that are checked on one fold
+)
 UNKNOWN_NOISE = 0.3  # where the table repeats no run
 PRIOR_REPEATS = 5  # the whole table's noise counts as so many repeats in each instance's own
 TREES = {"objective": "survival:aft", "aft_loss_distribution_scale": 0.5, "base_score": 1.0, "nthread": 1}
 SMALL_TREES = {"max_depth": 5, "eta": 0.04, "min_child_weight": 12, "colsample_bynode": 0.4, "subsample": 0.8}
+# A leaf weighs more than any one policy's runs, or the trees would make a lone spike of an outlier.
 LARGE_TREES = {
-    "max_depth": 8,
+    "max_depth": 7,
     "eta": 0.15,
-    "min_child_weight": 100,
+    "min_child_weight": 1000,
     "colsample_bynode": 0.7,
-    "subsample": 0.5,
+    "subsample": 0.8,
 }
 MOST_TREES, MOST_LARGE_TREES = 600, 200
 
@@ -68,7 +72,7 @@ def scenario_folder(name: str) -> Path:
     return Path(name).resolve()
 
 
-def load_scenario(name: str) -> Scenario:
+def load_scenario(name: str, *, quirks: bool = True) -> Scenario:
     folder = scenario_folder(name)
     solver, (trees, fit) = read_solver(folder), fitted(folder)
     parts = {name.partition(" #")[0]: name for name in fit.instances if " #" in name}
@@ -82,10 +86,12 @@ def load_scenario(name: str) -> Scenario:
         summary = fit.instances[name]
         row = np.append(as_numbers(solver.space, [dict(items)]), summary)  # type: ignore[arg-type]
         log_cost = summary[0] + float(trees.inplace_predict(row[None], predict_type="margin")[0])
-        if items not in starts:  # a formula on which policies hardly differ hardly shows their quirks
+        if (
+            quirks and items not in starts
+        ):  # a formula on which policies hardly differ hardly shows their quirks
             spec = [(key, value if isinstance(value, str) else float(value)) for key, value in items]  # type: ignore[arg-type]
-            quirks = fit.quirk * _normal(spec) + fit.formula_quirk * _normal(spec, name)
-            log_cost += quirks * summary[1] / usual_spread
+            own = fit.quirk * _normal(spec) + fit.formula_quirk * _normal(spec, name)
+            log_cost += own * summary[1] / usual_spread
         return math.exp(log_cost)
 
     def stand_in(instance: Instance) -> str:
@@ -141,6 +147,7 @@ def _fit(folder: Path, solver: Solver) -> tuple[xgboost.Booster, Fit]:
     ).assign(
         stopped=runs.groupby("instance")["censored"].mean(), part=lambda table: table.index.str.contains(" #")
     )
+    count, runs = len(runs), runs if len(runs) <= LARGE_TABLE else runs.sample(LARGE_TABLE, random_state=0)
     own = summaries.loc[runs["instance"]].to_numpy(np.float32)
     runs["log"] -= own[:, 0]
     policies, distinct = runs["policy"].factorize()[0], runs.drop_duplicates("policy")
@@ -167,7 +174,7 @@ def _fit(folder: Path, solver: Solver) -> tuple[xgboost.Booster, Fit]:
         quirk=quirk,
         formula_quirk=formula_quirk,
         cutoff=float(runs["seconds"].max()),
-        runs=len(runs),
+        runs=count,
         policies=len(distinct),
         error=math.sqrt((whole["miss"] ** 2).mean()),
         rank_correlation=float(by_policy.corr("spearman").iloc[0, 1]),
@@ -190,7 +197,7 @@ def _matrix(space: Space, inputs: NDArray[np.float32], runs: pd.DataFrame) -> xg
 
 def _train(runs: xgboost.DMatrix, folds: NDArray[np.int64]) -> tuple[xgboost.Booster, NDArray[np.float64]]:
     """Trees on all the runs, and each run's prediction by trees that had not seen its policy, where there is one."""
-    large = len(folds) > LARGE_TABLE
+    large = len(folds) == LARGE_TABLE
     settings, most = (TREES | LARGE_TREES, MOST_LARGE_TREES) if large else (TREES | SMALL_TREES, MOST_TREES)
     predicted, counts = np.full(len(folds), np.nan), []
     for fold in range(1 if large else FOLDS):

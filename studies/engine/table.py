@@ -44,14 +44,20 @@ class Solver:
     floor: float  # in seconds
 
 
+def read_pcs_space(path: Path) -> Space:
+    """The empty policy is its defaults."""
+    found = read_pcs(read_text(path), path, "--{name}={value}")
+    dimensions = {
+        name: each.model_copy(update={"always": False}) for name, each in found.dimensions().items()
+    }
+    return flag_space(
+        FlagSpaceFile(parameters=dimensions, forbidden=[*found.forbidden]), str(path), ProgramOptions()
+    )
+
+
 def read_solver(folder: Path) -> Solver:
-    if (path := folder / PCS).exists():
-        found = read_pcs(read_text(path), path, "--{name}={value}")
-        dimensions = {
-            name: each.model_copy(update={"always": False}) for name, each in found.dimensions().items()
-        }
-        content = FlagSpaceFile(parameters=dimensions, forbidden=[*found.forbidden])
-        return Solver(folder.name, flag_space(content, str(path), ProgramOptions()), "", PROGRAM_FLOOR)
+    if (folder / PCS).exists():
+        return Solver(folder.name, read_pcs_space(folder / PCS), "", PROGRAM_FLOOR)
     if not (path := folder / SPACE).exists():
         raise InputError(f"{folder}: not a scenario: it has neither {PCS} nor {SPACE}.")
     try:

@@ -18,8 +18,9 @@ from solver.errors import InputError
 from tuner.families.instance import Instance
 from tuner.runs.executor import POLL_SECONDS, Abandoned, Keep, Make
 from tuner.runs.instance_cache import Work
+from tuner.runs.options import WorkerOptions
 from tuner.runs.run import Request, Run
-from tuner.runs.workers import Worker, WorkerOptions, Workers
+from tuner.runs.workers import Worker, Workers
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.targets import cutting

@@ -19,7 +19,7 @@ from tuner.families.instance import Instance
 from tuner.families.loading import Family, load_family
 from tuner.families.split import split_family
 from tuner.report.training import write_training_page
-from tuner.runs.workers import WorkerOptions
+from tuner.runs.options import WorkerOptions
 from tuner.selector.api import SHIPPED
 from tuner.selector.training.earlier import EarlierStudy
 from tuner.selector.training.job import Trained, train

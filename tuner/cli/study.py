@@ -13,6 +13,7 @@ from tuner.cli.output import print_json, print_table, showing_progress
 from tuner.commands.tune import tune_with
 from tuner.study.options import StudyOptions
 from tuner.study.outcome import summary_of
+from tuner.study.samplers import DEFAULT_SAMPLER, SAMPLERS
 from tuner.support.clock import Clock
 
 
@@ -52,14 +53,14 @@ def study(
         float | None, typer.Option(metavar="S", help="Seconds for the whole study; 60 without --trials.")
     ] = None,
     cutoff: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds for one run. By default, from a probe.")
+        float | None, typer.Option(metavar="S", help="Seconds for one run. By default, a tenth of --time.")
     ] = None,
     memory: options.Memory = None,
     objective: options.Objective = "geomean",
     subproblems: Annotated[
         str,
         typer.Option(
-            metavar="auto|on|off", help="Search on easy parts of formulas that are too hard to race on."
+            metavar="auto|on|off", help="Search on easy parts of formulas that are too hard for the budget."
         ),
     ] = "auto",
     start: Annotated[
@@ -72,9 +73,13 @@ def study(
             metavar="PATTERN", help="Names with the same match, as of '(.*)-k', count as one formula."
         ),
     ] = None,
+    sampler: Annotated[
+        str, typer.Option(metavar="NAME", help=f"What proposes policies: {', '.join(SAMPLERS)}.")
+    ] = DEFAULT_SAMPLER,
     jobs: options.Jobs = None,
     batch: Annotated[
-        int | None, typer.Option(metavar="N", help="Races at once; raise it for many workers.")
+        int | None,
+        typer.Option(metavar="N", help="Runs at once without --time; raise it for over 8 workers."),
     ] = None,
     scheduler: options.Scheduler = None,
     seed: options.Seed = 0,

@@ -79,7 +79,7 @@ def train_selector(options: TrainingOptions, clock: Clock, progress: Progress) -
 
 
 def _load_setup(options: TrainingOptions, path: Path, progress: Progress) -> "TrainingSetup":
-    from tuner.runs.workers import WorkerOptions
+    from tuner.runs.options import WorkerOptions
     from tuner.selector.training.setup import PRESETS, TrainingSetup
     from tuner.selector.training.sources import StudyFolder, load_sources
     from tuner.selector.training.target import Experimenter

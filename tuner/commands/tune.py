@@ -19,7 +19,7 @@ def tune_with(options: StudyOptions, progress: Progress, clock: Clock) -> Outcom
 
     # These imports are slow. They come after the checks of the input, and before the time is shared out.
     from tuner.report import study as report
-    from tuner.runs.workers import WorkerOptions
+    from tuner.runs.options import WorkerOptions
     from tuner.selector.starts import predicted_starts
     from tuner.study.finding import find_study
     from tuner.study.job import run_study

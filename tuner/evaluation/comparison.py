@@ -13,10 +13,10 @@ from tuner.evaluation.pairs import repetitions
 from tuner.evaluation.speedup import Match, estimate_speedup
 from tuner.families.instance import Instance
 from tuner.families.loading import load_family
+from tuner.runs.options import WorkerOptions
 from tuner.runs.run import Run, failures, unsound_notes
 from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
-from tuner.runs.workers import WorkerOptions
 from tuner.support.progress import Progress
 from tuner.targets.target import ANSWERS, Target
 
@@ -32,7 +32,9 @@ class Comparison:
 
     def table(self, objective: str = "geomean") -> pd.DataFrame:
         """A row for each policy on all instances, then on the SAT and the UNSAT ones. Speed-ups are over the first."""
-        answers = {run.digest: run.status for runs in self.runs.values() for run in runs if run.status in ANSWERS}
+        answers = {
+            run.digest: run.status for runs in self.runs.values() for run in runs if run.status in ANSWERS
+        }
         baseline = next(iter(self.runs.values()))
         rows = []
         for group in ("all", *ANSWERS):

@@ -2,12 +2,12 @@
 
 A third is held out. What is drawn is a unit: one formula, or a group of near twins such as one design at two
 depths, which would flatter a policy if it were tuned on one and tested on the other. The units are put in order
-of difficulty, and every third is taken from a random start, so that both sides have easy and hard ones.
+of size, and every third is taken from a random start, so that both sides have small and large ones.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from solver.errors import InputError
@@ -52,12 +52,11 @@ def split_family(family: Family, test: Family | None, seed: int) -> Split:
 
 def spread_split(
     instances: Sequence[Instance],
-    costs: Mapping[str, float],
     train: Collection[str],
     test: Collection[str],
     seed: int,
 ) -> Split:
-    """A split that is even in difficulty: by `costs` where they are known, and after those by size.
+    """A split that is even in size.
 
     The units in `train` and `test` keep those sides, unless one side would then be empty.
     """
@@ -65,14 +64,11 @@ def spread_split(
     for instance in _shuffled(instances, seed):
         units[instance.unit].append(instance)
 
-    def difficulty(unit: str) -> tuple[float, int]:
-        return max((costs.get(each.digest, float("inf")), each.literals) for each in units[unit])
-
     held_out = {unit for unit in units if unit in test and unit not in train}
     free = [unit for unit in units if unit not in train and unit not in test]
     if len(held_out) == len(units) or not (held_out or free):
         held_out, free = set(), list(units)
-    free.sort(key=difficulty)
+    free.sort(key=lambda unit: max(each.literals for each in units[unit]))
     count = min(max(1, round(HELD_OUT_SHARE * len(units))) - len(held_out), len(free))
     start = derive("split", seed) % 1000 / 1000
     held_out |= {free[int((number + start) * len(free) / count)] for number in range(count)}

@@ -10,7 +10,7 @@ from tuner.report import plots
 from tuner.report.history import History, read_history
 from tuner.report.page import Block, Code, Facts, Note, Page, Section, write_page
 from tuner.report.runs import cactus_section, instances_section, scatter_section, side_by_side
-from tuner.report.trials import write_optuna_journal
+from tuner.report.trials import write_optuna_log
 from tuner.store.study import OPTUNA, REPORT
 from tuner.study.outcome import UNSOUND, Outcome, facts_of, why_kept
 
@@ -29,7 +29,8 @@ def write_study_page(folder: Path) -> Path:
         good=outcome.verdict == "improved",
     )
     write_page(page, folder / REPORT)
-    write_optuna_journal(history, folder / OPTUNA)
+    if not (folder / OPTUNA).exists():
+        write_optuna_log(history, folder / OPTUNA)
     return folder / REPORT
 
 
@@ -99,8 +100,8 @@ def _progress(history: History) -> list[Block]:
     shown = trials[:: -(-len(trials) // MAX_POINTS)]
     leaders = [(0.0, 1.0), *((trial.started, math.exp(-trial.score)) for trial in trials if trial.leads)]
     return [
-        "Every trial's speed-up in training, and the leader's. For a trial that was screened, it is the estimate "
-        "from all the screening's runs. These runs chose the winner, so they flatter it.",
+        "Every trial's speed-up in training, as estimated at the end of the search, and the best so far. "
+        "These runs chose the winner, so they flatter it.",
         plots.progress(
             [(trial.started, math.exp(-trial.score), trial.policy or "defaults") for trial in shown],
             [*leaders, (trials[-1].started, leaders[-1][1])],

@@ -110,7 +110,8 @@ class Retries:
         if runs[-1].failure in WRONG:
             raise self.unsound_baseline(runs[-1])
         if runs[-1].status == FAILED:
-            raise self._failure(runs[-1], "fails" if self._solved_runs() else "fails on every formula tried")
+            has_solved = any(run.policy == self.baseline for _, run in self._solved_runs())
+            raise self._failure(runs[-1], "fails" if has_solved else "fails on every formula tried")
         return _last_of(runs)
 
     def _failure(self, run: Run, how: str) -> BaselineFails:

@@ -13,12 +13,13 @@ from itertools import islice, takewhile
 from solver.errors import InputError
 from tuner.families.instance import Instance
 from tuner.runs.executor import Abandoned
+from tuner.runs.options import WorkerOptions
 from tuner.runs.retries import BaselineFails, Retries
 from tuner.runs.run import Request, Run
 from tuner.runs.soundness import against_list
 from tuner.runs.speeds import Speeds
 from tuner.runs.table import RunTable
-from tuner.runs.workers import Worker, WorkerLost, WorkerOptions, Workers
+from tuner.runs.workers import Worker, WorkerLost, Workers
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.targets import cutting

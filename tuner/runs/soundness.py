@@ -57,7 +57,11 @@ class Answers:
 
 def against_list(run: Run, instance: Instance) -> Run:
     """The run, as a wrong answer if it contradicts the instance's list. A sub-problem of SAT may be UNSAT."""
-    if run.status not in ANSWERS or instance.answer in ("", run.status) or (instance.cube and run.status == "UNSAT"):
+    if (
+        run.status not in ANSWERS
+        or instance.answer in ("", run.status)
+        or (instance.cube and run.status == "UNSAT")
+    ):
         return run
     if run.verified:
         raise InputError(f"{instance.path}: it is listed as UNSAT, but has a model. Correct the list.")

@@ -38,6 +38,10 @@ class RunTable:
         run = self._best.get((request.policy, request.instance.digest, request.seed))
         return run.under(request.cap) if run and run.answers(request.cap) else None
 
+    def so_far(self, request: Request) -> Run | None:
+        """The run, even if it was stopped short of the cap."""
+        return self.find(request) or self._best.get((request.policy, request.instance.digest, request.seed))
+
     def disqualified(self, request: Request) -> Run | None:
         """Every run of an unsound policy counts as failed, whether or not it was made. None for a sound one."""
         proof = self.unsound.get(request.policy)

@@ -4,43 +4,18 @@ import os
 import platform
 import socket
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
 from solver.errors import InputError
 from tuner.families.instance import Instance
 from tuner.runs.executor import Abandoned, Executor, RealTime
-from tuner.runs.instance_cache import InstanceCache, Work, affordable_threads, largest_run_bytes
+from tuner.runs.instance_cache import InstanceCache, Work
 from tuner.runs.run import Request
-from tuner.support.clock import Clock
 from tuner.support.memory import available_memory
-from tuner.support.progress import Progress
 from tuner.targets.target import Target
-
-
-@dataclass(frozen=True)
-class WorkerOptions:
-    """Where the user wants the runs made."""
-
-    jobs: int | None = None  # runs at once on this machine; None for as many as it can afford
-    scheduler: str | None = None  # the address of a Dask cluster to use instead
-
-    def open(
-        self, target: Target, instances: Sequence[Instance], progress: Progress, clock: Clock
-    ) -> "Workers":
-        """Waits for a first worker."""
-        if not self.scheduler:
-            return Threads(target, self.jobs or affordable_threads(instances))
-        try:
-            from tuner.runs.cluster import Cluster
-        except ModuleNotFoundError:
-            raise InputError(
-                '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
-            ) from None
-        return Cluster(target, self.scheduler, largest_run_bytes(instances), progress, clock)
 
 
 class WorkerLost(Exception):

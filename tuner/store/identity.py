@@ -14,7 +14,7 @@ from solver.io.textfile import read_text
 from tuner.store.journal import JOURNAL, read_records
 from tuner.support.files import write_text
 
-FORMAT, VERSION = "restart-tuner-study", 2
+FORMAT, VERSION = "restart-tuner-study", 3
 SETTINGS = "study.json"
 PLACES = ("family", "test")  # the settings that only say where the formulas lie
 

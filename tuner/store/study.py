@@ -87,9 +87,7 @@ def _still_binding(records: list[Record]) -> list[Record]:
     ]
     start = ends[-1] if ends else 0
     return [
-        each
-        for place, each in enumerate(records)
-        if place >= start or each["type"] not in ("pool", "plan", "anchor", "trial")
+        each for place, each in enumerate(records) if place >= start or each["type"] not in ("pool", "trial")
     ]
 
 

@@ -1,17 +1,14 @@
 """Time: what a study has used, and how the rest is shared among its phases."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from tuner.racing.constants import (
-    ABLATION_SHARE,
-    AMPLE_RUNS,
-    MAX_CLIMB_SHARE,
+from tuner.search.constants import (
+    ENOUGH_FORMULAS,
+    EXPLAIN_SHARE,
     MAX_TEST_SHARE,
-    PRUNING_SHARE,
     TEST_SHARE,
-    VALIDATION_SHARE,
-    WRAP_UP_SECONDS,
+    UNTIMED_CUTOFF,
 )
 
 
@@ -19,6 +16,11 @@ from tuner.racing.constants import (
 class Budget:
     trials: int | None
     time: float | None
+
+    @property
+    def cutoff(self) -> float:
+        """The seconds of the longest run, unless the user says."""
+        return TEST_SHARE * self.time if self.time else UNTIMED_CUTOFF
 
     def is_used(self, earlier: "Budget", trials: int, seconds: float) -> bool:
         """Whether this allows no more than a study has had, which ended under the earlier budget."""
@@ -31,48 +33,18 @@ class Budget:
 class Deadlines:
     """When each phase must end, on the study's clock. Time that one does not use passes to the next."""
 
+    start: float
     search: float = math.inf
-    validation: float = math.inf
-    climb: float = math.inf
-    pruning: float = math.inf
     test: float = math.inf
     end: float = math.inf
 
-    def without_pruning(self) -> "Deadlines":
-        """The search gets that time."""
-        freed = self.pruning - self.climb if self.end < math.inf else 0
-        return replace(
-            self, search=self.search + freed, validation=self.validation + freed, climb=self.pruning
-        )
 
-
-def share_out(
-    start: float, end: float, run_seconds: float, test_seconds: float | None, climb_seconds: float = 0
-) -> Deadlines:
-    """The seconds are wall time: for one more run, for a test of enough formulas, and for the finalists' whole runs.
-
-    `test_seconds` is None where there is to be no test.
-    """
-    if end == math.inf:
-        return Deadlines()
+def share_out(start: float, end: float, run_seconds: float | None, workers: int) -> Deadlines:
+    """`run_seconds` is how long a run of the test will take; None where there is to be no test."""
+    if end == math.inf or run_seconds is None:
+        return Deadlines(start, end, end, end)
     span = end - start
-
-    def share(part: float) -> float:
-        return min(part * span, AMPLE_RUNS * run_seconds)
-
-    if test_seconds is None:
-        test = ablation = 0.0
-    else:
-        test, ablation = (
-            min(max(share(TEST_SHARE), test_seconds), MAX_TEST_SHARE * span),
-            share(ABLATION_SHARE),
-        )
-        end -= min(WRAP_UP_SECONDS, 0.05 * span)
-    lengths = [
-        share(VALIDATION_SHARE),
-        min(climb_seconds, MAX_CLIMB_SHARE * span),
-        share(PRUNING_SHARE),
-        test,
-        ablation,
-    ]
-    return Deadlines(*(end - sum(lengths[place:]) for place in range(len(lengths) + 1)))
+    wanted = 3 * run_seconds * max(ENOUGH_FORMULAS / workers, 1)  # for the winner, the baseline and a preset
+    test, explaining = min(max(TEST_SHARE * span, wanted), MAX_TEST_SHARE * span), EXPLAIN_SHARE * span
+    # The last quarter of the time for explaining is for the verdict and the report.
+    return Deadlines(start, end - explaining - test, end - explaining, end - explaining / 4)

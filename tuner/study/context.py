@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from solver.errors import InputError
+from tuner.evaluation.objective import Objective
 from tuner.runs.runner import Runner
 from tuner.store.study import Study
 from tuner.study.budget import Budget
@@ -27,6 +28,13 @@ class Context:
     def worker_seconds(self) -> float | None:
         """The whole budget, over all workers. None without --time."""
         return self.budget.time and self.budget.time * self.runner.workers.count
+
+    @property
+    def objective(self) -> Objective:
+        target = self.setup.target
+        return Objective(
+            self.setup.objective, (self.setup.cutoff or self.budget.cutoff) * target.per_second, target.floor
+        )
 
     @property
     def own_starts(self) -> list[str]:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from solver.errors import InputError
 from solver.policies.policy_file import FILE_NAME
-from tuner.racing.constants import MAX_SETUP_SHARE
-from tuner.runs.workers import WorkerOptions
+from tuner.runs.options import WorkerOptions
+from tuner.search.constants import MAX_SETUP_SHARE
 from tuner.store.study import CANDIDATE, HELD_OUT, Study, open_study
 from tuner.study.budget import Budget
 from tuner.study.outcome import Outcome

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from solver.errors import InputError, suggestion
 from solver.io.paths import PathLike
 from solver.policies.policy import PolicyLike
+from tuner.study.samplers import Sampler, check_sampler
 from tuner.support.arguments import check_objective, check_positive
 
 SUBPROBLEM_MODES = ("auto", "on", "off")
@@ -31,6 +32,7 @@ class StudyOptions:
     subproblems: str
     start: PolicyLike | Sequence[PolicyLike] | None
     group_by: str | None
+    sampler: Sampler
     jobs: int | None
     batch: int | None
     scheduler: str | None
@@ -50,6 +52,7 @@ class StudyOptions:
             raise InputError(
                 f'--subproblems cannot be "{self.subproblems}". {suggestion(str(self.subproblems), SUBPROBLEM_MODES)}'
             )
+        check_sampler(self.sampler)
         try:
             re.compile(self.group_by or "")
         except (re.error, TypeError, OverflowError) as error:

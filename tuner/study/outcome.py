@@ -15,13 +15,13 @@ _FILES = ("report.html", "runs.csv")
 
 @dataclass(frozen=True, kw_only=True)
 class Subproblems:
-    """What the search ran on in place of whole formulas, and how well that agreed with them."""
+    """What the search ran on besides whole formulas, and how well that agreed with them."""
 
     count: int
     formulas: int  # that they were cut from
-    easy_formulas: int  # that were searched on whole
+    easy_formulas: int  # that the search solved whole
     mean_seconds: float  # of a run of the baseline
-    start: str  # the policy that the search set out from
+    start: str  # the best start
     speedup: float | None  # the winner's over that on them; these runs chose it, so this flatters it
     comparisons: int  # of two policies that both ran on whole formulas too
     agreeing: int  # those that came out in the same order there
@@ -139,7 +139,7 @@ def _test_facts(outcome: Outcome, tested: Evidence) -> Iterator[tuple[str, str]]
 
 
 def _subproblem_facts(parts: Subproblems) -> Iterator[tuple[str, str]]:
-    easy = f" and {_count(parts.easy_formulas, 'easy formula')}" if parts.easy_formulas else ""
+    easy = f" and {_count(parts.easy_formulas, 'whole formula')}" if parts.easy_formulas else ""
     gain = f"; there the winner gained {parts.speedup:.2f}× over {parts.start}" if parts.speedup else ""
     what = f"{_count(parts.count, 'sub-problem')} of {_count(parts.formulas, 'formula')}{easy}"
     yield "Searched on", f"{what}, of about {parts.mean_seconds:.2g} s a run{gain}"

@@ -1,20 +1,25 @@
-"""A study's phases, in order: split, plan, search, choose, test and explain."""
+"""A study's phases, in order: split, calibrate, search, test and explain."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, field
+from statistics import fmean
 
+from tuner.evaluation.objective import Objective
+from tuner.families.instance import Instance
 from tuner.families.split import Split
-from tuner.racing.search import SearchResult
 from tuner.runs.runner import Runner
+from tuner.search.constants import MAX_FORMULAS, MIN_SUBPROBLEM_SECONDS
 from tuner.store.study import Study
-from tuner.study.budget import Budget
-from tuner.study.choosing import Choice, choose_winner, finalists_of
+from tuner.study.budget import Budget, share_out
 from tuner.study.context import Context
-from tuner.study.plan import StudyPlan, make_plan
+from tuner.study.explaining import explain
 from tuner.study.replay import Replay
-from tuner.study.searching import run_search
+from tuner.study.searching import Searched, first_policies, run_search
 from tuner.study.setup import Setup
-from tuner.study.survey import already_tuned_on, choose_split
-from tuner.study.testing import Tested, explain, run_test
+from tuner.study.sides import already_tuned_on, choose_split
+from tuner.study.subproblems import Pool, choose_pool
+from tuner.study.survey import survey
+from tuner.study.testing import HeldOutTest, Tested
 from tuner.support.progress import Progress
 
 DOMAIN = {"choices", "value", "low", "high", "log"}  # what a report needs of a dimension
@@ -25,9 +30,9 @@ class Findings:
     """What each phase found. One that the study did not get to is None."""
 
     split: Split
-    plan: StudyPlan | None = None
-    search: SearchResult | None = None
-    choice: Choice | None = None
+    objective: Objective  # of the search
+    pool: Pool | None  # of the sub-problems that it had
+    search: Searched
     winner: str | None = None
     tested: Tested | None = None
     restart_share: float | None = None
@@ -39,30 +44,32 @@ def run_phases(
 ) -> Findings:
     """Without a test, all the time goes to choosing the winner."""
     context = Context(setup, budget, study, runner, progress, Replay(study, budget))
-    found = Findings(choose_split(context))
-    if (planned := make_plan(context, found.split, tested=test)) is None:
-        return found
-    dimensions = {name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()}
-    search = found.search = context.replay.once_per_budget(
-        "search", SearchResult, lambda: run_search(context, planned), dimensions=dimensions
+    split = choose_split(context)
+    starts = first_policies(context, split.train)
+    surveyed = survey(context, split.train, starts.policies)
+    pool = choose_pool(context, split.train, surveyed)
+    parts = pool.instances(split.train) if pool else []
+    run_seconds = fmean([run.seconds for run in surveyed] or [math.inf]) if test else None
+    start = context.replay.last_verdict_at or 0.0
+    deadlines = share_out(start, budget.time or math.inf, run_seconds, runner.workers.count)
+    instances = list(dict.fromkeys([*parts, *split.train[:MAX_FORMULAS]]))
+    first_seconds = pool.seconds if pool else MIN_SUBPROBLEM_SECONDS
+    search = context.replay.once_per_budget(
+        "search",
+        Searched,
+        lambda: run_search(context, instances, starts, surveyed, deadlines, first_seconds),
+        dimensions={name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()},
     )
-    deadlines = planned.deadlines if search.race_length else planned.deadlines.without_pruning()
-    plan = found.plan = replace(planned, deadlines=deadlines)
-    if not (finalists := finalists_of(context, plan, search)):
-        return found
-    choice = found.choice = context.replay.once_per_budget(
-        "choice", Choice, lambda: choose_winner(context, plan, search, finalists)
-    )
+    found = Findings(split, context.objective, pool, search)
+    held_out_test = HeldOutTest(context, search, surveyed, deadlines)
     # The next in line is tested only if the test itself shows the winner to give wrong results.
-    for winner in (policy for policy in choice.ranking if policy not in runner.table.unsound):
-        preset = None if choice.preset in runner.table.unsound else choice.preset
-        tested = run_test(context, plan, search, winner, preset) if test else None
-        share = (
-            explain(context, plan, search, tested) if tested and winner not in runner.table.unsound else None
-        )
+    for winner in (policy for policy in search.ranking if policy not in runner.table.unsound):
+        tested = held_out_test.run(winner, split.test, pool, parts) if test else None
+        sound = tested and winner not in runner.table.unsound
+        share = explain(context, search, tested, split.train, parts, deadlines) if tested and sound else None
         if winner not in runner.table.unsound:
             found.winner, found.tested, found.restart_share = winner, tested, share
             break
-    if found.split.train != found.split.test:
-        found.leaked = already_tuned_on(context) & {each.unit for each in found.split.test}
+    if split.train != split.test:
+        found.leaked = already_tuned_on(context) & {each.unit for each in split.test}
     return found

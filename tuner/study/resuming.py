@@ -5,12 +5,12 @@ from contextlib import contextmanager, suppress
 
 from solver.errors import InputError
 from tuner.families.instance import Instance
-from tuner.racing.constants import MAX_SETUP_SHARE
+from tuner.runs.options import WorkerOptions
 from tuner.runs.retries import is_lasting
 from tuner.runs.run import Run
 from tuner.runs.runner import Runner, open_runner
 from tuner.runs.table import RunTable
-from tuner.runs.workers import WorkerOptions
+from tuner.search.constants import MAX_SETUP_SHARE
 from tuner.store.study import Study
 from tuner.support.progress import Progress
 from tuner.targets.target import FAILED, Target

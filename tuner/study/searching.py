@@ -1,113 +1,168 @@
-"""A study's search: screening, where the budget is one of time, and then races, if that leaves time for them."""
+"""A study's search: what it sets out from, what it takes over from earlier commands, and what it hands on."""
 
 import math
-from dataclasses import asdict, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
 
-from tuner.racing.constants import GUESS_MARGINS, MIN_PAR_COVERAGE, SCREENING_RUNS
-from tuner.racing.intensifier import Intensifier
-from tuner.racing.proposer import Proposer
-from tuner.racing.screening import Screening, screened_trials
-from tuner.racing.search import Search, SearchResult
+import numpy as np
+
+from tuner.families.instance import Instance
+from tuner.runs.run import Run
+from tuner.search.constants import CONTENDERS,  WORTHWHILE_GAIN
+from tuner.search.loop import Search, Terms
+from tuner.search.observations import Observations
+from tuner.search.optuna_log import OptunaLog
+from tuner.search.trials import quietly
+from tuner.store.study import OPTUNA
+from tuner.study.budget import Deadlines
 from tuner.study.context import Context
-from tuner.study.plan import StudyPlan
-from tuner.study.starts import PredictedStarts
-
-# The starts' scores on whole formulas, each with the runs that it rests on.
-OnWhole = dict[str, tuple[float, int]]
+from tuner.study.samplers import make_sampler
+from tuner.study.starts import CHOOSING_PHASES
+from tuner.support.seeds import derive, fingerprint
 
 
-def run_search(context: Context, plan: StudyPlan) -> SearchResult:
+@dataclass(frozen=True, kw_only=True)
+class Searched:
+    """What the search found. It is recorded, so that a resumed study tests the same winner."""
+
+    trials: int
+    ranking: list[str]  # the best policies but the baseline, the winner first
+    preset: str | None  # the best of the space's own starts
+    best_start: str  # of all, the baseline among them
+    settled: list[
+        tuple[int, float, bool]
+    ]  # each trial's number, its log cost over the baseline's, and if it led
+    on_subproblems: dict[str, float]  # the mean log cost there of the policies named above
+    solved_formulas: int  # whole ones; and those that were tried in vain
+    unsolved_formulas: int
+    solved_nothing: bool
+    exhausted: bool
+    start_knows_family: bool  # whether a start came from a selector that was trained on these formulas
+
+
+@dataclass(frozen=True)
+class FirstPolicies:
+    policies: list[str]
+    know_family: bool
+
+
+def first_policies(context: Context, train: Sequence[Instance]) -> FirstPolicies:
+    """Those given with --start, those that the shipped selector predicts, and the space's presets."""
     setup = context.setup
-    predicted = PredictedStarts() if plan.anchor else setup.predict_starts(plan.split.train, setup.target)
-    policies = list(filter(setup.space.locate, predicted.policies))
-    any_new = bool(set(policies) - {setup.baseline, *setup.presets})
-    return replace(
-        _search(context, plan, policies), start_knows_family=any_new and predicted.trained_on_family
-    )
+    prediction = setup.predict_starts(train, setup.target)
+    predicted = list(filter(setup.space.locate, prediction.policies))
+    any_new = bool(set(predicted) - {setup.baseline, *setup.presets})
+    policies = list(dict.fromkeys([*context.own_starts, *predicted, *setup.presets]))
+    return FirstPolicies(policies, any_new and prediction.trained_on_family)
 
 
-def _search(context: Context, plan: StudyPlan, predicted: list[str]) -> SearchResult:
-    setup, anchor, study = context.setup, plan.anchor, context.study
-    on_whole = (
-        {policy: (score, anchor.runs[policy]) for policy, score in anchor.scores.items()} if anchor else {}
-    )
-    # Those of an earlier command, which may have had another --start.
-    earlier = [record["policy"] for record in screened_trials(study) if record["start"]]
-    starts = list(dict.fromkeys([*context.own_starts, *predicted, *setup.presets, *earlier]))
-    avoided = anchor.avoided(setup.space) if anchor else None
-    proposer = Proposer(setup.space, setup.seed, avoided, [setup.baseline, *starts, *on_whole])
-    if not _begins_by_screening(context, plan):
-        return _race(context, plan, starts, on_whole, proposer, None)
-    if recorded := study.recall("screened"):  # the races must be replayed as they were made
-        screened = SearchResult(**recorded[0])
-    else:
-        screened, races_follow = _screen(context, plan, starts, on_whole, proposer)
-        if not races_follow:
-            return screened
-        study.record("screened", asdict(screened))
-    favourites = screened.ranking[: len(GUESS_MARGINS)]
-    return _race(context, plan, [*favourites, *starts], on_whole, proposer, screened)
-
-
-def _begins_by_screening(context: Context, plan: StudyPlan) -> bool:
-    """Not with --trials, where runs are not what is scarce, and the outcome must not depend on their timing."""
-    if context.study.recall("trial"):
-        return bool(screened_trials(context.study))
-    too_short_for_par = plan.probed.coverage < MIN_PAR_COVERAGE
-    return not context.budget.trials and (plan.objective.is_geometric or too_short_for_par)
-
-
-def _screen(
-    context: Context, plan: StudyPlan, starts: list[str], on_whole: OnWhole, proposer: Proposer
-) -> tuple[SearchResult, bool]:
-    setup = context.setup
-    screening = Screening(
-        setup.space,
-        starts,
-        plan.instances,
-        plan.objective,
-        context.runner,
-        context.study,
-        proposer,
-        baseline=setup.baseline,
-        seed=setup.seed,
-        on_whole=on_whole,
-    )
-    halfway = context.past((plan.probed.made_at + plan.deadlines.search) / 2)
-
-    def should_hand_over() -> bool:
-        return bool(context.budget.trials) or (screening.runs >= SCREENING_RUNS and not halfway())
-
-    context.show("Screening", lambda: screening.trials, lambda: _in_training(screening.score))
-    return screening.run(should_hand_over, context.past(plan.deadlines.without_pruning().search))
-
-
-def _race(
+def run_search(
     context: Context,
-    plan: StudyPlan,
-    starts: list[str],
-    on_whole: OnWhole,
-    proposer: Proposer,
-    screened: SearchResult | None,
-) -> SearchResult:
-    setup, probed = context.setup, plan.probed
-    first, log_costs = next(iter(on_whole), setup.baseline), dict(screened.log_costs) if screened else {}
-    if first == setup.baseline:  # its runs so far are the probe's, which the first race takes in again
-        log_costs.pop(first, None)
-    intensifier = Intensifier(
-        first,
-        plan.instances,
-        plan.objective,
-        probed.typical_cost / plan.per_second,
-        setup.seed,
-        on_whole,
-        probed.coverage,
-        log_costs,
+    instances: Sequence[Instance],
+    starts: FirstPolicies,
+    surveyed: Sequence[Run], deadlines: Deadlines, first_seconds: float) -> Searched:
+    """`first_seconds` is a guess at a run's length, for instances that the survey says nothing of."""
+    setup, study = context.setup, context.study
+    seen = Observations(setup.space, instances, context.objective)
+    with quietly():
+        terms = Terms(
+            baseline=setup.baseline,
+            starts=starts.policies,
+            trials=context.budget.trials or math.inf,
+            began=deadlines.start,
+            deadline=deadlines.search,
+            batch=setup.batch,
+            first_cap=first_seconds * setup.target.per_second,
+            seed=setup.seed,
+            sampler=make_sampler(setup.sampler, derive("sampler", setup.seed)),
+        )
+        log = OptunaLog(study.folder / OPTUNA, Path(setup.family.name).name)
+    search = Search(seen, terms, context.runner, study.clock)
+    # A search without a clock repeats itself. It is marked with its starts, and runs again if they are the same.
+    mark = None if context.budget.time else fingerprint(starts.policies)[:8]
+    recorded = {each["number"]: each for each in study.recall("trial")}
+    repeats = mark is not None and all(each.get("repeatable") == mark for each in recorded.values())
+
+    def record(number: int, policy: str) -> None:
+        if recorded.get(number, {}).get("policy") != policy:
+            point = seen.points[seen.numbers[policy]] or {}
+            study.record(
+                "trial", {"number": number, "point": point, "policy": policy, "repeatable": repeats and mark}
+            )
+
+    search.on_trial, search.on_told = record, log.add
+    earlier = (
+        [] if repeats else list(dict.fromkeys(recorded[number]["policy"] for number in sorted(recorded)))
     )
-    search = Search(setup.space, starts, intensifier, context.runner, context.study, proposer, screened)
-    context.show("Racing", lambda: search.trials, lambda: _in_training(intensifier.score))
-    return search.run(context.budget.trials or math.inf, probed.batch, context.past(plan.deadlines.search))
+    search.resume(earlier, [*surveyed, *_earlier_runs(context, seen, repeats)])
+    context.show("Searching", lambda: len(search.trials.policies), lambda: _in_training(search))
+    search.run()
+    searched = _summary(context, search, starts)
+    for winner in searched.ranking[:1]:
+        log.name_winner(winner)
+    return searched
 
 
-def _in_training(score: float) -> str:
-    return f", {math.exp(-score):.2f}× in training"
+def _earlier_runs(context: Context, seen: Observations, repeats: bool) -> list[Run]:
+    """Those that helped to choose. A search that repeats itself comes upon its own again."""
+    keys = {(run["policy"], run["digest"], run["seed"]) for run in context.study.recall_outdated("run")}
+    return [
+        run
+        for run in context.runner.table.runs
+        if run.phase in CHOOSING_PHASES
+        and run.digest in seen.places
+        and (not repeats or (run.policy, run.digest, run.seed) in keys)
+    ]
+
+
+def _in_training(search: Search) -> str:
+    return f", {search.speedup(search.seen.policies[search.posterior.leader]):.2f}× in training"
+
+
+def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searched:
+    setup, seen, scores = context.setup, search.seen, search.posterior.scores
+    score = {
+        policy: float(each - scores[0])
+        for policy, each in zip(seen.policies, scores, strict=True)
+        if each < math.inf and seen.is_solved.any()
+    }
+    ranked = sorted(score, key=score.__getitem__)
+    preset = next((policy for policy in ranked if policy in setup.presets and policy != setup.baseline), None)
+    best_start = next(
+        (policy for policy in ranked if policy in (setup.baseline, *starts.policies)), setup.baseline
+    )
+    plain = (seen.points[seen.numbers[best_start]] or {}).items()
+    changes = {
+        policy: len((seen.points[seen.numbers[policy]] or {}).items() - plain)
+        for policy in ranked[:CONTENDERS]
+    }
+    # Of policies that are about as good, the one with the fewest changes wins.
+    ranking = sorted(
+        changes.keys() - {setup.baseline},
+        key=lambda each: (score[each] + WORTHWHILE_GAIN * changes[each], each),
+    )
+    trials = [
+        (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
+    ]
+    best_before = accumulate((each for _, each in trials), min, initial=0.0)
+    parts = ~seen.is_whole & seen.is_solved
+    named = [setup.baseline, best_start, *ranking[:1], *filter(None, [preset])] if parts.any() else []
+    return Searched(
+        trials=len(search.trials.policies),
+        ranking=ranking,
+        preset=preset,
+        best_start=best_start,
+        settled=[
+            (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
+        ],
+        on_subproblems={
+            policy: float(np.mean(search.model.log_costs(seen.numbers[policy])[parts])) for policy in named
+        },
+        solved_formulas=int((seen.is_whole & seen.is_solved).sum()),
+        unsolved_formulas=int((seen.is_whole & seen.is_tried & ~seen.is_solved).sum()),
+        solved_nothing=not seen.is_solved.any(),
+        exhausted=search.exhausted,
+        start_knows_family=starts.know_family,
+    )

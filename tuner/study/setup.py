@@ -13,6 +13,7 @@ from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, grouped, split_family
 from tuner.store.identity import Identity
 from tuner.study.options import StudyOptions
+from tuner.study.samplers import DEFAULT_SAMPLER, Sampler, name_of
 from tuner.study.starts import PredictedStarts, Starts, read_starts
 from tuner.support.arguments import as_name, as_text
 from tuner.support.progress import Progress
@@ -25,7 +26,7 @@ from tuner.targets.target import Target
 class Setup:
     family: Family
     test: Family | None
-    split: Split  # provisional, unless `split_is_final`: the study then spreads it over difficulty
+    split: Split  # provisional, unless `split_is_final`: the study then spreads it over the sizes
     split_is_final: bool = True
     target: Target
     space: Space
@@ -37,6 +38,7 @@ class Setup:
     preprocess: bool
     subproblems: str = "auto"
     group_by: str | None = None
+    sampler: Sampler = DEFAULT_SAMPLER
     starts: Starts = field(default_factory=Starts)
     # Further starts for these training formulas. The selector, which lies above this package, provides them.
     predict_starts: Callable[[Sequence[Instance], Target], PredictedStarts] = lambda *_: PredictedStarts()
@@ -60,6 +62,7 @@ class Setup:
             # These are left out at their defaults, so that a study from before them keeps its folder's name.
             **({} if self.subproblems == "auto" else {"subproblems": self.subproblems}),
             **({} if self.group_by is None else {"group-by": self.group_by}),
+            **({} if self.sampler == DEFAULT_SAMPLER else {"sampler": name_of(self.sampler)}),
         }
 
     @property
@@ -112,6 +115,7 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
         split_is_final=test is not None or len(family.instances) == 1,
         subproblems=options.subproblems,
         group_by=options.group_by,
+        sampler=options.sampler,
         starts=starts,
         solver_arguments=_solver_arguments(options, target),
         target=target,

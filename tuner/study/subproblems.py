@@ -1,12 +1,10 @@
-"""Cheap stand-ins for formulas that are too hard to race on.
+"""Cheap stand-ins for formulas that are too hard to search on.
 
-A search needs about a thousand runs. Where the budget cannot afford those on whole formulas, the training
-formulas are cut into sub-problems (see `solver/cubes.py`), and the search runs on these and on the family's
-easier members. Short runs can mislead, so the finalists then meet on larger sub-problems and on whole formulas,
-as in Styles and Hoos (2013), and only whole, held-out formulas can confirm the winner.
+Where the budget affords hardly any whole runs, the training formulas are cut into sub-problems (see
+`solver/cubes.py`). To the search these are further, easier instances. Short runs can mislead, so it judges policies
+at the difficulty of whatever whole formulas it solves, and only whole, held-out formulas can confirm the winner.
 """
 
-import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,22 +14,18 @@ from itertools import islice
 from solver.search import TICKS_PER_SECOND
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
-from tuner.racing.constants import (
-    CUTTING_SHARE,
-    DECIDING_FORMULAS,
-    HARD_SHARE,
-    LARGER_FACTOR,
-    LARGER_SUBPROBLEMS,
-    SUBPROBLEMS,
-    TRIVIAL_FLOORS,
-    WORTH_CUTTING,
-)
-from tuner.runs.run import Request
+from tuner.runs.run import Request, Run
 from tuner.runs.runner import Stream
 from tuner.runs.table import RunTable
+from tuner.search.constants import (
+    CUTTING_SHARE,
+    ENOUGH_FORMULAS,
+    MIN_SUBPROBLEM_SECONDS,
+    SHORT_RUN_SHARE,
+    WORTH_CUTTING,
+)
 from tuner.study.context import Context
-from tuner.study.survey import subproblem_seconds, survey
-from tuner.support.seeds import derive
+from tuner.study.survey import are_too_hard
 from tuner.targets import cutting
 
 
@@ -52,72 +46,60 @@ class Pool:
         return [by_digest[digest].restricted(tuple(cube)) for digest, cube in self.members]
 
 
-def choose_pool(context: Context, train: Sequence[Instance]) -> Pool | None:
-    """What to search on; None for the training formulas themselves."""
-    if context.setup.subproblems == "off" or (
-        context.study.recall("plan") and not context.study.recall("pool")
-    ):
-        return None
-    return context.replay.once_per_study("pool", Pool, lambda: _first_pool(context, train))
-
-
-def _first_pool(context: Context, train: Sequence[Instance]) -> Pool | None:
-    setup, seconds = context.setup, subproblem_seconds(context)
-    target = setup.target
-    runs = survey(context, train[:DECIDING_FORMULAS], enough_hard=HARD_SHARE * DECIDING_FORMULAS).values()
-    telling = [run for run in runs if not run.solved or run.cost >= TRIVIAL_FLOORS * target.floor]
-    unfinished = len(train[:DECIDING_FORMULAS]) - len(runs)
-    hard = unfinished + sum(not run.solved for run in telling)
-    if setup.subproblems == "auto" and hard <= HARD_SHARE * (unfinished + len(telling)):
-        return None
-    # Where the formulas are easy after all, or --cutoff is short, the sub-problems must be smaller still.
-    typical = (
-        statistics.median(run.cost if run.solved else math.inf for run in telling) if telling else math.inf
+def choose_pool(context: Context, train: Sequence[Instance], surveyed: Sequence[Run]) -> Pool | None:
+    """The sub-problems to search on, if any. A study keeps to what it began with."""
+    setup, study = context.setup, context.study
+    begun = bool(study.recall("trial"))
+    wanted = setup.subproblems == "on" or (
+        setup.subproblems == "auto" and are_too_hard(surveyed, setup.target.floor)
     )
-    seconds = min(seconds, min(typical / target.per_second, setup.cutoff or math.inf) / WORTH_CUTTING)
+    if not study.recall("pool") and (begun or not wanted):
+        return None
+    return context.replay.once_per_study("pool", Pool, lambda: _first_pool(context, train, surveyed))
+
+
+def _first_pool(context: Context, train: Sequence[Instance], surveyed: Sequence[Run]) -> Pool | None:
+    seconds = max(SHORT_RUN_SHARE * (context.worker_seconds or 0), MIN_SUBPROBLEM_SECONDS)
+    # Where the formulas are easy after all, or --cutoff is short, the sub-problems must be smaller still.
+    if costs := [run.cost for run in surveyed if run.cost > context.setup.target.floor]:
+        seconds = min(seconds, statistics.median(costs) / context.setup.target.per_second / WORTH_CUTTING)
     context.show("Cutting sub-problems")
-    found = cut(context, train, SUBPROBLEMS, seconds, "search", context.after_share(CUTTING_SHARE))
+    found = cut(context, train, seconds, "search", context.after_share(CUTTING_SHARE))
     if not any(each.cube for each in found):
         context.progress.note(
             "No formula could be cut into sub-problems, so the search is on whole formulas."
         )
         return None
+    cubes = [each for each in found if each.cube]
+    context.progress.note(
+        f"Searching on {len(cubes)} sub-problems of {len({each.whole for each in cubes})} formulas too. "
+        "If no whole formula is solved in time, the winner will be an unconfirmed candidate."
+    )
     return Pool.of(seconds, found)
 
 
 def cut(
     context: Context,
     formulas: Sequence[Instance],
-    count: int,
     seconds: float,
     label: str,
     late: Callable[[], bool],
 ) -> list[Instance]:
-    """About so many sub-problems, from the formulas in turn. A formula that is easy enough is taken whole."""
+    """About ENOUGH_FORMULAS sub-problems, from the formulas in turn. A formula that is easy enough is taken whole."""
     found: list[Instance] = []
     source = repetitions(formulas, "cut", label, seconds, context.setup.seed)
+    stream = partial(context.runner.stream, late=late)
     for _ in range(2):  # the second round makes up for easy formulas, and for cubes that were not found
         easy = {each for each in found if not each.cube}
         if len(easy) == len(formulas):
             break
         pairs = list(
-            islice((pair for pair in source if pair.instance not in easy), max(count - len(found), 0))
+            islice(
+                (pair for pair in source if pair.instance not in easy), max(ENOUGH_FORMULAS - len(found), 0)
+            )
         )
-        found = list(dict.fromkeys([*found, *_find(context, pairs, seconds, late)]))
+        found = list(dict.fromkeys([*found, *find_subproblems(pairs, seconds, stream, context.runner.table)]))
     return found
-
-
-def enlarge(context: Context, small: Sequence[Instance], seconds: float, late: Callable[[], bool]) -> Pool:
-    """Larger sub-problems, from small ones of that length with fewer of their literals."""
-    cubes, seconds = [each for each in small if each.cube][:LARGER_SUBPROBLEMS], LARGER_FACTOR * seconds
-    pairs = [Pair(each, derive("enlarge", each.digest), 0) for each in cubes]
-    return Pool.of(seconds, _find(context, pairs, seconds, late))
-
-
-def _find(
-    context: Context, pairs: Sequence[Pair], seconds: float, late: Callable[[], bool]
-) -> list[Instance]:
-    return find_subproblems(pairs, seconds, partial(context.runner.stream, late=late), context.runner.table)
 
 
 def find_subproblems(
@@ -128,10 +110,7 @@ def find_subproblems(
     When time runs out, every cube that was found counts, even if a slow formula before it held up the stream.
     """
     size = seconds * TICKS_PER_SECOND
-    requests = [
-        Request(cutting.cutting_task(pair.instance.cube), pair.instance.whole, pair.seed, size, cutting.PHASE)
-        for pair in pairs
-    ]
+    requests = [Request(cutting.TASK, pair.instance, pair.seed, size, cutting.PHASE) for pair in pairs]
     runs = [run for [run] in stream([request] for request in requests)]
     at_hand = [*runs, *map(table.find, requests[len(runs) :])]
     return [

@@ -1,38 +1,34 @@
-"""The held-out test of the winner, and the measurements that explain it. Nothing is chosen here."""
+"""The held-out test of the winner. Nothing is chosen here.
+
+The winner and the baseline first meet once on each formula, under a cap that the time affords even if many reach it.
+The cap is then raised, for both alike, as long as the unsolved runs fit in half of the time that is left. So unsolvable
+formulas cannot eat the test. The rest of the time goes to the best preset, and to new seeds on the solved formulas.
+"""
 
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice, takewhile
 
-from tuner.evaluation.ablation import ablate, restart_share
 from tuner.evaluation.evidence import Evidence
-from tuner.evaluation.holdout import Results, measure, solved_pairs, speedup_over
+from tuner.evaluation.holdout import Results, solved_pairs, speedup_over
 from tuner.evaluation.objective import Objective
-from tuner.evaluation.pairs import repetitions
-from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS, SECONDS_FLOOR
-from tuner.evaluation.steps import steps_between
+from tuner.evaluation.pairs import Pair, repetitions
+from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS
 from tuner.families.instance import Instance
-from tuner.racing.constants import (
-    ABLATION_PAIRS,
-    FALLBACK_SHARE,
-    HELD_OUT_SUBPROBLEMS,
-    MIN_RETRY_FACTOR,
-    MIN_TEST_PAIRS,
-    MIN_WHOLE_TEST_PAIRS,
-    RETRY_SHARE,
-)
-from tuner.racing.probe import ceiling
-from tuner.racing.search import SearchResult
+from tuner.runs.run import Request, Run
+from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, UNTIMED_RUNS
+from tuner.study.budget import Deadlines
 from tuner.study.context import Context
-from tuner.study.plan import StudyPlan
-from tuner.study.schedules import schedule_of
+from tuner.study.searching import Searched
 from tuner.study.subproblems import Pool, cut
+
+PHASE = "test"
 
 
 @dataclass(frozen=True)
 class Tested:
-    """All three are measured on the same pairs."""
+    """The last two are measured on as many of the first's pairs as time allows."""
 
     candidate: Evidence  # the winner over the baseline
     preset: Evidence | None  # the best preset over the baseline
@@ -45,97 +41,118 @@ class Tested:
         return self.candidate.solved == self.candidate.baseline_solved == 0
 
 
-def run_test(
-    context: Context, plan: StudyPlan, search: SearchResult, winner: str, preset: str | None
-) -> Tested | None:
-    """On whole formulas where that gives a result, and otherwise on sub-problems of them. None if time ran out."""
-    policies = list(
-        dict.fromkeys(each for each in (context.setup.baseline, winner, preset) if each is not None)
-    )
-    deadline, held_out, fallback = plan.deadlines.test, plan.split.test, None
-    unsound = context.runner.table.unsound
+def is_timed(context: Context, search: Searched) -> bool:
+    """Whether the clock ended the search. It then ends the later phases too, which otherwise count pairs."""
+    return bool(context.budget.time) and not search.exhausted and search.trials != context.budget.trials
 
-    def run(instances: Sequence[Instance], objective: Objective, least: int, end: float) -> Tested | None:
+
+@dataclass(frozen=True)
+class HeldOutTest:
+    context: Context
+    search: Searched
+    surveyed: Sequence[Run]
+    deadlines: Deadlines
+
+    def run(
+        self, winner: str, held_out: Sequence[Instance], pool: Pool | None, parts: Sequence[Instance]
+    ) -> Tested | None:
+        """On whole formulas where that gives a result, and otherwise on sub-problems of them. None if time ran out."""
+        context, end, whole = self.context, self.deadlines.test, None
+        if pool is None or self.search.solved_formulas:
+            context.show("Testing", lambda: self.search.trials)
+            whole = self._on(held_out, winner, end)
+            if pool is None or (whole and whole.candidate.speedup_low and not whole.solved_nothing):
+                return whole
+            end = self.deadlines.end
+        context.show("Testing on held-out sub-problems", lambda: self.search.trials)
+        return self._on(self._subproblems(held_out, pool, parts, end), winner, end) or whole
+
+    def _on(self, instances: Sequence[Instance], winner: str, end: float) -> Tested | None:
+        context, baseline, preset = self.context, self.context.setup.baseline, self.search.preset
+        label = [context.setup.seed, self.search.trials]  # a study with more trials gets new seeds
+        pairs = list(islice(repetitions(instances, PHASE, label), len(instances)))
+        cap, results = self._first_round(pairs, [baseline, winner], end)
+        if not results:
+            return None
+        solvable = [pair.instance for pair in solved_pairs(results)]
         few = len({each.unit for each in instances}) < MIN_INSTANCES  # then the interval needs several rounds
-        rounds = math.inf if plan.is_timed(search) else max(least / max(len(instances), 1), MIN_UNITS * few)
-        results = measure(
-            policies,
-            instances,
-            plan.label(search),
-            rounds,
-            objective,
-            context.runner,
-            lambda: context.now() >= end or winner in unsound,
+        rounds = (
+            math.inf
+            if is_timed(context, self.search)
+            else max(UNTIMED_RUNS / len(instances), MIN_UNITS * few)
         )
-        sound_preset = None if preset in unsound else preset
-        return (
-            _summarise(results, context.setup.baseline, winner, sound_preset, objective) if results else None
+        later = (pair for pair in repetitions(solvable, PHASE, label) if pair.repetition)
+        pairs_left = chain(results, takewhile(lambda pair: pair.repetition < rounds, later))
+        results = {**results, **self._measure(pairs_left, [baseline, winner], cap, end, preset)}
+        sound_preset = None if preset in context.runner.table.unsound else preset
+        return _summarise(results, baseline, winner, sound_preset, replace(context.objective, cutoff=cap))
+
+    def _first_round(
+        self, pairs: Sequence[Pair], policies: Sequence[str], end: float
+    ) -> tuple[float, Results]:
+        """The cap that it came to, and the runs under that."""
+        context, workers = self.context, self.context.runner.workers.count
+
+        def affordable(runs: float) -> float:
+            """The highest cap under which so many runs fit in the time that is left."""
+            seconds = max(end - context.now(), 0) * min(workers / max(runs, 1), 1)
+            return min(seconds * context.setup.target.per_second, context.objective.cutoff)
+
+        solved = [run.cost + context.setup.target.floor for run in self.surveyed if run.solved]
+        ample = CAP_GROWTH * max(solved, default=math.inf)
+        cap = max(min(ample, affordable(min(len(pairs), ENOUGH_FORMULAS))), affordable(4 * len(pairs)))
+        results = self._measure(pairs, policies, cap, end) if cap else {}
+        while results:
+            unsolved = sum(
+                not run.solved and not run.failure for runs in results.values() for run in runs.values()
+            )
+            higher = (
+                affordable(2 * unsolved) if not unsolved else min(affordable(2 * unsolved), CAP_GROWTH * cap)
+            )
+            if higher <= cap or (unsolved and higher < min(2 * cap, context.objective.cutoff)):
+                break
+            if len(again := self._measure(results, policies, higher, end)) < len(results):
+                break
+            cap, results = higher, again
+        return cap, results
+
+    def _measure(
+        self,
+        pairs: Iterable[Pair],
+        policies: Sequence[str],
+        cap: float,
+        end: float,
+        preset: str | None = None,
+    ) -> Results:
+        """The runs on each pair on which both the baseline and the winner have ended in time."""
+        context, table, asked = self.context, self.context.runner.table, dict[Pair, list[Request]]()
+
+        def groups() -> Iterator[list[Request]]:
+            for pair in takewhile(lambda _: policies[-1] not in table.unsound, pairs):
+                wanted = dict.fromkeys([*policies, *filter(None, [preset])])
+                asked[pair] = [pair.request(policy, cap, PHASE) for policy in wanted]
+                yield asked[pair]
+
+        for _ in context.runner.stream(groups(), context.past(end)):
+            pass
+        ended = {
+            pair: {run.policy: run for run in map(table.find, group) if run} for pair, group in asked.items()
+        }
+        return {pair: runs for pair, runs in ended.items() if runs.keys() >= set(policies)}
+
+    def _subproblems(
+        self, held_out: Sequence[Instance], pool: Pool, parts: Sequence[Instance], end: float
+    ) -> list[Instance]:
+        context, late = self.context, self.context.past((self.context.now() + end) / 2)
+        found = context.replay.once_per_budget(
+            "held-out pool",
+            Pool,
+            lambda: Pool.of(pool.seconds, cut(context, held_out, pool.seconds, PHASE, late)),
         )
-
-    if plan.pool is None:
-        context.show("Testing", lambda: search.trials)
-        objective = _with_enough_cutoff(context, plan, search, policies)
-        return run(held_out, objective, max(search.race_length, MIN_TEST_PAIRS), deadline)
-    if plan.testable_formulas < MIN_INSTANCES + 1:
-        context.show("Testing on held-out sub-problems", lambda: search.trials)
-        end = (
-            context.now() + (deadline - context.now()) * FALLBACK_SHARE
-            if plan.testable_formulas
-            else deadline
-        )
-        fallback = run(_held_out_subproblems(context, plan, end), plan.objective, MIN_TEST_PAIRS, end)
-    if plan.testable_formulas:
-        context.show("Testing on whole formulas", lambda: search.trials)
-        whole = run(held_out, plan.whole_objective, MIN_WHOLE_TEST_PAIRS, deadline)
-        if winner in unsound or (whole and whole.candidate.speedup_low and not whole.solved_nothing):
-            return whole
-        # There is seldom time left for this, unless no clock decides.
-        end = plan.deadlines.end
-        return (
-            fallback
-            or run(_held_out_subproblems(context, plan, end), plan.objective, MIN_TEST_PAIRS, end)
-            or whole
-        )
-    return fallback
-
-
-def _with_enough_cutoff(
-    context: Context, plan: StudyPlan, search: SearchResult, policies: Sequence[str]
-) -> Objective:
-    """The search's objective; with a longer cutoff, as time allows, if no policy solves some held-out formula.
-
-    The probe saw only training formulas. Harder ones would count as ties, while the time went on repeating easy
-    ones. The rule treats all policies alike, and the test reuses the runs that ended here.
-    """
-    objective, end = plan.objective, plan.deadlines.test
-    if context.setup.cutoff or not plan.is_timed(search):
-        return objective
-    first = measure(
-        policies, plan.split.test, plan.label(search), 1, objective, context.runner, context.past(end)
-    )
-    if len(solved_pairs(first)) == len(first):
-        return objective
-    seconds = [run.seconds for runs in first.values() for run in runs.values() if not run.solved]
-    wall_seconds = max(sum(seconds) / context.runner.workers.count, *seconds, SECONDS_FLOOR)
-    factor = min(
-        RETRY_SHARE * (end - context.now()) / wall_seconds,
-        ceiling(plan.budget.time) * plan.per_second / objective.cutoff,
-    )
-    return plan.objective_with(factor * objective.cutoff) if factor >= MIN_RETRY_FACTOR else objective
-
-
-def _held_out_subproblems(context: Context, plan: StudyPlan, end: float) -> list[Instance]:
-    assert plan.pool
-    seconds, late = plan.pool.seconds, context.past((context.now() + end) / 2)
-    found = context.replay.once_per_budget(
-        "held-out pool",
-        Pool,
-        lambda: Pool.of(seconds, cut(context, plan.split.test, HELD_OUT_SUBPROBLEMS, seconds, "test", late)),
-    )
-    cubes = [each for each in found.instances(plan.split.test) if each.cube and each not in plan.instances]
-    # Sub-problems of one formula count as one. With so few formulas, the figure is of these sub-problems alone.
-    few = len({each.unit for each in cubes}) < MIN_INSTANCES
-    return [replace(each, group=each.digest) for each in cubes] if few else cubes
+        cubes = [each for each in found.instances(held_out) if each.cube and each not in parts]
+        # Sub-problems of one formula count as one. With so few formulas, the figure is of these sub-problems alone.
+        few = len({each.unit for each in cubes}) < MIN_INSTANCES
+        return [replace(each, group=each.digest) for each in cubes] if few else cubes
 
 
 def _summarise(
@@ -149,39 +166,7 @@ def _summarise(
             else evidence
         )
 
-    over_preset = None if preset is None or preset == winner else over(preset, winner)
-    return Tested(
-        over(baseline, winner),
-        None if preset is None else over(baseline, preset),
-        over_preset,
-        results,
-        objective,
-    )
-
-
-def explain(context: Context, plan: StudyPlan, search: SearchResult, tested: Tested) -> float | None:
-    """Record what the report shows beyond the verdict. Returns the share of the gain that is due to restarts."""
-    setup, study, winner = context.setup, context.study, tested.candidate.policy
-    seeds = [pair.seed for pair in tested.results]
-    study.record("test", {"revision": setup.target.revision, "cap": tested.objective.cutoff, "seeds": seeds})
-    context.show("Measuring each change", lambda: search.trials)
-    steps = steps_between(setup.baseline, winner, setup.target, setup.space)
-    if plan.pool:  # whole runs are too expensive for this
-        pairs = repetitions(plan.instances, "ablate", plan.label(search))
-    else:
-        pairs = iter(solved_pairs(tested.results))
-    count = None if plan.is_timed(search) else ABLATION_PAIRS
-    ablation = ablate(
-        setup.baseline,
-        steps,
-        islice(pairs, count),
-        plan.objective,
-        context.runner,
-        context.past(plan.deadlines.end),
-    )
-    study.record("ablation", [(change, asdict(evidence)) for change, evidence in ablation])
-    schedules = {
-        each: schedule_of(setup.target.name, each, plan.split.train) for each in (setup.baseline, winner)
-    }
-    study.record("schedules", schedules)
-    return restart_share(list(steps.values()), ablation)
+    if preset is None or not any(preset in runs for runs in results.values()):
+        return Tested(over(baseline, winner), None, None, results, objective)
+    over_preset = None if preset == winner else over(preset, winner)
+    return Tested(over(baseline, winner), over(baseline, preset), over_preset, results, objective)

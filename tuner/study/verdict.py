@@ -6,7 +6,7 @@ played no part in choosing it. Everything that limits the figure is said in a no
 
 import math
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from itertools import combinations
 from pathlib import Path
@@ -15,14 +15,14 @@ from typing import Any
 from solver.policies.policy_file import FILE_NAME, document
 from tuner.evaluation.holdout import solved_pairs
 from tuner.evaluation.speedup import MIN_INSTANCES
-from tuner.racing.constants import CONFIRMING_CUTOFF
-from tuner.runs.run import Run, failures, unsound_notes
+from tuner.runs.run import failures, unsound_notes
 from tuner.runs.runner import Runner
+from tuner.search.constants import CONFIRMING_CUTOFF
 from tuner.store.study import CANDIDATE, HELD_OUT
 from tuner.study.outcome import Outcome, Subproblems
 from tuner.study.phases import Findings
+from tuner.study.searching import Searched
 from tuner.study.setup import Setup
-from tuner.study.starts import CHOOSING_PHASES
 
 EVIDENCE_KEYS = (
     "verdict",
@@ -48,7 +48,7 @@ def conclude(
     setup: Setup, findings: Findings, runner: Runner, folder: Path, *, seconds: float, looks: int
 ) -> Outcome:
     """`looks` is how many earlier verdicts have used these held-out formulas."""
-    plan, tested, runs = findings.plan, findings.tested, runner.table.runs
+    tested, runs = findings.tested, runner.table.runs
     candidate = tested.candidate if tested else None
     unconfirmed = candidate is not None and candidate.basis == "subproblems"
     policy, speedup, low, high = setup.baseline, 1.0, 1.0, 1.0
@@ -65,7 +65,7 @@ def conclude(
             candidate.speedup_low,
             candidate.speedup_high,
         )
-    objective = tested.objective if tested else plan.whole_objective if plan else None
+    objective = tested.objective if tested else findings.objective
     return Outcome(
         policy=policy,
         flags=None if setup.target.is_builtin else shlex.split(policy),
@@ -84,8 +84,8 @@ def conclude(
         baseline=setup.baseline,
         solver=setup.target.name,
         objective=setup.objective,
-        cutoff=objective.cutoff / setup.target.per_second if objective else setup.cutoff,
-        trials=findings.search.trials if findings.search else 0,
+        cutoff=objective.cutoff / setup.target.per_second,
+        trials=findings.search.trials,
         runs=len(runs),
         seconds=seconds,
         solver_seconds=sum(run.seconds for run in runs) + runner.preparing,
@@ -93,7 +93,7 @@ def conclude(
         test=[instance.name for instance in findings.split.test],
         notes=[
             *unsound_notes(runner.table.unsound),
-            *_search_caveats(setup, findings, runs),
+            *_search_caveats(setup, findings.search),
             *_test_caveats(setup, findings, looks),
             *setup.space.notes,
             *failures(runs, findings.winner),
@@ -104,31 +104,22 @@ def conclude(
 
 
 def _subproblems(setup: Setup, findings: Findings) -> Subproblems | None:
-    plan, search, choice, tested = findings.plan, findings.search, findings.choice, findings.tested
-    if not (plan and plan.pool and search):
+    pool, search, tested = findings.pool, findings.search, findings.tested
+    if pool is None:
         return None
-    start = plan.anchor.policy if plan.anchor else setup.baseline
-    # The other starts were scored on whole formulas, and never ran on sub-problems.
-    others = plan.anchor.scores.keys() - {start} if plan.anchor else set()
-    small = {
-        policy: score - search.scores[start]
-        for policy, score in search.scores.items()
-        if policy not in others
-    }
-    orders = _same_order(small, choice.on_whole) if choice else {}
-    if choice and choice.unpruned in small:
-        small.setdefault(choice.ranking[0], small[choice.unpruned])
+    cubes, small = [each for each in pool.instances(findings.split.train) if each.cube], search.on_subproblems
+    orders = {}
     if tested and tested.candidate.basis != "subproblems":
         gains = {each.policy: -math.log(each.speedup) for each in (tested.candidate, tested.preset) if each}
-        orders |= _same_order(small, {setup.baseline: 0.0, **gains})
-    cubes = [each for each in plan.instances if each.cube]
+        orders = _same_order(small, {setup.baseline: 0.0, **gains})
+    start = search.best_start
     return Subproblems(
         count=len(cubes),
         formulas=len({each.whole for each in cubes}),
-        easy_formulas=len(plan.instances) - len(cubes),
-        mean_seconds=plan.probed.typical_cost / plan.per_second,
+        easy_formulas=search.solved_formulas,
+        mean_seconds=math.exp(small[setup.baseline]) / setup.target.per_second if small else pool.seconds,
         start="the baseline" if start == setup.baseline else setup.presets.get(start, start),
-        speedup=math.exp(-small[findings.winner]) if findings.winner in small else None,
+        speedup=math.exp(small[start] - small[findings.winner]) if findings.winner in small else None,
         comparisons=len(orders),
         agreeing=sum(orders.values()),
     )
@@ -144,8 +135,7 @@ def _same_order(small: Mapping[str, float], whole: Mapping[str, float]) -> dict[
 
 
 def _confirm_command(setup: Setup, findings: Findings, folder: Path) -> str:
-    assert findings.plan and findings.plan.outlook
-    cutoff = max(CONFIRMING_CUTOFF, round(10 * findings.plan.outlook.cutoff))
+    cutoff = max(CONFIRMING_CUTOFF, round(10 * findings.objective.cutoff / setup.target.per_second))
     seeds = 1 if len({each.unit for each in findings.split.test}) >= MIN_INSTANCES else 3
     options = [
         f"--family={folder / HELD_OUT}",
@@ -157,20 +147,13 @@ def _confirm_command(setup: Setup, findings: Findings, folder: Path) -> str:
     return shlex.join(["tune", "compare", *options, *setup.solver_arguments, "--", *policies])
 
 
-def _search_caveats(setup: Setup, findings: Findings, runs: Sequence[Run]) -> Iterator[str]:
-    plan, search = findings.plan, findings.search
-    if plan is None or search is None:
-        remedy = "Raise --time or --cutoff, or " + (
-            "drop --subproblems off." if setup.subproblems == "off" else "add easier formulas."
-        )
-        yield f"No training instance was solved in the time allowed. {remedy}"
+def _search_caveats(setup: Setup, search: Searched) -> Iterator[str]:
+    if search.solved_nothing:
+        remedy = "drop --subproblems off" if setup.subproblems == "off" else "add easier formulas"
+        yield f"No training instance was solved in the time allowed. Raise --time or --cutoff, or {remedy}."
         return
-    in_full = (run for run in runs if run.phase in CHOOSING_PHASES and run.cap >= plan.objective.cutoff)
-    tried = {run.digest for run in in_full} & {each.digest for each in plan.instances}
-    if unsolved := len(tried.union(plan.probed.unsolved) - {run.digest for run in runs if run.solved}):
-        yield f"Left out of the races as unsolved within the cutoff: {unsolved} instances."
-    if setup.cutoff is None and plan.cutoff_is_outgrown:
-        yield "The cutoff was chosen for a smaller budget. A new study, with another --out, would raise it."
+    if search.unsolved_formulas and search.solved_formulas:
+        yield f"Too hard for this budget, and left out of the search: {search.unsolved_formulas} training formulas."
     if not search.trials and not search.exhausted:
         yield "No trial was finished: the time went on starting up and on first runs. Raise --time."
     if search.exhausted:
@@ -187,7 +170,7 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
     if candidate.basis == "subproblems":
         yield "UNCONFIRMED: the candidate was tested on sub-problems only. On whole formulas it may gain more, or lose."
     elif tested.solved_nothing:
-        yield "No held-out instance was solved within the cutoff. Raise --cutoff, with another --out."
+        yield f"No held-out instance was solved within the cutoff. {_more_time(setup)}"
     elif candidate.speedup_low is None:
         yield "Too few test runs were made to judge a policy. Raise --time."
     elif split.train == split.test:
@@ -208,16 +191,20 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
         )
     solved = {pair.instance for pair in solved_pairs(tested.results)}
     if solved and (ties := len({pair.instance for pair in tested.results} - solved)):
-        yield f"Counted as ties, since no policy solved them: {ties} held out. Raise --cutoff, with another --out."
+        yield f"Counted as ties, since no policy solved them: {ties} held out. {_more_time(setup)}"
     if findings.leaked:
         yield f"The figure may be too high: a start was tuned on {len(findings.leaked)} of the held-out formulas."
-    if findings.search and findings.search.start_knows_family:
+    if findings.search.start_knows_family:
         yield (
             "The figure may be too high: a start came from the shipped selector, which was trained on formulas "
             "of this family, perhaps on held-out ones too."
         )
     if looks:
         yield f"The held-out instances have now been used for {looks + 1} verdicts; each is one more chance of a fluke."
+
+
+def _more_time(setup: Setup) -> str:
+    return "Raise --cutoff, with another --out." if setup.cutoff else "Raise --time."
 
 
 def policy_document(setup: Setup, outcome: Outcome, policy: str) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Finding a cube as a run like any other, so that workers do it and the journal keeps it.
 
-The request's policy is "cut", or "enlarge" followed by the literals of a smaller sub-problem's cube. Its cap
-is the wanted size in ticks. The cube comes back as JSON in the run's detail.
+The request's policy is "cut", and its cap the wanted size in ticks. The cube comes back as JSON in the run's detail.
 """
 
 import json
@@ -12,17 +11,12 @@ from solver.cubes import Cube, Cutter
 from solver.problem import Problem
 from tuner.targets.target import CAPPED, Measurement
 
-PHASE = "cut"
-
-
-def cutting_task(smaller: Cube = ()) -> str:
-    return " ".join(["enlarge", *map(str, smaller)]) if smaller else "cut"
+PHASE = TASK = "cut"
 
 
 def cut(problem: Problem, task: str, seed: int, size: float, interrupted: Callable[[], bool]) -> Measurement:
-    started, cutter = time.thread_time(), Cutter(problem, size, seed, interrupted)
-    smaller = tuple(map(int, task.split()[1:]))
-    cube = cutter.enlarge(smaller) if smaller else cutter.find()
+    started = time.thread_time()
+    cube = Cutter(problem, size, seed, interrupted).find()
     return Measurement(CAPPED, size, time.thread_time() - started, detail=json.dumps(cube))
 
 

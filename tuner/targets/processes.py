@@ -20,6 +20,7 @@ import psutil
 
 from search_spaces.description import HANG_SECONDS
 from solver.errors import InputError, reason
+from tuner.targets.supervisor import cpu_of, descendants
 
 ABANDONED = "abandoned"
 POLL_SECONDS = 0.02
@@ -62,16 +63,18 @@ def run_program(
             f"cannot make a temporary folder for a run: {reason(error)}. Make room, or set TMPDIR."
         ) from None
     cap, *others = astuple(limits)
-    ending = None
+    ending, seconds = None, 0.0
     try:
         ending = supervisor.ask(
             (list(command), folder, scratch, float(cap), *others, list(unset)), interrupted
         )
     finally:
         if ending is None:
+            with suppress(psutil.Error):
+                seconds = sum(map(cpu_of, descendants(supervisor.process.pid)))
             supervisor.close()
             shutil.rmtree(scratch, ignore_errors=True)  # the supervisor does this, unless it was killed
-    return ending or Ending(ABANDONED)
+    return ending or Ending(ABANDONED, seconds=seconds)
 
 
 class _Supervisor:

@@ -56,7 +56,7 @@ def _search(task: Task, sampler: optuna.samplers.BaseSampler) -> Found:
         while True:
             trial = idle.pop() if idle else runs_of_a_trial()
             if job := next(trial, None):
-                return job[0], lambda trial=trial: idle.append(trial)  # type: ignore[misc]
+                return job[0], lambda trial=trial: idle.append(trial)
 
     return keep_busy(
         task, ask, lambda: min(complete, key=lambda each: each[0])[1] if complete else task.starts[0]

@@ -101,7 +101,8 @@ def _irace_parameter(dimension: dict[str, Any], names: list[str]) -> str:
         f"p{names.index(parent)} %in% c({', '.join(map(str, wanted))})"
         for parent, wanted in dimension["when"].items()
     )
-    return f'p{names.index(dimension["name"])} "" {kind} ({", ".join(map(str, domain))}){" | " * bool(conditions)}{conditions}\n'
+    line = f'p{names.index(dimension["name"])} "" {kind} ({", ".join(map(str, domain))})'
+    return f"{line} | {conditions}\n" if conditions else f"{line}\n"
 
 
 def smac_python() -> Path:

@@ -3,14 +3,14 @@ from dataclasses import replace
 from hypothesis import given
 from hypothesis import strategies as st
 
-from studies.made_up import make_instances
+from studies.engine.scenario import make_instances
 from tuner.families.split import spread_split
 
 
 @given(st.integers(1, 15), st.integers(0, 999))
-def test_one_of_every_three_in_order_of_difficulty_is_held_out(thirds, seed):
-    instances = make_instances(3 * thirds)
-    split = spread_split(instances, {each.digest: int(each.name) for each in instances}, (), (), seed)
+def test_one_of_every_three_in_order_of_size_is_held_out(thirds, seed):
+    instances = [replace(each, literals=int(each.name)) for each in make_instances(3 * thirds)]
+    split = spread_split(instances, (), (), seed)
     assert sorted(int(each.name) // 3 for each in split.test) == list(range(thirds))
 
 
@@ -23,7 +23,7 @@ def test_groups_are_never_parted_and_earlier_sides_are_kept(groups, data):
     units = sorted({each.unit for each in instances})
     train = data.draw(st.sets(st.sampled_from(units[1:])))
     test = data.draw(st.sets(st.sampled_from(units[:-1]))) - train
-    split = spread_split(instances, {}, train, test, data.draw(st.integers(0, 99)))
+    split = spread_split(instances, train, test, data.draw(st.integers(0, 99)))
     trained, tested = ({each.unit for each in side} for side in (split.train, split.test))
     assert trained and tested and not trained & tested and len(split.train + split.test) == len(instances)
     assert train <= trained and test <= tested

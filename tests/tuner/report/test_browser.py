@@ -27,11 +27,9 @@ def hostile(family, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def outcome(hostile):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tuner.racing.race.MAX_FIRST_BLOCK", 4)
-        test = hostile.with_name("test.txt")
-        test.write_text("".join(f"{path}\n" for path in sorted(hostile.iterdir())[::2]))
-        return tune(hostile, test=test, trials=30, baseline="luby:decay=0.5", out=hostile.with_name("study"))
+    test = hostile.with_name("test.txt")
+    test.write_text("".join(f"{path}\n" for path in sorted(hostile.iterdir())[::2]))
+    return tune(hostile, test=test, trials=30, baseline="luby:decay=0.5", out=hostile.with_name("study"))
 
 
 @pytest.fixture(scope="module")

@@ -17,9 +17,7 @@ from tuner.study.schedules import schedule_of
 @pytest.fixture(scope="module")
 def finished(family, tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tuner.racing.race.MAX_FIRST_BLOCK", 4)
-        return folder, tune(family, trials=8, baseline="fixed:interval=2,decay=0.5", out=folder)
+    return folder, tune(family, trials=8, baseline="fixed:interval=2,decay=0.5", out=folder)
 
 
 def test_ablation_ends_at_the_winner_and_optuna_opens_the_trials(finished):

@@ -19,7 +19,7 @@ from tuner.support.clock import Clock
 
 
 @pytest.fixture
-def dask(short_races):
+def dask():
     """One worker, in this process. The workers' names are 0, 1 and so on."""
     local = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=2, silence_logs=50, **local) as started:
@@ -178,8 +178,7 @@ def test_run_that_keeps_losing_its_worker_ends_in_an_error(dask, instances, monk
         make(runner, "base", instances[0])
 
 
-def test_cluster_cuts_and_runs_the_same_sub_problems(dask, decay_space, tmp_path, monkeypatch):
-    monkeypatch.setattr("tuner.study.survey.UNTIMED_SUBPROBLEM_SECONDS", 0.002)
+def test_cluster_cuts_and_runs_the_same_sub_problems(dask, decay_space, tmp_path):
     hard = write_family(tmp_path / "hard", 140, range(9), ratio=4.8)
     here, there = (
         tune(hard, space=decay_space, trials=2, subproblems="on", scheduler=scheduler, out=tmp_path / name)

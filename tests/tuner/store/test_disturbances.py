@@ -18,7 +18,6 @@ from tuner.store import journal
 
 @pytest.fixture(scope="module")
 def family(tmp_path_factory):
-    """Formulas just hard enough for races to be short. The studies run long enough for TPE to take over."""
     return write_family(tmp_path_factory.mktemp("family"), 130, range(9), ratio=4.6)
 
 

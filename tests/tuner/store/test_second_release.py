@@ -1,6 +1,6 @@
 """What commit 691daa9 stored opens, reports and goes on. Never regenerate the fixture.
 
-It holds a finished `--time` study, one that was killed in its search, one on sub-problems, one of MiniSat, and a training.
+It holds a finished `--time` study, one killed in its search, one on sub-problems, one of MiniSat, and a training.
 """
 
 import json

@@ -4,19 +4,12 @@ from hypothesis import strategies as st
 from tuner.study.budget import Budget, share_out
 
 
-@given(
-    st.floats(1, 1e6),
-    st.floats(0, 0.5),
-    st.floats(1e-4, 1e3),
-    st.none() | st.floats(0, 1e6),
-    st.floats(0, 1e6),
-)
-def test_phases_come_in_order_and_use_the_time_to_its_end(
-    time, probed, run_seconds, test_seconds, climb_seconds
+@given(st.floats(1, 1e6), st.floats(0, 0.9), st.floats(0, 1e6), st.integers(1, 1000))
+def test_phases_come_in_order_and_the_search_gets_over_two_thirds_of_the_time(
+    time, used, run_seconds, workers
 ):
-    ends = share_out(probed * time, time, run_seconds, test_seconds, climb_seconds)
-    assert probed * time < ends.search < ends.validation <= ends.climb < ends.pruning <= ends.test <= ends.end
-    assert 0.94 * time <= ends.end <= time
+    ends = share_out(used * time, time, run_seconds, workers)
+    assert ends.start + 0.7 * (time - ends.start) < ends.search < ends.test < ends.end < time
 
 
 def test_more_trials_extend_a_study_that_left_its_time_unused():

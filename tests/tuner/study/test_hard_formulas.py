@@ -14,39 +14,37 @@ from tuner.study.outcome import summary_of
 BAD = "luby:unit=100,decay=0.6"  # random 3-SAT wants a slow decay
 
 
-@pytest.fixture(autouse=True)
-def small_subproblems(monkeypatch, short_races):
-    monkeypatch.setattr("tuner.study.survey.UNTIMED_SUBPROBLEM_SECONDS", 0.002)
-
-
 @pytest.fixture(scope="module")
 def hard(tmp_path_factory):
-    """Each takes some twenty times as long as one of those sub-problems."""
     return write_family(tmp_path_factory.mktemp("hard"), 150, range(15), ratio=4.8)
 
 
-def test_search_is_on_sub_problems_and_the_verdict_on_whole_formulas(hard, decay_space, tmp_path):
-    outcome = tune(hard, space=decay_space, baseline=BAD, trials=4, out=tmp_path)
+def test_search_uses_sub_problems_and_the_verdict_only_whole_formulas(hard, decay_space, tmp_path):
+    outcome = tune(hard, space=decay_space, baseline=BAD, trials=8, subproblems="on", out=tmp_path)
     runs = load_runs(tmp_path).assign(part=lambda runs: runs["digest"].str.contains("+", regex=False))
-    assert (
-        outcome.verdict == "improved" and outcome.subproblems.count > 10 and outcome.subproblems.comparisons
-    )
-    assert runs.query("phase == 'race'")["part"].all() and set(
-        runs.query("phase == 'test'")["instance"]
-    ) == set(outcome.test)
-    assert set(runs.query("phase == 'validate'")["part"]) == {True, False}
+    assert outcome.verdict == "improved" and outcome.subproblems.count > 8 and outcome.subproblems.comparisons
+    assert set(runs.query("phase == 'test'")["instance"]) == set(outcome.test)
+    assert set(runs.query("phase in ('race', 'validate')")["part"]) == {True, False}
     assert {"Searched on", "Agreement"} <= dict(summary_of(outcome)).keys()
     assert set(runs.query("part")["instance"].str.partition(" #")[0]) <= set(outcome.train)
 
 
 def test_study_cut_short_in_any_phase_ends_as_an_unbroken_one(hard, decay_space, tmp_path):
     def study(jobs):
-        outcome = tune(hard, space=decay_space, baseline=BAD, trials=4, jobs=jobs, out=tmp_path)
+        outcome = tune(
+            hard, space=decay_space, baseline=BAD, trials=4, subproblems="on", jobs=jobs, out=tmp_path
+        )
         return outcome.policy, outcome.speedup, outcome.speedup_low, outcome.test
 
     whole, journal = study(2), tmp_path / "journal.jsonl"
     lines = journal.read_text().splitlines(keepends=True)
-    for mark in ('"phase": "cut"', '"type": "pool"', '"type": "search"', '"type": "choice"'):
+    for mark in (
+        '"phase": "cut"',
+        '"type": "pool"',
+        '"phase": "validate"',
+        '"type": "search"',
+        '"phase": "test"',
+    ):
         journal.write_text("".join(lines[: 1 + next(n for n, line in enumerate(lines) if mark in line)]))
         assert study(1) == whole
 
@@ -61,7 +59,9 @@ def test_one_formula_too_hard_to_solve_gives_a_candidate_and_the_command_to_conf
         "--cutoff=0.008",
         "--out=st",
     )
-    assert ended.stderr.index("unconfirmed") < ended.stderr.index("Racing") and "UNCONFIRMED" in ended.stdout
+    assert (
+        ended.stderr.index("sub-problems") < ended.stderr.index("Searching") and "UNCONFIRMED" in ended.stdout
+    )
     evidence = json.loads(Path("st/policy.json").read_text())["evidence"]
     assert (evidence["verdict"], evidence["candidate"]["basis"]) == ("kept-baseline", "subproblems")
     runs = load_runs("st")

@@ -12,7 +12,7 @@ BAD = "luby:unit=100,decay=0.5"
 
 
 @pytest.fixture
-def study(short_races, decay_space, tmp_path):
+def study(decay_space, tmp_path):
     folder = write_family(tmp_path / "family", 90, range(9), ratio=4.6)
     return lambda out, **options: tune(
         folder, space=decay_space, baseline=BAD, trials=3, out=tmp_path / out, **options
@@ -21,10 +21,10 @@ def study(short_races, decay_space, tmp_path):
 
 def test_starts_go_first_even_outside_the_space_and_are_not_tested_where_they_were_tuned(study, tmp_path):
     first = study("first")
-    second = study("second", seed=1, start=[tmp_path / "first", "ema:decay=0.9"])
+    second = study("second", seed=2, start=[tmp_path / "first", "ema:decay=0.9"])
     trials = read_history(tmp_path / "second").trials
     assert trials[0].policy == first.candidate.policy and trials[1].policy.startswith("ema:")
-    assert set(second.test) == set(first.test) != set(study("third", seed=1).test)
+    assert set(second.test) == set(first.test) != set(study("third", seed=2).test)
 
 
 def test_start_that_was_tuned_on_the_given_test_set_is_pointed_out(study, tmp_path):
@@ -74,9 +74,7 @@ def test_formulas_that_a_start_of_a_start_was_tuned_on_are_remembered(study, dec
     assert set(study("third", seed=1, start=tmp_path / "second").test) == set(first.test)
 
 
-def test_new_study_starts_from_the_prediction_for_its_training_formulas(
-    short_races, family, tmp_path, monkeypatch
-):
+def test_new_study_starts_from_the_prediction_for_its_training_formulas(family, tmp_path, monkeypatch):
     asked = []
     predicted = ["luby:unit=100000,decay=0.95", "luby:unit=7,decay=0.95"]  # the first is outside the space
     monkeypatch.setattr(

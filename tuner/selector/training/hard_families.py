@@ -9,9 +9,9 @@ from itertools import islice
 
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
-from tuner.racing.constants import MIN_SUBPROBLEM_SECONDS, WORTH_CUTTING
 from tuner.runs.runner import Stream
 from tuner.runs.table import RunTable
+from tuner.search.constants import MIN_SUBPROBLEM_SECONDS, WORTH_CUTTING
 from tuner.selector.training.experiments import CAP_FACTOR
 from tuner.study.subproblems import Pool, find_subproblems
 from tuner.support.sequences import interleave

@@ -10,7 +10,7 @@ from solver.errors import InputError
 from tuner.families.instance import Instance
 from tuner.families.loading import Family
 from tuner.families.split import Split, split_family, spread_split
-from tuner.runs.workers import WorkerOptions
+from tuner.runs.options import WorkerOptions
 from tuner.selector.training.earlier import EarlierStudy
 from tuner.selector.training.target import Experimenter
 from tuner.store.identity import Identity
@@ -102,9 +102,7 @@ def _split(family: Family, seed: int) -> Split:
     designs = len({each.unit for each in family.instances})
     if designs == len(family.instances):
         return split_family(family, None, seed)
-    return (
-        spread_split(family.instances, {}, (), (), seed) if designs > 1 else Split(list(family.instances), [])
-    )
+    return spread_split(family.instances, (), (), seed) if designs > 1 else Split(list(family.instances), [])
 
 
 def folder_of(out: Path) -> Path:

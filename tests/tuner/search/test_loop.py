@@ -1,0 +1,146 @@
+"""The search, in virtual time."""
+
+import json
+import math
+from statistics import fmean
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from studies.engine import honesty
+from studies.engine.made_up import IDLE, hardness, hidden_kind, made_up, make_space
+from studies.engine.ours import simulate_study
+from tuner.study.starts import Starts
+from tuner.targets.target import CRASH, FAILED, Measurement
+
+SWITCH = {"choices": [0, 1], "default": 0}
+SEARCH = ("race", "validate")
+
+
+def figures(study):
+    return study.outcome.candidate, study.outcome.trials, study.outcome.verdict
+
+
+def test_small_gain_over_the_preset_is_usually_in_the_winner():
+    assert sum(map(honesty.finds_planted_gain, range(10))) >= 7
+
+
+def test_kind_that_is_worse_at_its_first_guess_wins_once_it_is_tuned():
+    winners = [simulate_study(hidden_kind(seed), time=600, seed=seed).winner for seed in range(4)]
+    assert sum("--kind=b" in winner for winner in winners) >= 3
+
+
+@pytest.mark.parametrize("objective", ["par2", "par10"])
+def test_policy_that_hides_timeouts_behind_its_caps_does_not_win(objective):
+    assert not any(honesty.brittle_wins(seed, objective) for seed in range(3))
+
+
+def test_changes_that_earn_nothing_are_not_in_the_winner():
+    space = make_space({f"x{n}": SWITCH for n in range(10)})
+    scenario = made_up(space, lambda point, _: 1 / (1 + point["x3"]), 0.03, 18)
+    assert fmean(len(simulate_study(scenario, time=150, seed=seed).winner.split()) for seed in range(4)) <= 3
+
+
+def test_lead_that_holds_on_the_harder_formulas_is_preferred():
+    """Over the whole family, both gain the same."""
+
+    def cost(point, instance):
+        size = (int(instance.name) % 6 - 2.5) / 2.5
+        return 3**size / 1.5 ** {"plain": 0, "fading": 1 - size, "growing": 1 + size}[point["mode"]]
+
+    space = make_space({"mode": {"choices": ["plain", "fading", "growing"], "default": "plain"}})
+    winners = [simulate_study(made_up(space, cost, 0.2, 90), time=400, seed=seed).winner for seed in range(20)]
+    assert winners.count("--mode=growing") >= 15
+
+
+def test_formulas_that_only_a_tuned_policy_solves_join_the_search():
+    def cost(point, instance):
+        return 1e9 if int(instance.name) % 3 == 0 and not point["fast"] else 1 / (1 + point["fast"])
+
+    study = simulate_study(made_up(make_space({"fast": SWITCH} | IDLE), cost, 0.1, 18), time=300)
+    assert {run.instance for run in study.runs if run.solved and run.phase in SEARCH} == set(
+        study.outcome.train
+    )
+
+
+def test_setting_that_often_crashes_does_not_win_by_its_speed():
+    scenario = made_up(
+        make_space({"risky": SWITCH, "solid": SWITCH}),
+        lambda point, _: 1 / (1 + sum(point.values())),
+        0.1,
+        30,
+    )
+
+    def measure(request):
+        if "risky" in request.policy and int(request.instance.name) % 4 == 0:
+            return Measurement(FAILED, 0.01, 0.01, detail="signal 11", failure=CRASH)
+        return scenario.measure(request)
+
+    assert simulate_study(scenario, time=200, measure=measure).winner == "--solid=1"
+
+
+@pytest.mark.parametrize("objective", ["geomean", "par2", "par10"])
+@pytest.mark.parametrize("order", [("bad", "good"), ("good", "bad")])
+def test_short_budget_finds_the_good_start(order, objective):
+    space = make_space(
+        {"mode": {"choices": ["plain", "bad", "good"], "default": "plain"}},
+        {mode: {"mode": mode} for mode in order},
+    )
+    scenario = made_up(
+        space, lambda point, _: {"plain": 0.25, "bad": 0.4, "good": 0.2}[point["mode"]], 0.05, 99
+    )
+    assert simulate_study(scenario, time=8, objective=objective, cutoff=3).winner == "--mode=good"
+
+
+def test_many_workers_are_kept_busy_and_the_search_gets_two_thirds_of_their_time():
+    scenario = made_up(make_space(IDLE), lambda _, instance: 10 * hardness(instance, 0), 0.4, 60)
+    runs = simulate_study(scenario, time=900, workers=32).runs
+    assert sum(run.seconds for run in runs) > 0.9 * 32 * 900
+    assert sum(run.seconds for run in runs if run.phase in SEARCH) > 2 / 3 * 32 * 900
+
+
+def test_runs_that_a_deadline_cuts_short_are_kept():
+    study = simulate_study(made_up(make_space(IDLE), lambda *_: 1, 0, 18), time=50, workers=4)
+    cut_short = [run for run in study.runs if run.phase == "validate" and run.cap < 1]
+    assert cut_short and all(
+        run.status == "UNKNOWN" and run.seconds == pytest.approx(run.cap) for run in cut_short
+    )
+
+
+@pytest.fixture(scope="module")
+def unbroken():
+    return simulate_study(hidden_kind(0), trials=20)
+
+
+@settings(max_examples=8)
+@given(st.integers(1, 12), st.floats(0, 1))
+def test_trials_end_the_same_with_any_workers_and_after_a_kill_at_any_point(
+    unbroken, tmp_path_factory, workers, share
+):
+    folder = tmp_path_factory.mktemp("study")
+    assert figures(simulate_study(hidden_kind(0), trials=20, workers=workers, folder=folder)) == figures(
+        unbroken
+    )
+    journal = (folder / "journal.jsonl").read_bytes()
+    (folder / "journal.jsonl").write_bytes(journal[: math.floor(share * (len(journal) - 1))])
+    assert figures(simulate_study(hidden_kind(0), trials=20, workers=13 - workers, folder=folder)) == figures(
+        unbroken
+    )
+
+
+def trials_of(study):
+    return [record["data"]["policy"] for record in study.records if record["type"] == "trial"]
+
+
+@pytest.mark.parametrize(
+    "more", [{"time": 600}, {"trials": 90}, {"trials": 90, "starts": Starts(["--x1=1"])}]
+)
+@pytest.mark.parametrize("first", [{"time": 60}, {"trials": 20}])
+def test_extension_by_any_budget_builds_on_the_trials_and_repeats_no_run(tmp_path, first, more):
+    before, after = (simulate_study(hidden_kind(0), folder=tmp_path, **budget) for budget in (first, more))
+    assert after.outcome.trials > before.outcome.trials > 5
+    assert len(trials_of(after)) <= after.outcome.trials + 1  # a repeatable study's last trial gives way
+    solved = [json.dumps([run.policy, run.digest, run.seed]) for run in after.runs if run.solved]
+    assert len(solved) == len(set(solved))
+    assert ("--x1=1" in trials_of(after)) >= ("starts" in more)

@@ -1,0 +1,32 @@
+"""Where the user wants the runs made."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from solver.errors import InputError
+from tuner.families.instance import Instance
+from tuner.runs.instance_cache import affordable_threads, largest_run_bytes
+from tuner.runs.workers import Threads, Workers
+from tuner.support.clock import Clock
+from tuner.support.progress import Progress
+from tuner.targets.target import Target
+
+
+@dataclass(frozen=True)
+class WorkerOptions:
+    jobs: int | None = None  # runs at once on this machine; None for as many as it can afford
+    scheduler: str | None = None  # the address of a Dask cluster to use instead
+
+    def open(
+        self, target: Target, instances: Sequence[Instance], progress: Progress, clock: Clock
+    ) -> Workers:
+        """Waits for a first worker."""
+        if not self.scheduler:
+            return Threads(target, self.jobs or affordable_threads(instances))
+        try:
+            from tuner.runs.cluster import Cluster
+        except ModuleNotFoundError:
+            raise InputError(
+                '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
+            ) from None
+        return Cluster(target, self.scheduler, largest_run_bytes(instances), progress, clock)

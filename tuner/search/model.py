@@ -1,0 +1,238 @@
+"""One model of all the runs: what each policy would cost, and how sure that is.
+
+A run is too noisy to judge a policy, but the same change recurs in many policies. So a run's log cost is taken to be
+its formula's difficulty, plus an effect for each of the policy's steps, plus the policy's quirk, which is what the
+steps do not explain. Formulas respond to effects more or less strongly. An effect may also grow or fade with the
+difficulty, and policies are judged on the harder side of the family.
+
+A step is expected to lose a little, unless a start takes it. Most parameters hardly matter and a few matter much, so
+each has a prior width of its own. These widths are learned, as are the sizes of the quirks and of the noise (MacKay
+1992). A capped run counts as a lower bound. PAR is a mean, and not a geometric one, so under it a formula
+weighs as much as it costs, and so does a run that is far slower than expected.
+
+Each fit is one step of Newton's method from the one before, so the posterior keeps up as the runs come in.
+"""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import erfcx
+
+from search_spaces.space import Point
+from tuner.search.constants import (
+    CONTENDERS,
+    EFFECT_DEVIATION,
+    EXPECTED_LOSS,
+    FADING_DEVIATION,
+    PRIOR_WEIGHT,
+    QUIRK_DEVIATION,
+    QUIRK_GROWTH,
+    REPEAT_CORRELATION,
+    SENSITIVITY_DEVIATION,
+    START_DEVIATION,
+    USUAL_NOISE,
+)
+from tuner.search.observations import Observations, Runs
+from tuner.search.posterior import Posterior
+from tuner.search.regression import Design, Regression
+from tuner.search.steps import Numbers, Reals
+
+
+@dataclass
+class _Sizes:
+    """The variances that are learned."""
+
+    of_parameters: Reals  # of one step of each
+    fading: float = FADING_DEVIATION**2
+    quirk: float = QUIRK_DEVIATION**2
+    noise: float = USUAL_NOISE**2
+
+
+class Model:
+    def __init__(self, seen: Observations, starts: Sequence[Point]) -> None:
+        self._seen, steps, count = seen, seen.steps, len(seen.instances)
+        taken = np.array([steps.row(start) for start in ({}, *starts)])
+        shares = (taken > 0.5) / np.maximum(taken.sum(axis=1, keepdims=True), 1)
+        self._start_variances = START_DEVIATION**2 * shares.max(axis=0)
+        self._sizes = _Sizes(np.full(len(steps.of), EFFECT_DEVIATION**2))
+        self._effects, self._slopes, self._scores = np.zeros(steps.count), np.zeros(steps.count), np.zeros(0)
+        self._level = (
+            0.0  # the mean score over the runs; an instance's difficulty is its log cost at this score
+        )
+        self._difficulties, self._sensitivities, self._offsets = (
+            np.full(count, np.nan),
+            np.ones(count),
+            np.zeros(count),
+        )
+
+    def log_costs(self, policy: int) -> Reals:
+        """On each instance; NaN on one that was never solved."""
+        slope = self._seen.steps.row(self._seen.points[policy] or {}) @ self._slopes
+        return self._predicted(slice(None), self._scores[policy], slope)
+
+    def fit(self, unsound: Collection[int] = ()) -> Posterior:
+        seen, runs, rows = self._seen, self._seen.runs(unsound), self._seen.rows
+        self._take_in(runs, rows)
+        values, weights = self._linearised(runs, rows)
+        self._place_instances(runs, rows, values, weights)
+        if not seen.objective.is_geometric and len(weights):
+            weights = weights * self._importance(runs)
+        taken, solved = np.flatnonzero(rows.any(axis=0)), seen.is_solved
+        variances = self._sizes.of_parameters[seen.steps.parameters] + self._start_variances
+        means = np.where(self._start_variances > 0, 0, EXPECTED_LOSS * np.sqrt(variances))
+        reach, quirk_variances = (variances + self._effects**2)[taken], self._quirk_variances()
+        # A difficulty has next to no prior: it may be off by a factor of 50.
+        usual = np.full(solved.sum(), values.mean() if solved.any() else 0)
+        fitted = Regression(
+            Design(
+                steps=rows[:, taken],
+                weights=runs.by_cell(weights)[:, solved],
+                sums=runs.by_cell(weights * (values + self._sensitivities[runs.instances] * self._level))[
+                    :, solved
+                ],
+                sensitivities=self._sensitivities[solved],
+                offsets=self._offsets[solved],
+            ),
+            np.concatenate([means[taken], np.zeros(len(taken)), usual]),
+            np.concatenate(
+                [variances[taken], self._sizes.fading * reach, np.full(len(usual), math.log(50) ** 2)]
+            ),
+            quirk_variances,
+        )
+        self._effects, self._slopes = means.copy(), np.zeros(len(means))
+        self._effects[taken], self._slopes[taken] = fitted.effects, fitted.slopes
+        self._difficulties[solved], self._scores = fitted.difficulties, rows @ self._effects + fitted.quirks
+        doubts = fitted.own_variances / quirk_variances
+        self._learn_steps(
+            taken,
+            (fitted.effects - means[taken]) ** 2 / variances[taken],
+            fitted.slopes**2 / reach,
+            fitted.known,
+        )
+        self._learn_chance(runs, rows, fitted.quirks**2 / quirk_variances, 1 - doubts, fitted.known.sum())
+        scores = self._scores.round(9)  # so that the last bits of the algebra never break a tie
+        scores[list(unsound)] = math.inf
+        contenders = np.argsort(scores, kind="stable")[: min(CONTENDERS, len(scores) - len(unsound))]
+        return Posterior(
+            scores=scores,
+            doubts=doubts,
+            contenders=contenders,
+            contender_covariance=fitted.score_covariance(contenders),
+            effects=self._effects,
+            effect_deviations=np.sqrt(variances),
+            taken=taken,
+            taken_covariance=fitted.covariance[: len(taken), : len(taken)],
+            log_costs=self.log_costs(contenders[0]),
+            sensitivities=self._sensitivities,
+            noise=math.sqrt(self._sizes.noise),
+        )
+
+    def _predicted(self, instances: Numbers | slice, scores: Reals, slopes: Reals) -> Reals:
+        own = self._sensitivities[instances] * (scores - self._level) + self._offsets[instances] * slopes
+        return np.asarray(self._difficulties[instances] + own)
+
+    def _excess(self, runs: Runs, rows: Reals) -> Reals:
+        """Each run's log cost over its prediction."""
+        policies = runs.policies
+        return runs.log_costs - self._predicted(
+            runs.instances, self._scores[policies], (rows @ self._slopes)[policies]
+        )
+
+    def _take_in(self, runs: Runs, rows: Reals) -> None:
+        """A first estimate for each new policy and each new instance."""
+        self._scores = np.concatenate([self._scores, rows[len(self._scores) :] @ self._effects])
+        level = float(self._scores[runs.policies].mean()) if len(runs.policies) else 0.0
+        self._difficulties += self._sensitivities * (level - self._level)
+        self._level, new = level, self._seen.is_solved & np.isnan(self._difficulties)
+        rest = runs.log_costs - (self._scores[runs.policies] - level)
+        self._difficulties[new] = runs.mean_by_instance(rest, np.ones(len(rest)))[new]
+
+    def _linearised(self, runs: Runs, rows: Reals) -> tuple[Reals, Reals]:
+        """The value and the precision of a plain observation that would move the estimates as each run does."""
+        excess = self._excess(runs, rows)
+        pull, firmness = _derivatives(excess, math.sqrt(self._sizes.noise), runs.is_bound)
+        if not self._seen.objective.is_geometric:
+            slower = np.maximum(excess, 0)
+            pull, firmness = pull + np.expm1(slower) - slower, firmness + np.expm1(slower)
+        repeats = runs.by_cell(np.ones(len(excess)))[runs.policies, runs.instances] - 1
+        weights = firmness / self._sizes.noise / (1 + REPEAT_CORRELATION * repeats)
+        return runs.log_costs - excess + pull / firmness, weights
+
+    def _place_instances(self, runs: Runs, rows: Reals, values: Reals, weights: Reals) -> None:
+        """Each instance's sensitivity, and its difficulty's offset from that at which policies are judged.
+
+        There, whole formulas count by their cost under PAR. Under the geometric mean they count by its fourth root,
+        which favours a lead that holds on the harder ones. Sub-problems count only where no whole formula is solved.
+        """
+        seen, instances = self._seen, runs.instances
+        whole = seen.is_solved & seen.is_whole
+        if not (counted := whole if whole.any() else seen.is_solved).any():
+            return
+        difficulties = self._difficulties[counted]
+        shares = np.exp((difficulties - difficulties.max()) * (1 / 4 if seen.objective.is_geometric else 1))
+        scores = self._scores[runs.policies]
+        scores = scores - runs.mean_by_instance(scores, weights)[instances]
+        rest = (
+            values
+            - self._difficulties[instances]
+            - self._offsets[instances] * (rows @ self._slopes)[runs.policies]
+        )
+        prior = 1 / SENSITIVITY_DEVIATION**2
+        # A formula that reverses the effects matters as much as one that follows them, so the sign is dropped.
+        response = np.abs(runs.by_instance(weights * scores * rest))
+        strengths = (prior + response) / (prior + runs.by_instance(weights * scores**2))
+        self._sensitivities = strengths / np.average(strengths[counted], weights=shares)
+        self._offsets = np.nan_to_num(self._difficulties - np.average(difficulties, weights=shares))
+
+    def _importance(self, runs: Runs) -> Reals:
+        """A factor for each run's weight, so that whole formulas count by their cost however often they were run."""
+        whole = self._seen.is_whole[runs.instances]
+        factors, instances = np.ones(len(whole)), runs.instances[whole]
+        if whole.any():
+            shares = np.exp(self._difficulties[instances]) / np.bincount(instances)[instances]
+            # Scaled so that their sum is the effective number of runs. The least must still tell its difficulty.
+            factors[whole] = np.maximum(shares * shares.sum() / (shares @ shares), 0.1)
+        return factors
+
+    def _quirk_variances(self) -> Reals:
+        """A policy outside the space takes no steps, so its quirk is all that it differs by."""
+        gaps = np.maximum(self._scores - np.quantile(self._scores, 0.1), 0)
+        inside = self._sizes.quirk * (1 + (QUIRK_GROWTH * gaps / QUIRK_DEVIATION) ** 2)
+        return np.where([point is None for point in self._seen.points], 2 * START_DEVIATION**2, inside)
+
+    def _learn_steps(self, taken: Numbers, effect_squares: Reals, slope_squares: Reals, known: Reals) -> None:
+        """The effects' squares are in units of their prior variances."""
+        sizes, parameters, count = self._sizes, self._seen.steps.parameters[taken], len(taken)
+        squares, freedom = (
+            np.bincount(parameters, each, len(sizes.of_parameters))
+            for each in (effect_squares, known[:count])
+        )
+        sizes.of_parameters = (PRIOR_WEIGHT * EFFECT_DEVIATION**2 + sizes.of_parameters * squares) / (
+            PRIOR_WEIGHT + freedom
+        )
+        sizes.fading = _learned(FADING_DEVIATION**2, slope_squares.sum(), known[count : 2 * count].sum())
+
+    def _learn_chance(
+        self, runs: Runs, rows: Reals, quirk_squares: Reals, known: Reals, fitted: float
+    ) -> None:
+        """The quirks' squares are in units of their prior variances. `fitted` counts the other settled unknowns."""
+        sizes = self._sizes
+        sizes.quirk = _learned(QUIRK_DEVIATION**2, sizes.quirk * quirk_squares.sum(), known.sum())
+        pull, firmness = _derivatives(self._excess(runs, rows), math.sqrt(sizes.noise), runs.is_bound)
+        sizes.noise = _learned(
+            USUAL_NOISE**2, float(pull @ pull), max(firmness.sum() - fitted - known.sum(), 0)
+        )
+
+
+def _learned(prior: float, squares: float, freedom: float) -> float:
+    return float((PRIOR_WEIGHT * prior + squares) / (PRIOR_WEIGHT + freedom))
+
+
+def _derivatives(excess: Reals, noise: float, is_bound: NDArray[np.bool_]) -> tuple[Reals, Reals]:
+    """How hard each run pulls its prediction up, and how firmly: the log likelihood's two derivatives, times noise²."""
+    deviations = (excess / noise).clip(-5, 1000)  # beyond these, rounding would swamp the differences
+    hazard = math.sqrt(2 / math.pi) / erfcx(deviations / math.sqrt(2))
+    return np.where(is_bound, noise * hazard, excess), np.where(is_bound, hazard * (hazard - deviations), 1.0)

@@ -1,0 +1,95 @@
+"""The policies, the instances and the runs that the search knows, by number."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from search_spaces.space import Point, Space
+from tuner.evaluation.objective import Objective
+from tuner.families.instance import Instance
+from tuner.runs.run import Run
+from tuner.search.constants import CAP_GROWTH
+from tuner.search.steps import Numbers, Reals, Steps
+from tuner.targets.target import FAILED
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """An entry for each run in each array."""
+
+    policies: Numbers
+    instances: Numbers
+    log_costs: Reals
+    is_bound: NDArray[np.bool_]  # whether the true cost is higher
+    shape: tuple[int, int]  # how many policies and instances there are
+
+    def by_cell(self, values: Reals) -> Reals:
+        """The sums for each policy on each instance."""
+        cells = self.policies * self.shape[1] + self.instances
+        return np.bincount(cells, values, math.prod(self.shape)).reshape(self.shape).astype(float)
+
+    def by_instance(self, values: Reals) -> Reals:
+        return np.bincount(self.instances, values, self.shape[1]).astype(float)
+
+    def mean_by_instance(self, values: Reals, weights: Reals) -> Reals:
+        """0 for an instance with no runs."""
+        totals = self.by_instance(weights)
+        return self.by_instance(weights * values) / np.where(totals > 0, totals, 1)
+
+
+class Observations:
+    def __init__(self, space: Space, instances: Sequence[Instance], objective: Objective) -> None:
+        self.space, self.steps, self.instances, self.objective = space, Steps(space), instances, objective
+        self.policies: list[str] = []
+        self.points: list[Point | None] = []  # None for a policy that lies outside the space
+        self.numbers: dict[str, int] = {}  # of the policies
+        self.places = {each.digest: place for place, each in enumerate(instances)}
+        self.is_whole = np.array([not each.cube for each in instances])
+        self.is_tried, self.is_solved = np.zeros((2, len(instances)), bool)
+        self.told = 0  # runs
+        self._rows = np.zeros((1, self.steps.count), np.float32)
+        # By policy, instance and seed: the first two, the log cost, and whether that is only a lower bound.
+        self._runs: dict[tuple[int, int, int], tuple[int, int, float, bool]] = {}
+
+    def number(self, policy: str, point: Point | None = None) -> int:
+        """A policy that is new gets the next. Giving its point saves finding it."""
+        if policy not in self.numbers:
+            point = point or self.space.locate(policy)
+            number = self.numbers[policy] = len(self.policies)
+            self.policies.append(policy)
+            self.points.append(point)
+            if number == len(self._rows):
+                self._rows = np.vstack([self._rows, self._rows])
+            self._rows[number] = self.steps.row(point or {})
+        return self.numbers[policy]
+
+    def add(self, run: Run) -> None:
+        """A repeat under a higher cap takes the place of the capped run.
+
+        A failure counts as a run that is several times past its cap. So does a capped run under PAR, until it is
+        repeated: timeouts decide a mean, and any such run may hide one.
+        """
+        objective, policy, place = self.objective, self.number(run.policy), self.places[run.digest]
+        cost = objective.value(
+            run, overshoot=1 if objective.is_geometric and run.status != FAILED else CAP_GROWTH
+        )
+        self._runs[policy, place, run.seed] = (policy, place, math.log(cost), not run.solved)
+        self.is_tried[place] = True
+        self.is_solved[place] |= run.solved
+        self.told += 1
+
+    @property
+    def rows(self) -> Reals:
+        """The steps of each policy."""
+        return self._rows[: len(self.policies)].astype(float)
+
+    def runs(self, unsound: Collection[int]) -> Runs:
+        """Those on instances that some policy has solved. The runs of an unsound policy count as failures."""
+        table = np.array([each for each in self._runs.values() if self.is_solved[each[1]]]).reshape(-1, 4)
+        policies, instances = table[:, :2].T.astype(np.intp)
+        failed = np.isin(policies, list(unsound))
+        log_costs, is_bound = table[:, 2] + failed * math.log(CAP_GROWTH), failed | (table[:, 3] > 0)
+        return Runs(policies, instances, log_costs, is_bound, (len(self.policies), len(self.instances)))

@@ -1,0 +1,62 @@
+"""Bayesian linear regression of runs on their policy's steps, their instance, and a quirk of each policy.
+
+    value = difficulty[instance] + sensitivity[instance] * (steps @ effects + quirk[policy])
+            + offset[instance] * (steps @ slopes) + noise
+
+The unknowns are the effects, the slopes, the difficulties and the quirks, all with normal priors. There is a quirk for
+every policy, so the quirks are solved for and substituted, and the system that is left does not grow with the trials.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, lapack
+
+from tuner.search.steps import Numbers, Reals
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Design:
+    steps: Reals  # a row for each policy
+    weights: Reals  # by policy and instance: the sum of the runs' precisions
+    sums: Reals  # and of their values times those
+    sensitivities: Reals
+    offsets: Reals
+
+
+class Regression:
+    """The priors are of the effects, the slopes and the difficulties, in that order; and so is `covariance`."""
+
+    def __init__(self, design: Design, means: Reals, variances: Reals, quirk_variances: Reals) -> None:
+        steps, weights, sums = design.steps, design.weights, design.sums
+        scales, offsets, count = design.sensitivities, design.offsets, steps.shape[1]
+        own_weights, own_sums = weights @ scales**2, sums @ scales
+
+        def crossed(factors: Reals) -> list[Reals]:
+            """Each policy's share in the products of a term that has these factors with every term."""
+            return [steps * (weights @ (factors * each))[:, None] for each in (scales, offsets)] + [
+                weights * factors
+            ]
+
+        shared = np.hstack(crossed(scales))
+        self.own_variances = 1 / (1 / quirk_variances + own_weights)  # of the quirks, were all else known
+        self._steps, self._leverage = steps, shared * self.own_variances[:, None]
+        precision = -shared.T @ self._leverage  # only its upper triangle is completed
+        precision[:count] += steps.T @ shared
+        precision[count : 2 * count, count:] += steps.T @ np.hstack(crossed(offsets)[1:])
+        precision[np.diag_indices(len(means))] += 1 / variances + np.pad(weights.sum(axis=0), (2 * count, 0))
+        evidence = np.concatenate([steps.T @ own_sums, steps.T @ (sums @ offsets), sums.sum(axis=0)])
+        upper = lapack.dpotri(cholesky(precision))[0] if len(means) else precision
+        self.covariance = upper + np.triu(upper, 1).T
+        estimates = self.covariance @ (evidence - self._leverage.T @ own_sums + means / variances)
+        self.effects, self.slopes, self.difficulties = np.split(estimates, [count, 2 * count])
+        self.quirks = self.own_variances * own_sums - self._leverage @ estimates
+        self.known = (
+            1 - self.covariance.diagonal() / variances
+        )  # how far the runs have settled each, from 0 to 1
+
+    def score_covariance(self, policies: Numbers) -> Reals:
+        """Of these policies' effects and quirks together."""
+        loadings = -self._leverage[policies]
+        loadings[:, : self._steps.shape[1]] += self._steps[policies]
+        return np.asarray(loadings @ self.covariance @ loadings.T + np.diag(self.own_variances[policies]))
