@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from tuner.evaluation.objective import Objective
-from tuner.families.instance import Instance
 from tuner.families.split import Split
 from tuner.runs.runner import Runner
 from tuner.search.constants import MAX_FORMULAS, MIN_SUBPROBLEM_SECONDS

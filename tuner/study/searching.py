@@ -10,7 +10,7 @@ import numpy as np
 
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
-from tuner.search.constants import CONTENDERS,  WORTHWHILE_GAIN
+from tuner.search.constants import CONTENDERS, WORTHWHILE_GAIN
 from tuner.search.loop import Search, Terms
 from tuner.search.observations import Observations
 from tuner.search.optuna_log import OptunaLog
@@ -62,7 +62,10 @@ def run_search(
     context: Context,
     instances: Sequence[Instance],
     starts: FirstPolicies,
-    surveyed: Sequence[Run], deadlines: Deadlines, first_seconds: float) -> Searched:
+    surveyed: Sequence[Run],
+    deadlines: Deadlines,
+    first_seconds: float,
+) -> Searched:
     """`first_seconds` is a guess at a run's length, for instances that the survey says nothing of."""
     setup, study = context.setup, context.study
     seen = Observations(setup.space, instances, context.objective)

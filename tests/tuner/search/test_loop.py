@@ -50,7 +50,9 @@ def test_lead_that_holds_on_the_harder_formulas_is_preferred():
         return 3**size / 1.5 ** {"plain": 0, "fading": 1 - size, "growing": 1 + size}[point["mode"]]
 
     space = make_space({"mode": {"choices": ["plain", "fading", "growing"], "default": "plain"}})
-    winners = [simulate_study(made_up(space, cost, 0.2, 90), time=400, seed=seed).winner for seed in range(20)]
+    winners = [
+        simulate_study(made_up(space, cost, 0.2, 90), time=400, seed=seed).winner for seed in range(20)
+    ]
     assert winners.count("--mode=growing") >= 15
 
 
