@@ -21,7 +21,7 @@ from search_spaces.space import (
 )
 from search_spaces.tomlfile import Table, digest_of, locate, read_toml, validate
 from solver.errors import InputError, suggestion
-from solver.policies.parameters import COMMON, KINDS, Parameter
+from solver.policies.parameters import COMMON, KINDS, RULE, Parameter
 from solver.policies.policy import Policy
 
 # Tried first, in this order, by a space that names no starts of its own and holds them.
@@ -39,7 +39,7 @@ USUAL_STARTS = (
 )
 DRAWS_CHECKED = 400
 _PARAMETERS = {parameter.name: parameter for group in (*KINDS.values(), COMMON) for parameter in group}
-_PARAMETERS["kind"] = Parameter("kind", "luby", "", choices=tuple(KINDS))
+_PARAMETERS["kind"] = Parameter("kind", "luby", "", choices=tuple(kind for kind in KINDS if kind != RULE))
 
 
 class PolicyDimension(Dimension):

@@ -9,6 +9,7 @@ from search_spaces.dialects.minisat import to_glucose, to_minisat
 from search_spaces.help_text import ProgramOptions
 from search_spaces.programs import find_program, inspect_program, named_program
 from solver.errors import InputError, suggestion
+from solver.policies.parameters import RULE
 from solver.policies.policy import Policy
 
 SOLVERS = {"minisat": to_minisat, "glucose": to_glucose, "cadical": to_cadical, "kissat": to_kissat}
@@ -18,6 +19,10 @@ def translate(policy: Policy, solver: str, program: str | Path | None = None) ->
     """If the program is installed, the flags are those of its version."""
     if solver not in SOLVERS:
         raise InputError(f'there is no translation to "{solver}". {suggestion(solver, SOLVERS)}')
+    if policy.kind == RULE:
+        raise InputError(
+            f"a restart rule is Python code for the built-in solver, and {solver} has no flags for it."
+        )
     return fit_flags(SOLVERS[solver](policy), solver, program)
 
 

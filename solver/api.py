@@ -8,7 +8,7 @@ from typing import IO
 from solver.errors import FormulaWarning, InputError
 from solver.formula import Formula
 from solver.io.paths import PathLike
-from solver.policies.parameters import BY_GLUE
+from solver.policies.parameters import BY_GLUE, RULE
 from solver.policies.policy import Policy, PolicyLike
 from solver.result import Result
 
@@ -30,6 +30,8 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     conflict_limit: int | None = None,
+    tick_limit: int | None = None,
+    rule: PathLike | None = None,
     proof: PathLike | IO[bytes] | None = None,
     preprocess: bool = True,
     trace: bool = False,
@@ -37,12 +39,15 @@ def solve(
     """Decide a formula. The same formula, policy and seed always give the same run.
 
     `proof` is a path, or an open binary file, for a DRAT proof. With `trace`, the result has a row for
-    each restart.
+    each restart. `rule` is the Python file that a policy of the kind `rule` asks; that kind is then the default.
     """
+    from solver.rules.reading import bind, read_rule
     from solver.solving import SolveOptions, run
 
-    options = SolveOptions(seed, time_limit, conflict_limit, proof, preprocess, trace)
-    return run(as_formula(formula), Policy.parse(policy), options)
+    loaded = None if rule is None else read_rule(rule)
+    parsed = bind(Policy.parse(RULE if loaded and policy == "default" else policy), loaded)
+    options = SolveOptions(seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit, loaded)
+    return run(as_formula(formula), parsed, options)
 
 
 def as_formula(formula: Formula | Iterable[Iterable[int]]) -> Formula:
@@ -60,9 +65,14 @@ def intervals(policy: PolicyLike, count: int) -> list[int]:
     from solver.kernel.settings import Settings, configure
 
     policy = Policy.parse(policy)
-    if policy.kind in BY_GLUE:
+    if policy.kind in (*BY_GLUE, RULE):
+        reason = (
+            "a rule watches the search"
+            if policy.kind == RULE
+            else f"{policy.kind} restarts by the glue of learned clauses"
+        )
         raise InputError(
-            f"{policy.kind} restarts by the glue of learned clauses, so it has no schedule in advance. "
+            f"{reason}, so it has no schedule in advance. "
             "See its restarts on a formula with `tune solve FILE --trace`."
         )
     settings, numbers = Settings(), np.empty(0 if policy.kind == "none" else count, np.int64)

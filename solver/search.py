@@ -14,9 +14,12 @@ from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State
 from solver.kernel.switch import adopt_policy
 from solver.model import Model
 from solver.numbering import Numbering
+from solver.policies.parameters import RULE
 from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.result import Status
+from solver.rules.compiling import failure_of, install
+from solver.rules.reading import Rule, bind
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,10 +41,15 @@ class Search:
         *,
         proof: IO[bytes] | None = None,
         trace: bool = False,
+        rule: Rule | None = None,
+        tick_limit: float = UNLIMITED,
     ) -> None:
-        self.problem, self.policy = problem, policy
+        self.problem, self.policy, self._rule = problem, bind(policy, rule), rule
+        self.tick_limit = int(min(tick_limit, UNLIMITED))
         self.state = State(variables=len(problem.numbering))
         configure(self.state.policy, policy)
+        if rule and policy.kind == RULE:
+            install(self.state.rule, rule, self.policy)
         self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7]) | 1
         self.state.restarts.traced = trace
         self.ticks = 0
@@ -69,12 +77,13 @@ class Search:
     ) -> Status:
         """Search until there is an answer, a total reaches its limit, or `interrupted` says so."""
         state = self.state
-        ticks, conflicts = int(min(ticks, UNLIMITED)), int(min(conflicts, UNLIMITED))  # other types recompile
+        # Any type but int would be compiled anew.
+        ticks, conflicts = int(min(ticks, self.tick_limit)), int(min(conflicts, UNLIMITED))
         while not self._loaded and not interrupted():
             self._loaded = load(state, Ints.borrow(self.problem.literals))
         while self._loaded:
             if not state.inprocessing.waiting:
-                search(state, min(self.ticks + SLICE, ticks), conflicts)
+                self._search(min(self.ticks + SLICE, ticks), conflicts)
             elif self.ticks < ticks and not state.status:
                 self._inprocess()
             self.ticks = count_ticks(state)
@@ -82,6 +91,13 @@ class Search:
             if state.status or self.ticks >= ticks or state.conflicts >= conflicts or interrupted():
                 break
         return self.status
+
+    def _search(self, ticks: int, conflicts: int) -> None:
+        try:
+            search(self.state, ticks, conflicts)
+        except ArithmeticError:
+            assert self._rule
+            raise failure_of(self.state.rule, self._rule) from None
 
     def _inprocess(self) -> None:
         """Do a slice of the round that the search is waiting for."""

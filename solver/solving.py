@@ -17,6 +17,8 @@ from solver.model import as_result
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, prepare
 from solver.result import Result, Status
+from solver.rules.compiling import compile_rule
+from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search
 
 PolicyLog = list[tuple[int, Policy]]  # for each policy used: the conflicts at which it began, and the policy
@@ -32,14 +34,16 @@ class SolveOptions:
     proof: PathLike | IO[bytes] | None
     preprocess: bool
     trace: bool
+    tick_limit: int | None = None
+    rule: Rule | None = None
 
     def __post_init__(self) -> None:
         if self.trace not in (True, False):
             raise InputError(
                 f"trace must be True or False, not {self.trace!r}. The result then holds the table."
             )
-        for name, limit in (("time_limit", self.time_limit), ("conflict_limit", self.conflict_limit)):
-            if limit is not None and not limit >= 0:
+        for name in ("time_limit", "conflict_limit", "tick_limit"):
+            if (limit := getattr(self, name)) is not None and not limit >= 0:
                 raise InputError(f"{name} must be 0 or more, not {limit}.")
         if self.proof is not None and not isinstance(self.proof, io.BufferedIOBase):
             check_output(self.proof, "proof")
@@ -51,6 +55,8 @@ def _keep_one_policy(search: Search, conflicts: int, late: Callable[[], bool]) -
 
 
 def run(formula: Formula, policy: Policy, options: SolveOptions, drive: Driver = _keep_one_policy) -> Result:
+    if options.rule:
+        compile_rule(options.rule)
     with open_proof(options.proof) as file:
         load_kernel()
         started = time.perf_counter()
@@ -62,10 +68,20 @@ def run(formula: Formula, policy: Policy, options: SolveOptions, drive: Driver =
             return time.perf_counter() >= deadline or interrupted()
 
         problem = prepare(formula, TECHNIQUES if options.preprocess else (), proof=file, interrupted=late)
-        search = Search(problem, policy, options.seed, proof=file, trace=options.trace)
-        used_policies = drive(
-            search, UNLIMITED if options.conflict_limit is None else options.conflict_limit, late
+        conflicts, ticks = (
+            UNLIMITED if each is None else each for each in (options.conflict_limit, options.tick_limit)
         )
+        search = Search(
+            problem,
+            policy,
+            options.seed,
+            proof=file,
+            trace=options.trace,
+            rule=options.rule,
+            tick_limit=ticks,
+        )
+        # A search that is still loading has no ticks, so that a limit of 0 lets it finish that.
+        used_policies = drive(search, conflicts, lambda: late() or search.ticks >= max(ticks, 1))
         if file is not None and search.status == Status.UNSAT:
             file.write(b"0\n")
     return Result(

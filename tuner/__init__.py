@@ -2,8 +2,8 @@
 
 from tuner.api import load_runs, tune
 from tuner.evaluation.evidence import Evidence
+from tuner.results.outcome import Outcome
 from tuner.selector.api import Selector
 from tuner.selector.prediction import Prediction
-from tuner.study.outcome import Outcome
 
 __all__ = ["Evidence", "Outcome", "Prediction", "Selector", "load_runs", "tune"]

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from solver.io.paths import PathLike
 from solver.policies.policy import PolicyLike
 from tuner.commands.tune import tune_with
+from tuner.results.outcome import Outcome
 from tuner.study.options import StudyOptions
-from tuner.study.outcome import Outcome
 from tuner.study.samplers import DEFAULT_SAMPLER, Sampler
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
@@ -21,6 +21,7 @@ def tune(
     *,
     test: PathLike | None = None,
     space: PathLike | None = None,
+    rule: PathLike | None = None,
     solver: PathLike | None = None,
     solver_path: PathLike | None = None,
     baseline: PolicyLike = "default",

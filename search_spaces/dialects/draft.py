@@ -88,9 +88,14 @@ class Draft:
         """The interval, if the schedule never changes it."""
         if self.kind == "fixed":
             return self.number("interval")
-        if self.values.get("step") == 0 or self.values.get("factor") == 1:
-            return math.floor(self.number("inner" if self.kind == "inner-outer" else "first"))
+        varies = len(set(str(self.values.get("intervals")).split("/"))) > 1
+        if not varies and (self.values.get("step") == 0 or self.values.get("factor") == 1):
+            return math.floor(self._first_interval())
         return None
+
+    def _first_interval(self) -> float:
+        key = {"inner-outer": "inner", "list": "intervals"}.get(self.kind, "first")
+        return float(str(self.values[key]).partition("/")[0])
 
     def luby_unit(self) -> float:
         """The policy's own unit, or that of a Luby schedule that stands in for it."""
@@ -100,7 +105,7 @@ class Draft:
             unit = max(16, round(self.number("window" if self.kind == "glucose" else "interval")))
             self.lose(f"cannot restart by glue; Luby's schedule with unit {unit} stands in for {self.kind}")
         else:
-            unit = round(self.number("inner" if self.kind == "inner-outer" else "first"))
+            unit = round(self._first_interval())
             self.lose(f"has no {self.kind} schedule; Luby's, from the same first interval, stands in for it")
         return unit
 

@@ -22,6 +22,8 @@ NEUTRAL = (
     "solver.io.proof",
     "solver.policies.policy",
     "solver.result",
+    "solver.rules.compiling",
+    "solver.rules.reading",
 )
 
 
@@ -36,6 +38,10 @@ def hash_code(roots: Iterable[str], neutral: Iterable[str] = (), folder: Path = 
     trees = find_code(roots, neutral, folder)
     text = "\n".join(f"{name} {_outline(trees[name])}" for name in sorted(trees))
     return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def hash_tree(tree: ast.Module) -> str:
+    return hashlib.sha256(_outline(tree).encode()).hexdigest()[:12]
 
 
 def find_code(roots: Iterable[str], neutral: Iterable[str], folder: Path = PACKAGES) -> dict[str, ast.Module]:

@@ -6,9 +6,10 @@ from solver.kernel.forecast import add_glue, expects_poor_clause
 from solver.kernel.modes import is_rapid, switch_due, switch_mode
 from solver.kernel.reset import choose_reset, reset_order
 from solver.kernel.reuse import reusable_levels
+from solver.kernel.rule import ask_rule, conflicts_under_branch
 from solver.kernel.runtime import inline, kernel
 from solver.kernel.schedule import FOREVER, next_interval
-from solver.kernel.settings import ALTERNATE, EMA, GLOBAL, GLUCOSE, MLR
+from solver.kernel.settings import ALTERNATE, EMA, GLOBAL, GLUCOSE, MLR, RULE
 from solver.kernel.state import State, decision_level
 from solver.kernel.trail import backtrack
 
@@ -23,7 +24,8 @@ def observe_conflict(state: State) -> None:
         block_if_promising(state)
         add_to_queue(restarts.recent_glues, analysis.glue, policy.window)
         add_to_average(restarts.slow_glue, float(analysis.glue), FOREVER)
-    elif policy.kind == EMA or is_rapid(state):
+    elif policy.kind == EMA or policy.kind == RULE or is_rapid(state):
+        state.rule.shown.trail = len(state.trail)
         add_to_average(restarts.fast_glue, float(analysis.glue), policy.fast)
         add_to_average(restarts.slow_glue, float(analysis.glue), policy.slow)
     elif policy.kind == MLR:
@@ -43,6 +45,8 @@ def block_if_promising(state: State) -> None:
 
 @kernel
 def restart_due(state: State) -> bool:
+    if state.policy.kind == RULE:
+        return ask_rule(state)
     return switch_due(state) or (interval_passed(state) and glue_agrees(state))
 
 
@@ -51,11 +55,10 @@ def interval_passed(state: State) -> bool:
     policy, restarts = state.policy, state.restarts
     if policy.scope == GLOBAL:
         return restarts.clock - restarts.last >= restarts.interval
-    # Ryvchin and Strichman 2008: judge the branch by the conflicts met beneath it. A level that the last
-    # restart kept counts from that restart, as if it had been decided again.
-    level = decision_level(state)
-    beneath = restarts.clock - max(restarts.entered[level], restarts.last)
-    return beneath > max(restarts.interval - level * policy.d, policy.min)
+    # Ryvchin and Strichman 2008: judge the branch by the conflicts met beneath it.
+    return conflicts_under_branch(state) > max(
+        restarts.interval - decision_level(state) * policy.d, policy.min
+    )
 
 
 @inline
@@ -78,7 +81,7 @@ def restart(state: State, in_full: bool) -> None:
         begin_interval(state)
         return
     resetting = choose_reset(state)
-    kept = 0 if in_full or switching or resetting else reusable_levels(state)
+    kept = 0 if in_full or switching or resetting else levels_to_keep(state)
     backtrack(state, kept)
     if switching:
         switch_mode(state)
@@ -91,6 +94,13 @@ def restart(state: State, in_full: bool) -> None:
     restarts.count += 1
     state.reduction.interval = min(state.reduction.interval * state.policy.reduce_factor, FOREVER)
     begin_interval(state)
+
+
+@inline
+def levels_to_keep(state: State) -> int:
+    if state.policy.kind == RULE and state.rule.answer >= 0:
+        return min(state.rule.answer, decision_level(state))
+    return reusable_levels(state)
 
 
 @kernel

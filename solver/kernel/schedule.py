@@ -1,7 +1,7 @@
 """The sequences of restart intervals that are known in advance."""
 
 from solver.kernel.runtime import Longs, Struct, entry, inline, kernel, struct
-from solver.kernel.settings import ALTERNATE, ARITHMETIC, GEOMETRIC, INNER_OUTER, LUBY, NEVER, Settings
+from solver.kernel.settings import ALTERNATE, ARITHMETIC, GEOMETRIC, INNER_OUTER, LIST, LUBY, NEVER, Settings
 
 FOREVER = float(1 << 62)
 ROUNDING = 1e-13  # 100 * 1.15 is 114.99999999999999 in binary, and must floor to 115
@@ -30,6 +30,9 @@ def next_interval(schedule: Schedule, policy: Settings) -> int:
         interval = next_inner(schedule, policy, index)
     elif policy.kind == LUBY or policy.kind == ALTERNATE:
         interval = float(policy.unit) * next_luby(schedule, index)
+    elif policy.kind == LIST:
+        count = len(policy.intervals)
+        interval = policy.intervals[index % count] * policy.factor ** float(index // count)
     else:
         interval = float(policy.interval)
     return int(min(interval + min(interval * ROUNDING, 1e-3), FOREVER))

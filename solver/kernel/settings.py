@@ -1,10 +1,12 @@
-"""A policy as the kernel reads it. `solver/parameters.py` defines each key; a choice is stored by position."""
+"""A policy as the kernel reads it. `policies/parameters.py` defines each key; a choice is stored by position."""
 
-from solver.kernel.runtime import Struct, struct
-from solver.policies.parameters import KINDS, choices_of
+from solver.kernel.runtime import Reals, Struct, struct
+from solver.policies.parameters import KINDS, RULE_KEY, choices_of, parameters_of
 from solver.policies.policy import Policy
 
-NEVER, FIXED, ARITHMETIC, GEOMETRIC, INNER_OUTER, LUBY, GLUCOSE, EMA, ALTERNATE, MLR = range(len(KINDS))
+NEVER, FIXED, ARITHMETIC, GEOMETRIC, INNER_OUTER, LUBY, GLUCOSE, EMA, ALTERNATE, MLR, LIST, RULE = range(
+    len(KINDS)
+)
 GLOBAL, LOCAL = range(len(choices_of("scope")))
 NO_REUSE, MATCHING, PERMUTED, REUSED, RANDOM_JUMP = range(len(choices_of("reuse")))
 NO_RESET, COLD, BANDIT = range(len(choices_of("reset")))
@@ -37,6 +39,7 @@ class Settings(Struct):
     rapid_decay: float
     deviations: float
     rate: float
+    intervals: Reals
     scope: int
     d: float
     min: float
@@ -67,5 +70,13 @@ class Settings(Struct):
 
 def configure(settings: Settings, policy: Policy) -> None:
     settings.kind = list(KINDS).index(policy.kind)
-    for key, value in policy.values.items():
-        setattr(settings, key, choices_of(key).index(value) if isinstance(value, str) else value)
+    values = policy.values
+    for key in parameters_of(policy.kind).keys() - {RULE_KEY}:
+        if key == "intervals":
+            settings.intervals.load(list(map(int, str(values[key]).split("/"))))
+        else:
+            setattr(
+                settings,
+                key,
+                choices_of(key).index(value) if isinstance(value := values[key], str) else value,
+            )

@@ -109,6 +109,35 @@ class Restarts(Struct):
 
 
 @struct
+class RuleView(Struct):
+    """Laid out as `rules/view.py` is, which says what each member means."""
+
+    conflicts: int
+    since_restart: int
+    under_branch: int
+    restarts: int
+    glue: int
+    size: int
+    fast_glue: float
+    slow_glue: float
+    conflict_level: int
+    level: int
+    trail: int
+    variables: int
+    agility: float
+
+
+@struct
+class UserRule(Struct):
+    function: int  # its address
+    uses_agility: bool
+    shown: RuleView
+    numbers: Longs  # the bits of its parameters, and then of its memory
+    numbers_before: Longs  # the same before the last call, so that one that fails can be made again
+    answer: int
+
+
+@struct
 class Modes(Struct):
     """The two modes of `alternate`."""
 
@@ -187,6 +216,7 @@ class State(Struct):
     order: Order
     phases: Phases
     restarts: Restarts
+    rule: UserRule
     resets: Resets
     modes: Modes
     reduction: Reduction

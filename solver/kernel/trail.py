@@ -51,7 +51,7 @@ def end_of_level(state: State, level: int) -> int:
 def backtrack(state: State, level: int) -> None:
     """Undo the levels above this one, saving their phases and returning their variables to the heap."""
     start, flips = end_of_level(state, level), 0
-    if state.policy.agility:
+    if state.policy.agility or state.rule.uses_agility:
         update_agility(state, start)
     for literal in state.trail.span(start, len(state.trail) - start):
         variable = variable_of(literal)

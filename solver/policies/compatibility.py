@@ -1,8 +1,8 @@
 """Combinations of keys that mean nothing, or that break a technique's preconditions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from solver.policies.parameters import COMMON, Value
+from solver.policies.parameters import COMMON, RULE, Value
 
 _DEFAULTS = {parameter.name: parameter.default for parameter in COMMON}
 _REUSE_NEEDS = {
@@ -19,14 +19,25 @@ def conflict_in(kind: str, values: Mapping[str, Value]) -> str | None:
         for key, why in _REUSE_NEEDS.items():
             if key in changed and not (key == "phase" and values["reuse"] == "reused"):
                 return f"reuse={values['reuse']} cannot go with {key}={values[key]}: {why}."
+    for key, why in idle_keys(kind, values):
+        if key in changed:
+            return f"{key} {why}."
+    if kind == "alternate" and values["branching"] == "tinisat":
+        return "alternate cannot go with branching=tinisat: its modes each keep VSIDS scores."
+    return None
+
+
+def idle_keys(kind: str, values: Mapping[str, Value]) -> Iterator[tuple[str, str]]:
+    """The keys that have no effect beside these values, and why."""
     for applies, keys, why in (
+        (kind == RULE, ("scope", "d", "min", "backjump"), "has no effect on a rule, which counts for itself"),
         (values["scope"] == "global", ("d", "min", "backjump"), "needs scope=local"),
         (values["reset"] != "cold", ("reset_interval",), "needs reset=cold"),
         (values["reduce"] != "tiers", ("core_glue",), "needs reduce=tiers"),
         (not values["sweep"], ("sweep_call", "enumerate"), "needs sweep above 0"),
         (
             values["branching"] == "tinisat",
-            ("decay", "bump", "phase", "initial_phase", "rephase", "reset"),
+            ("decay", "bump", "phase", "initial_phase", "rephase", "reset", "reset_interval"),
             "has no effect with branching=tinisat, which scores literals and halves the scores itself",
         ),
         (
@@ -35,8 +46,5 @@ def conflict_in(kind: str, values: Mapping[str, Value]) -> str | None:
             "needs phase=saved or phase=target",
         ),
     ):
-        if applies and (unused := [key for key in keys if key in changed]):
-            return f"{unused[0]} {why}."
-    if kind == "alternate" and values["branching"] == "tinisat":
-        return "alternate cannot go with branching=tinisat: its modes each keep VSIDS scores."
-    return None
+        if applies:
+            yield from ((key, why) for key in keys)

@@ -1,12 +1,15 @@
 """Every key of a policy, declared once. Parsing, checks, the kernel's settings and the manual follow this."""
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from solver.errors import InputError, suggestion
 
 Value = int | float | str
 HUGE = 10**15
+RULE, RULE_KEY = "rule", "code"  # the kind that asks a user's rule, and its key for the hash of that
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,28 @@ class Parameter:
         if not inside or (isinstance(self.default, int) and not number.is_integer()):
             raise InputError(f'{self.name} must be {self.domain}, not "{given}".')
         return int(number) if isinstance(self.default, int) else number + 0.0
+
+
+class Intervals(Parameter):
+    """Whole numbers with slashes between."""
+
+    def check(self, given: object) -> Value:
+        words = given if isinstance(given, Iterable) and not isinstance(given, str) else str(given).split("/")
+        each = Parameter(f"each of {self.name}", 1, "", low=1)
+        return "/".join(str(each.check(word)) for word in list(words) or [""])
+
+
+class Digest(Parameter):
+    def check(self, given: object) -> Value:
+        if not re.fullmatch(r"([0-9a-f]{12})?", str(given)):
+            raise InputError(
+                f'{self.name} must be the hash of a rule, not "{given}". Name its file with --rule.'
+            )
+        return str(given)
+
+
+def text_of(value: Value) -> str:
+    return str(value).removesuffix(".0")
 
 
 def _choice(name: str, meaning: str, *choices: str) -> Parameter:
@@ -91,6 +116,11 @@ KINDS: dict[str, tuple[Parameter, ...]] = {
         Parameter("rate", 0.001, "the step size with which the prediction is trained", high=1),
         Parameter("interval", 1, "the least interval", low=1),
     ),
+    "list": (
+        Intervals("intervals", "100", "the intervals, in order; then the list starts again"),
+        Parameter("factor", 1.0, "multiplies them all each time that it does", low=1, high=1000),
+    ),
+    RULE: (Digest(RULE_KEY, "", "the hash of the rule's code"), *_AVERAGES[:2]),
 }
 BY_GLUE = ("glucose", "ema", "alternate", "mlr")  # the kinds that have no schedule in advance
 

@@ -4,11 +4,20 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 from solver.errors import InputError, suggestion
-from solver.policies.compatibility import conflict_in
-from solver.policies.parameters import KINDS, Value, parameters_of
+from solver.policies.compatibility import conflict_in, idle_keys
+from solver.policies.parameters import (
+    COMMON,
+    HUGE,
+    KINDS,
+    RULE,
+    RULE_KEY,
+    Parameter,
+    Value,
+    parameters_of,
+    text_of,
+)
 from solver.policies.policy_file import read_spec
 from solver.policies.presets import PRESETS
 
@@ -22,6 +31,9 @@ class Policy:
 
     def __init__(self, kind: str, /, **given: Value) -> None:
         parameters = parameters_of(kind)
+        if kind == RULE:  # only its file knows a rule's own keys, and a policy never reads that
+            own = sorted(key for key in given if key not in parameters and key.isidentifier())
+            parameters = {key: Parameter(key, 0.0, "", low=-HUGE) for key in own} | parameters
         values = {name: parameter.default for name, parameter in parameters.items()}
         for key, value in given.items():
             if key not in parameters:
@@ -39,7 +51,7 @@ class Policy:
 
     @classmethod
     def parse(cls, policy: "PolicyLike") -> "Policy":
-        """The policy for a preset's name, an inline spec, a policy file or a study's folder."""
+        """The policy for a preset's name, with or without changes, an inline spec, a policy file or a study."""
         if isinstance(policy, Policy):
             return policy
         if not isinstance(policy, str | os.PathLike):
@@ -48,19 +60,18 @@ class Policy:
         name, head = text.strip().lower(), text.partition(":")[0].strip().lower()
         if isinstance(policy, str) and name in PRESETS:
             return cls._from_spec(PRESETS[name].spec, name)
-        if isinstance(policy, str) and head in KINDS:
+        if isinstance(policy, str) and (head in KINDS or (head in PRESETS and not os.path.exists(text))):
             return cls._from_spec(text, f'policy "{text}"')
         if not isinstance(policy, str) or os.path.exists(text) or name.endswith(".json") or os.sep in text:
             return cls._from_spec(*read_spec(Path(text)))
-        known = list(KINDS) if ":" in text else [*KINDS, *PRESETS]
-        hint = suggestion(head, known)
+        hint = suggestion(head, [*KINDS, *PRESETS])
         if hint.startswith("Choose"):
             hint = f"The kinds are {', '.join(KINDS)}; `tune presets` lists the presets."
         raise InputError(f'policy "{text}": no kind, preset or file has this name. {hint}')
 
     @classmethod
-    def _from_spec(cls, spec: str, place: str) -> Self:
-        kind, _, rest = spec.partition(":")
+    def _from_spec(cls, spec: str, place: str) -> "Policy":
+        head, _, rest = spec.partition(":")
         given: dict[str, Value] = {}
         try:
             for pair in filter(str.strip, rest.split(",")):
@@ -70,20 +81,21 @@ class Policy:
                 if key in given:
                     raise InputError(f"{key} is given twice.")
                 given[key] = value
-            return cls(kind.strip().lower(), **given)
+            head = head.strip().lower()
+            return changed(cls.parse(head), given) if head in PRESETS else cls(head, **given)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
 
     def __str__(self) -> str:
         """The inline spec: the kind's own keys, the decay, and whatever else is not at its default."""
         parameters = parameters_of(self.kind)
-        always = {parameter.name for parameter in KINDS[self.kind]}
+        always = {parameter.name for parameter in KINDS[self.kind]} - {RULE_KEY}
         if self.values["branching"] == "vsids":
             always.add("decay")
         pairs = [
-            f"{key}={str(value).removesuffix('.0')}"
+            f"{key}={text_of(value)}"
             for key, value in self._items
-            if key in always or value != parameters[key].default
+            if key in always or key not in parameters or value != parameters[key].default
         ]
         return f"{self.kind}:{','.join(pairs)}"
 
@@ -92,3 +104,14 @@ class Policy:
 
 
 PolicyLike = Policy | str | os.PathLike[str]
+
+
+def changed(policy: Policy, changes: Mapping[str, Value]) -> Policy:
+    """`kind` may be among the changes. The policy's keys that they leave with no effect are dropped."""
+    kind = str(changes.get("kind", policy.kind))
+    given, parameters = {key: value for key, value in changes.items() if key != "kind"}, parameters_of(kind)
+    common = {each.name for each in COMMON}
+    kept = {key: value for key, value in policy.values.items() if kind == policy.kind or key in common}
+    checked = {key: parameters[key].check(given[key]) for key in given if key in common}
+    idle = dict(idle_keys(kind, kept | checked))
+    return Policy(kind, **{key: value for key, value in kept.items() if key not in idle} | given)

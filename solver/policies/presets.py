@@ -6,6 +6,7 @@ from dataclasses import dataclass
 HUANG = "Huang 2007"
 RYVCHIN = "Ryvchin and Strichman, Local Restarts in SAT"
 VAN_DER_TAK = "van der Tak, Ramos and Heule 2011"
+OURS = "this project"
 BIERE = "Biere's talk on PicoSAT"
 
 
@@ -19,13 +20,13 @@ class Preset:
 def _solvers() -> Iterator[Preset]:
     yield Preset("default", "luby:unit=100,decay=0.95", "MiniSat 2.2")
     ours = "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75"
-    yield Preset("modern", f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20", "this project")
-    yield Preset("modern-unsat", f"{ours},sweep=0.1,enumerate=20", "this project")
-    yield Preset("modern-plain", ours, "this project")
-    yield Preset("modern-miter", f"{ours},sweep=3,sweep_call=0.5,enumerate=24", "this project")
+    yield Preset("modern", f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20", OURS)
+    yield Preset("modern-unsat", f"{ours},sweep=0.1,enumerate=20", OURS)
+    yield Preset("modern-plain", ours, OURS)
+    yield Preset("modern-miter", f"{ours},sweep=3,sweep_call=0.5,enumerate=24", OURS)
     rapid = "inner-outer:inner=45,outer=3000,factor=1.01,scope=local,d=7.5,min=3,decay=0.8"
-    yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", "this project")
-    yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0", "this project")
+    yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", OURS)
+    yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0", OURS)
     yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
     yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")
     yield Preset("berkmin", "fixed:interval=550", f"{HUANG}, section 3.1")

@@ -89,6 +89,23 @@ def planted_gain(seed: int) -> Scenario:
     return made_up(space, cost, 0.4, 36)
 
 
+def few_parameters(seed: int, *, ranged: bool) -> Scenario:
+    """Large effects in a small space, as with a user's rule: two switches, or a switch and a range; and an idle one."""
+    switch = {"choices": [0, 1], "default": 0}
+    unit = (
+        {"low": 1, "high": 1000, "log": True, "default": 100}
+        if ranged
+        else {"choices": [5, 100], "default": 100}
+    )
+
+    def cost(point: Point, instance: Instance) -> float:
+        return hardness(instance, seed) * 2 ** (
+            abs(math.log10(float(point["unit"]) / 5)) - int(point["gain"])
+        )
+
+    return made_up(make_space({"unit": unit, "gain": switch, "idle": switch}), cost, 0.3, 36)
+
+
 def hidden_kind(seed: int) -> Scenario:
     """Of 40 parameters 16 matter, and the better kind of schedule starts out worse, until its number is tuned.
 

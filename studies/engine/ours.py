@@ -11,12 +11,12 @@ from studies.engine.virtual import Measure, VirtualClock, VirtualOptions
 from tuner.families.instance import Instance
 from tuner.families.loading import Family
 from tuner.families.split import split_family
+from tuner.results.outcome import Outcome
 from tuner.runs.run import Run
 from tuner.store.journal import JOURNAL, Record, read_records
 from tuner.store.study import runs_of
 from tuner.study.budget import Budget
 from tuner.study.job import run_study
-from tuner.study.outcome import Outcome
 from tuner.study.setup import Setup
 from tuner.support.progress import Progress
 

@@ -26,7 +26,7 @@ def test_default_space_covers_every_kind_with_wide_ranges():
     policies = [Policy.parse(space.render(point)) for point in drawn(space, 3000)]
     units = [policy.values["unit"] for policy in policies if policy.kind == "luby"]
     decays = [policy.values["decay"] for policy in policies]
-    assert {policy.kind for policy in policies} == set(KINDS)
+    assert {policy.kind for policy in policies} == set(KINDS) - {"list", "rule"}
     assert min(units) == 1 and max(units) > 4000
     assert min(decays) < 0.61 and max(decays) > 0.98
     assert {"modern", "tinisat", "local-search"} <= space.starts.keys()

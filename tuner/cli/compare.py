@@ -21,9 +21,7 @@ Cutoff = Annotated[float, typer.Option(metavar="S", help="Seconds for one run.")
 
 def compare(
     context: typer.Context,
-    policies: Annotated[
-        list[str], typer.Argument(metavar="POLICY POLICY...", help="The first is the baseline.")
-    ],
+    policies: Annotated[list[str], typer.Argument(metavar="POLICY...", help="The first is the baseline.")],
     family: options.Family = None,
     seeds: Seeds = 3,
     cutoff: Cutoff = 60,
@@ -31,6 +29,7 @@ def compare(
     solver: options.Solver = None,
     solver_path: options.SolverPath = None,
     space: options.Space = None,
+    rule: options.Rule = None,
     memory: options.Memory = None,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
@@ -43,11 +42,14 @@ def compare(
 ) -> None:
     """Run policies side by side on the same instances and seeds.
 
-    For an external solver a policy is "default", the name of a start, or a string of flags. Put -- before flags.
+    In a policy, key=A..B stands for a range of values, key=A..B/N for N of them, and key=a|b for a list.
+
+    Another solver's name, or a study of it, sets solvers side by side. With --solver a policy is "default", the name
+    of a start, or a string of flags. Put -- before flags.
     """
     as_json = options.wants_json(context, as_json)
     source = options.one_family(context, family)
-    if len(set(policies)) < 2:
+    if len(set(policies)) < 2 and not any(mark in policies[0] for mark in ("..", "|")):
         context.fail("Give at least two different policies.")
     if as_csv and as_json:
         context.fail("Choose one of --csv and --json.")
@@ -56,19 +58,24 @@ def compare(
     check_positive(seeds=seeds, cutoff=cutoff, jobs=jobs)
     objective = check_objective(objective)
 
-    from tuner.evaluation.comparison import compare_on
+    from tuner.commands.compare import Solvers, compare_words
     from tuner.report.comparison import write_comparison_page
     from tuner.report.page import check_page
-    from tuner.targets.loading import load_target
 
     if report is not None:
         check_page(Path(report))
     with showing_progress(quiet) as progress:
-        target = load_target(solver, solver_path, not no_preprocess, space=space, memory=memory)
-        comparison = compare_on(
+        comparison = compare_words(
             source,
-            target,
             policies,
+            Solvers(
+                solver=solver,
+                solver_path=solver_path,
+                space=space,
+                rule=rule,
+                preprocess=not no_preprocess,
+                memory=memory,
+            ),
             progress,
             seeds=seeds,
             cutoff=cutoff,

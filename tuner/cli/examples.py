@@ -16,6 +16,8 @@ EXAMPLES = {
     "compare": (
         "tune compare --family benchmarks/ default modern luby:unit=32 --report compared.html",
         "tune compare --family benchmarks/ default my-study/policy.json --seeds 5 --csv",
+        "tune compare --family benchmarks/ default 'luby:unit=1..1024/6,scope=global|local' --report swept.html",
+        "tune compare --family benchmarks/ my-study kissat cadical",
         "tune compare --family benchmarks/ --solver minisat -- default '-no-luby -rinc=1.5'",
     ),
     "report": ("tune report my-study",),

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-POLICY_HELP = "A preset, a policy file or an inline spec such as luby:unit=32."
+POLICY_HELP = "A preset, a policy file, or a spec such as luby:unit=32 or modern:decay=0.8."
 FAMILY_HELP = (
     "A built-in family, a folder or archive of CNF files, a text file that lists them, or a glob in quotes."
 )
@@ -33,6 +33,9 @@ Space = Annotated[
         metavar="NAME|FILE",
         help="default, classic or a TOML file. With --solver: full, restarts, or a TOML, PCS or irace file.",
     ),
+]
+Rule = Annotated[
+    str | None, typer.Option(metavar="FILE", help="A restart rule of your own, in Python. The file is run.")
 ]
 Memory = Annotated[str | None, typer.Option(metavar="SIZE", help="Memory for one run, such as 4G or 512M.")]
 Objective = Annotated[str, typer.Option(metavar="NAME", help="geomean, par2 or par10.")]

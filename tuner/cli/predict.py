@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from solver.errors import InputError
+from solver.policies.short_form import short_form
 from tuner.cli import options
 from tuner.cli.formulas import Files, for_each
 from tuner.cli.output import print_json, print_table
@@ -78,7 +79,9 @@ def _print_predictions(found: Sequence[tuple[str, Prediction]], solver: str) -> 
             f"{each.speedup:.2f}×",
             "unknown" if each.speedup_low is None else f"{each.speedup_low:.2f}–{each.speedup_high:.2f}×",
             each.nearest_family + ("" if each.familiar else " *"),
-            str(each.policy) or f"{solver}'s defaults",
+            (each.policy or f"{solver}'s defaults")
+            if isinstance(each.policy, str)
+            else short_form(str(each.policy)),
         )
         for file, each in found
     ]

@@ -17,7 +17,9 @@ from typer.core import TyperCommand
 import solver
 from solver.io.interruption import catching_signals
 from solver.io.outputs import check_output, open_proof
+from solver.policies.parameters import RULE
 from solver.result import Status
+from solver.rules.reading import bind, read_rule
 from tuner.cli import options
 from tuner.cli.output import print_json
 from tuner.selector.api import DEFAULT_MODE, Selector, check_mode
@@ -50,6 +52,7 @@ def solve(
     policy: Annotated[
         str | None, typer.Option("--policy", metavar="POLICY", help=options.POLICY_HELP)
     ] = None,
+    rule: options.Rule = None,
     selector: Annotated[
         str | None,
         typer.Option(metavar="[FILE]", help="Let a selector choose the policy: the shipped one, or this."),
@@ -67,6 +70,9 @@ def solve(
     conflicts: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="Give up after so many conflicts.")
     ] = None,
+    ticks: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Give up after so many ticks.")
+    ] = None,
     proof: Annotated[str | None, typer.Option(metavar="FILE", help="Write a DRAT proof.")] = None,
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a CSV row for each restart.")
@@ -78,7 +84,7 @@ def solve(
 
     On SIGTERM, SIGINT or SIGXCPU it prints its statistics and "s UNKNOWN", and exits 128 plus the signal.
     """
-    solving = _solving(context, policy, selector, mode)
+    solving = _solving(context, policy, rule, selector, mode)
     if time is not None and math.isnan(time):
         context.fail("--time must be a number.")
     _check_outputs({"proof": proof, "trace": trace}, file)
@@ -94,6 +100,7 @@ def solve(
                     seed=seed,
                     time_limit=None if time is None else max(0.0, time - formula.parse_seconds),
                     conflict_limit=conflicts,
+                    tick_limit=ticks,
                     proof=proof_file,
                     preprocess=not no_preprocess,
                     trace=trace is not None,
@@ -114,14 +121,21 @@ def _nothing_found() -> solver.Result:
 
 
 def _solving(
-    context: typer.Context, policy: str | None, selector: str | None, mode: str | None
+    context: typer.Context, policy: str | None, rule: str | None, selector: str | None, mode: str | None
 ) -> Callable[..., solver.Result]:
     if selector is None:
         if mode is not None:
             context.fail("--mode needs --selector.")
-        return partial(solver.solve, policy=solver.Policy.parse("default" if policy is None else policy))
-    if policy is not None:
-        context.fail("Choose one of --policy and --selector.")
+        parsed = solver.Policy.parse(policy if policy is not None else "default" if rule is None else RULE)
+        bind(parsed, None if rule is None else read_rule(rule))  # a mistake should not wait for the formula
+        if rule is not None and parsed.kind != RULE:
+            print(
+                f"warning: {rule} is not asked, as the policy is of the kind {parsed.kind}, not {RULE}.",
+                file=sys.stderr,
+            )
+        return partial(solver.solve, policy=parsed, rule=rule)
+    if policy is not None or rule is not None:
+        context.fail(f"Choose one of --{'policy' if rule is None else 'rule'} and --selector.")
     check_mode(mode or DEFAULT_MODE)
     return partial(Selector.load(selector or None).solve, mode=mode or DEFAULT_MODE)
 

@@ -11,8 +11,8 @@ from typer.core import TyperGroup
 from tuner.cli import options
 from tuner.cli.output import print_json, print_table, showing_progress
 from tuner.commands.tune import tune_with
+from tuner.results.summary import summary_of
 from tuner.study.options import StudyOptions
-from tuner.study.outcome import summary_of
 from tuner.study.samplers import DEFAULT_SAMPLER, SAMPLERS
 from tuner.support.clock import Clock
 
@@ -43,6 +43,7 @@ def study(
         str | None, typer.Option(metavar="DIR|LIST", help="Test on these, not on a third of the family.")
     ] = None,
     space: options.Space = None,
+    rule: options.Rule = None,
     solver: options.Solver = None,
     solver_path: options.SolverPath = None,
     baseline: Annotated[str, typer.Option(metavar="POLICY", help="What to beat.")] = "default",

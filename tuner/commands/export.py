@@ -80,7 +80,8 @@ def verify_flags(
     from tuner.targets.loading import load_target
 
     target = load_target(solver, program, True)
-    table = compare_on(family, target, ["default", shlex.join(flags)], progress, **options).table()
+    policies = {text: target.policy(text) for text in ("default", shlex.join(flags))}
+    table = compare_on(family, target, policies, progress, **options).table()
     row = json.loads(table.iloc[1].to_json())
     low, high = row["speedup_low"] or 0.0, row["speedup_high"] or math.inf
     verdict = "faster" if low > 1 else "slower" if high < 1 else "no-difference"

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from tuner.results.outcome import Outcome
 from tuner.study.budget import Budget
 from tuner.study.options import StudyOptions
-from tuner.study.outcome import Outcome
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress, writing_report
 

@@ -1,16 +1,18 @@
 """Policies side by side, on the same instances and seeds."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from solver.errors import InputError
 from tuner.evaluation.objective import Objective
 from tuner.evaluation.pairs import repetitions
 from tuner.evaluation.speedup import Match, estimate_speedup
+from tuner.evaluation.sweeps import Sweep
 from tuner.families.instance import Instance
 from tuner.families.loading import load_family
 from tuner.runs.options import WorkerOptions
@@ -19,6 +21,8 @@ from tuner.runs.runner import open_runner
 from tuner.runs.table import RunTable
 from tuner.support.progress import Progress
 from tuner.targets.target import ANSWERS, Target
+
+MAX_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,7 @@ class Comparison:
     cutoff: float  # in seconds
     runs: dict[str, list[Run]]
     repetitions: list[int]
+    sweeps: Sequence[Sweep] = ()  # that gave some of the names
 
     def table(self, objective: str = "geomean") -> pd.DataFrame:
         """A row for each policy on all instances, then on the SAT and the UNSAT ones. Speed-ups are over the first."""
@@ -44,7 +49,15 @@ class Comparison:
             for name, runs in self.runs.items() if places else ():
                 matches = [Match(baseline[place], runs[place], self.repetitions[place]) for place in places]
                 rows.append({"name": name, "group": group, **self._row(matches, objective)})
-        return pd.DataFrame(rows)
+        table = pd.DataFrame(rows)
+        taken = set(table.columns)
+        for sweep in self.sweeps:  # a column for each key that is swept
+            for place, axis in enumerate(sweep.axes):
+                values = {name: each[place] for name, each in sweep.points.items()}
+                column, found = axis.key + "_value" * (axis.key in taken), table["name"].map(values)
+                found = pd.to_numeric(found) if axis.is_numeric else found
+                table[column] = found.where(found.notna(), table[column]) if column in table else found
+        return table
 
     def _row(self, matches: Sequence[Match], objective: str) -> dict[str, Any]:
         per_second, runs = self.target.per_second, [match.policy for match in matches]
@@ -73,7 +86,7 @@ class Comparison:
 def compare(
     target: Target,
     instances: Sequence[Instance],
-    names: Sequence[str],
+    names: Sequence[str] | Mapping[str, str],
     *,
     seeds: int,
     cutoff: float,
@@ -82,8 +95,14 @@ def compare(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
+    """`names` may come with their policies."""
     progress = progress or Progress()
-    policies = {name: target.policy(name) for name in names}
+    policies = names if isinstance(names, Mapping) else {name: target.policy(name) for name in names}
+    total = len(policies) * len(instances) * seeds
+    counts = f"{len(policies):,} policies × {len(instances):,} formulas × {seeds:,} seeds = {total:,} runs"
+    if total > MAX_RUNS:
+        raise InputError(f"{counts}, and the limit is {MAX_RUNS:,}. Take fewer values, formulas or --seeds.")
+    progress.note(f"{counts}, of at most {cutoff:g} s each.")
     pairs = list(islice(repetitions(instances, "compare", seed), seeds * len(instances)))
     groups = (
         [pair.request(policy, cutoff * target.per_second, "compare") for policy in policies.values()]
@@ -93,7 +112,7 @@ def compare(
     target.start()
     table = RunTable(target)
     with open_runner(target, table, instances, WorkerOptions(jobs, scheduler), progress) as runner:
-        runner.on_wait = lambda: progress.update("Comparing", len(table.runs), len(pairs) * len(policies))
+        runner.on_wait = lambda: progress.update("Comparing", len(table.runs), total)
         for group in runner.stream(groups):
             for name, run in zip(policies, group, strict=True):
                 runs[name].append(run)
@@ -103,15 +122,18 @@ def compare(
 
 
 def compare_on(
-    family: str, target: Target, names: Sequence[str], progress: Progress, **options: Any
+    family: str,
+    target: Target,
+    policies: Mapping[str, str],
+    progress: Progress,
+    sweeps: Sequence[Sweep] = (),
+    **options: Any,
 ) -> Comparison:
     """`compare`, on a family that is still to be read."""
-    for name in names:
-        target.policy(name)  # a mistake here should not wait for the reading
     loaded = load_family(family, progress)
     for note in loaded.notes:
         progress.note(note)
-    comparison = compare(target, loaded.instances, names, progress=progress, **options)
+    comparison = compare(target, loaded.instances, policies, progress=progress, **options)
     for note in failures([run for runs in comparison.runs.values() for run in runs]):
         progress.note(note)
-    return comparison
+    return replace(comparison, sweeps=sweeps)

@@ -9,9 +9,11 @@ from tuner.evaluation.evidence import interval
 from tuner.report import plots
 from tuner.report.page import Block, Code, Note, Page, Section, Table, write_page
 from tuner.report.runs import TIMES, cactus_section, instances_section, scatter_section, side_by_side
+from tuner.report.sweeps import sweep_sections
 from tuner.runs.table import to_frame
 
-LONGEST_LABEL = 20
+LONGEST_LABEL = 44
+MOST_SHOWN = 8  # policies in the plots that have a line or a row for each; a sweep may have hundreds
 COLUMNS = {
     "group": "formulas",
     "label": "policy",
@@ -33,13 +35,20 @@ def write_comparison_page(comparison: Comparison, objective: str, family: str, p
     table["label"] = table["name"].map(labels)
     whole = table[table["group"] == "all"].astype({"speedup_low": float, "speedup_high": float}).fillna(0)
     best = best_of(whole[1:])
+    compared, few = len(whole), ""
+    if comparison.sweeps and compared > MOST_SHOWN:
+        whole = whole.loc[
+            sorted({whole.index[0], best.name, *whole["speedup"].nlargest(MOST_SHOWN - 2).index})
+        ]
+        few = f" The baseline and the fastest are shown, of {compared}."
     runs = side_by_side(
-        {labels[name]: to_frame(each) for name, each in comparison.runs.items()},
+        {labels[name]: to_frame(comparison.runs[name]) for name in whole["name"]},
         ticks=comparison.target.is_builtin,
     )
     formats = dict.fromkeys(("speed-up", "from", "to"), TIMES)
     sections = [
-        Section("Speed-ups", ["With 95% intervals.", _speedups(whole)], wide=True),
+        *sweep_sections(comparison.sweeps, table[table["group"] == "all"]),
+        Section("Speed-ups", [f"With 95% intervals.{few}", _speedups(whole)], wide=True),
         cactus_section(runs),
         scatter_section(runs, best["label"]),
         Section(

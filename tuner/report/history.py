@@ -4,17 +4,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from search_spaces.space import Dimension, Point
 from solver.errors import InputError
 from tuner.evaluation.evidence import Evidence
+from tuner.explaining.landscape import Level
+from tuner.results.outcome import Outcome
 from tuner.runs.run import Run
-from tuner.runs.table import to_frame
-from tuner.store.identity import read_settings
+from tuner.store.identity import read_header
 from tuner.store.journal import JOURNAL, Record, read_records
 from tuner.store.study import runs_of, shown_fingerprint
-from tuner.study.outcome import Outcome
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,9 @@ class History:
 
     family: str
     outcome: Outcome
-    test_runs: pd.DataFrame
+    solver_arguments: list[str]
+    test_runs: list[Run]
+    landscape: list[Level] | None  # None if an earlier release searched
     dimensions: dict[str, Dimension]
     trials: list[Trial]
     ablation: list[tuple[str, Evidence]]  # each change, and the gain after it
@@ -40,7 +40,7 @@ class History:
 
 
 def read_history(folder: Path) -> History:
-    settings, records = read_settings(folder), read_records(folder / JOURNAL)
+    header, records = read_header(folder), read_records(folder / JOURNAL)
     fingerprint = shown_fingerprint(records)
     own = [record for record in records if record.get("edition") == fingerprint]
     ends = [place for place, record in enumerate(own) if record["type"] == "finished"]
@@ -48,22 +48,24 @@ def read_history(folder: Path) -> History:
         raise InputError(f"{folder}: this study has no verdict yet. Run its command again to finish it.")
     latest = own[ends[-2] + 1 if len(ends) > 1 else 0 : ends[-1]]
     try:
-        return _history(str(settings["family"]), own[: ends[-1] + 1], latest, runs_of(records, folder))
+        return _history(header, own[: ends[-1] + 1], latest, runs_of(records, folder))
     except (KeyError, TypeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{folder / JOURNAL}: damaged: a record lacks some of its fields.") from None
 
 
-def _history(family: str, records: list[Record], latest: list[Record], runs: list[Run]) -> History:
+def _history(header: dict[str, Any], records: list[Record], latest: list[Record], runs: list[Run]) -> History:
     """`latest` are the records that led from the verdict before, if any, to the last."""
     last: dict[str, Any] = {record["type"]: record["data"] for record in latest}
     search = last.get("search", {"dimensions": {}, "settled": []})
     proposed = {record["data"]["number"]: record for record in records if record["type"] == "trial"}
     return History(
-        family=family,
+        family=str(header["settings"]["family"]),
+        solver_arguments=list(map(str, header.get("solver_arguments", ()))),
         outcome=Outcome._from_json(records[-1]["data"]["outcome"]),
-        test_runs=to_frame(_test_runs(runs, **last["test"]) if "test" in last else []),
+        test_runs=_test_runs(runs, **last["test"]) if "test" in last else [],
+        landscape=[Level(**each) for each in search["landscape"]] if "landscape" in search else None,
         dimensions={name: Dimension(**each) for name, each in search["dimensions"].items()},
         trials=[
             Trial(

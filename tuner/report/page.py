@@ -50,7 +50,14 @@ class Table:
     formats: Mapping[str, str] = field(default_factory=dict)
 
 
-Block: TypeAlias = str | Code | Facts | Note | Table | Figure  # a string is a paragraph
+@dataclass(frozen=True)
+class Panels:
+    """Small plots in a grid, each with a title and a line beneath that."""
+
+    plots: Sequence[tuple[str, str, Figure]]
+
+
+Block: TypeAlias = str | Code | Facts | Note | Table | Panels | Figure  # a string is a paragraph
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,7 @@ def speedups(
     names: Sequence[str],
     values: Sequence[float],
     intervals: Sequence[tuple[float | None, float | None]],
+    reference: str = "the baseline",
 ) -> Figure:
     """Ratios with their intervals, where they have one, beside a line at 1. The first is on top."""
     lows, highs = ([each[side] or v for v, each in zip(values, intervals, strict=True)] for side in (0, 1))
@@ -169,7 +170,7 @@ def speedups(
         "hovertemplate": "%{x:.2f}×<extra></extra>",
     }
     one = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    scale = log_axis("speed-up over the baseline", [1, *lows, *highs], "×")
+    scale = log_axis(f"speed-up over {reference}", [1, *lows, *highs], "×")
     return _by_name(trace, names, scale, shapes=[{**one, "line": {"color": GREY, "width": 1}}])
 
 

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from tuner.evaluation.evidence import interval
-from tuner.report import plots
+from tuner.explaining.fading import gains_by_length, trend_of
+from tuner.explaining.schedules import COUNT
+from tuner.report import curves, plots
 from tuner.report.history import History, read_history
+from tuner.report.landscape import landscape_sections, landscape_table
 from tuner.report.page import Block, Code, Facts, Note, Page, Section, write_page
 from tuner.report.runs import cactus_section, instances_section, scatter_section, side_by_side
 from tuner.report.trials import write_optuna_log
-from tuner.store.study import OPTUNA, REPORT
-from tuner.study.outcome import UNSOUND, Outcome, facts_of, why_kept
+from tuner.results.outcome import Outcome
+from tuner.results.summary import UNSOUND, facts_of, shown, why_kept
+from tuner.runs.table import to_frame
+from tuner.store.study import LANDSCAPE, OPTUNA, REPORT
+from tuner.support.files import csv_text, write_text
+from tuner.targets.builtin import BuiltIn
+from tuner.targets.external import External
 
 MAX_POINTS = 3000
 
@@ -24,11 +32,13 @@ def write_study_page(folder: Path) -> Path:
     page = Page(
         f"Tuning {solver} for {Path(history.family).name}",
         _headline(outcome),
-        list(_lead(outcome)),
+        list(_lead(history)),
         list(_sections(history)),
         good=outcome.verdict == "improved",
     )
     write_page(page, folder / REPORT)
+    if history.landscape is not None:
+        write_text(folder / LANDSCAPE, csv_text(landscape_table(history.landscape)))
     if not (folder / OPTUNA).exists():
         write_optuna_log(history, folder / OPTUNA)
     return folder / REPORT
@@ -41,11 +51,17 @@ def _headline(outcome: Outcome) -> str:
     return f"Improved: {outcome.speedup:.2f}× as fast (95% interval {spread})"
 
 
-def _lead(outcome: Outcome) -> Iterator[Block]:
+def _lead(history: History) -> Iterator[Block]:
+    outcome = history.outcome
     yield from (Note(note) for note in outcome.notes if UNSOUND in note)
     if outcome.flags is None:
-        yield Code("Policy", outcome.policy)
-        yield Code("Use it", shlex.join(["tune", "solve", "FILE", f"--policy={outcome.policy}"]))
+        yield Code("Policy", shown(outcome, outcome.policy))
+        rule = [
+            each
+            for each in history.solver_arguments
+            if each.startswith("--rule=") and outcome.policy.startswith("rule:")
+        ]
+        yield Code("Use it", shlex.join(["tune", "solve", "FILE", *rule, f"--policy={outcome.policy}"]))
     elif outcome.flags:
         yield Code("Flags", outcome.policy)
     else:
@@ -57,7 +73,7 @@ def _lead(outcome: Outcome) -> Iterator[Block]:
 
 
 def _sections(history: History) -> Iterator[Section]:
-    outcome, runs = history.outcome, history.test_runs
+    outcome, runs = history.outcome, to_frame(history.test_runs)
     name, tested = "tuned" if outcome.verdict == "improved" else "best tried", None
     if outcome.candidate:
         policies = {"baseline": outcome.baseline, name: outcome.candidate.policy}
@@ -66,11 +82,13 @@ def _sections(history: History) -> Iterator[Section]:
         tested = None if tested.seconds.empty else tested
         if tested:
             yield from (cactus_section(tested), scatter_section(tested, name))
+            yield Section("Gain by the length of the run", _by_length(history, outcome.candidate.policy))
         yield Section("Restart schedule", list(_schedules(history, policies)))
     if history.trials:
         yield Section("Progress", _progress(history))
     if outcome.candidate:
         yield Section("From the baseline to the winner", _ablation(history))
+    yield from landscape_sections(history)
     if tested:
         yield instances_section(
             tested,
@@ -82,6 +100,32 @@ def _sections(history: History) -> Iterator[Section]:
         )
 
 
+def _by_length(history: History, winner: str) -> list[Block]:
+    runs, target = (
+        {(run.policy, run.seed): run for run in history.test_runs},
+        External if history.outcome.flags is not None else BuiltIn,
+    )
+    pairs = [
+        (run, runs[winner, seed])
+        for (policy, seed), run in runs.items()
+        if policy == history.outcome.baseline and (winner, seed) in runs
+    ]
+    if not (points := gains_by_length(pairs, target.floor, target.per_second)):
+        return ["The baseline solved nothing within the cutoff, so the lengths of its runs are not known."]
+    trend = trend_of(points.values())
+    verdict = (
+        "They are too few, or too alike, to show a trend."
+        if trend is None
+        else "The gain fades."
+        if trend.fades
+        else "There is no sign that the gain fades."
+    )
+    return [
+        f"A point for each tested formula that the baseline solved. {verdict} Nothing is known of longer runs.",
+        curves.by_length(points, trend),
+    ]
+
+
 def _schedules(history: History, policies: dict[str, str]) -> Iterator[Block]:
     found = {label: history.schedules.get(policy) for label, policy in policies.items()}
     if any(found.values()):
@@ -91,19 +135,28 @@ def _schedules(history: History, policies: dict[str, str]) -> Iterator[Block]:
     for label, each in found.items():
         if each == []:
             yield f"The {label} policy made no restart."
+        elif each and len(each) < COUNT:
+            yield f"The {label} policy shows {len(each)} restarts: the watched run ended, or the next is far off."
     if None in found.values():
         yield "A schedule is missing where it depends on the search and could not be watched, as in another program."
 
 
 def _progress(history: History) -> list[Block]:
     trials = history.trials
-    shown = trials[:: -(-len(trials) // MAX_POINTS)]
+    some = trials[:: -(-len(trials) // MAX_POINTS)]
     leaders = [(0.0, 1.0), *((trial.started, math.exp(-trial.score)) for trial in trials if trial.leads)]
     return [
         "Every trial's speed-up in training, as estimated at the end of the search, and the best so far. "
         "These runs chose the winner, so they flatter it.",
         plots.progress(
-            [(trial.started, math.exp(-trial.score), trial.policy or "defaults") for trial in shown],
+            [
+                (
+                    trial.started,
+                    math.exp(-trial.score),
+                    shown(history.outcome, trial.policy) if trial.leads else trial.policy or "defaults",
+                )
+                for trial in some
+            ],
             [*leaders, (trials[-1].started, leaders[-1][1])],
         ),
     ]

@@ -35,19 +35,14 @@ class Allocator:
         self.asked = self.timeouts = 0  # runs; and those that ended unsolved at the cutoff
         self._spent = 0.0
         self._allowance = 0.0  # what is left of the share for instances that are not in use
-        self._under_way: dict[
-            tuple[str, str, int], tuple[float, bool]
-        ] = {}  # its expected cost; whether on a new one
+        # By policy, digest and seed: the expected cost, and whether the instance is not in use yet.
+        self._under_way: dict[tuple[str, str, int], tuple[float, bool]] = {}
         self._longest = np.zeros(len(seen.instances))  # of the runs on each instance that is not in use
         self._is_baselines_turn = np.zeros(len(seen.instances), bool)
         self._runs, self._unsolved = np.zeros((2, len(seen.instances)))  # on each instance
         self._waiting = np.zeros(len(seen.instances), bool)  # whether such a run is under way
-        self._met: defaultdict[str, Counter[int]] = defaultdict(
-            Counter
-        )  # each policy's runs on each instance
-        self._capped: defaultdict[str, dict[tuple[int, int], float]] = defaultdict(
-            dict
-        )  # by instance and seed
+        self._met = defaultdict[str, Counter[int]](Counter)  # each policy's runs on each instance
+        self._capped = defaultdict[str, dict[tuple[int, int], float]](dict)  # its caps, by instance and seed
 
     def tell(self, run: Run) -> None:
         place, key = self._seen.places[run.digest], (run.policy, run.digest, run.seed)
@@ -77,9 +72,8 @@ class Allocator:
         known = costs > 2 * self._floor  # an instance that is solved at once tells no policies apart
         is_urgent = not known.any() and self.timeouts < GIVE_UP_AFTER
         free = np.flatnonzero(~seen.is_solved & ~self._waiting)
-        lacking = max(
-            ENOUGH_FORMULAS - known.sum(), 0
-        )  # so many are wanted soon, even before the share has paid for them
+        # So many are wanted soon, even before the share has paid for them.
+        lacking = max(ENOUGH_FORMULAS - known.sum(), 0)
         if not len(free) or not (lacking or self._allowance > 0):
             return None
         caps = self._longest.copy()

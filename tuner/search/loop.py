@@ -94,10 +94,8 @@ class Search:
             self._refit(settling=True)
             self._keep_workers_busy()
             self._runner.abandon()
-            for run in filter(
-                self._allocator.awaits, self._runner.table.runs[::-1]
-            ):  # also if they were cut short
-                self._tell(run)
+            for run in filter(self._allocator.awaits, self._runner.table.runs[::-1]):
+                self._tell(run)  # also if it was cut short
             self._refit(settling=True)
 
     def _keep_workers_busy(self) -> None:

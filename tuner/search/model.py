@@ -59,14 +59,9 @@ class Model:
         self._start_variances = START_DEVIATION**2 * shares.max(axis=0)
         self._sizes = _Sizes(np.full(len(steps.of), EFFECT_DEVIATION**2))
         self._effects, self._slopes, self._scores = np.zeros(steps.count), np.zeros(steps.count), np.zeros(0)
-        self._level = (
-            0.0  # the mean score over the runs; an instance's difficulty is its log cost at this score
-        )
-        self._difficulties, self._sensitivities, self._offsets = (
-            np.full(count, np.nan),
-            np.ones(count),
-            np.zeros(count),
-        )
+        self._level = 0.0  # the mean score over the runs
+        self._difficulties = np.full(count, np.nan)  # each instance's log cost at that score
+        self._sensitivities, self._offsets = np.ones(count), np.zeros(count)
 
     def log_costs(self, policy: int) -> Reals:
         """On each instance; NaN on one that was never solved."""
@@ -86,13 +81,12 @@ class Model:
         reach, quirk_variances = (variances + self._effects**2)[taken], self._quirk_variances()
         # A difficulty has next to no prior: it may be off by a factor of 50.
         usual = np.full(solved.sum(), values.mean() if solved.any() else 0)
+        values = values + self._sensitivities[runs.instances] * self._level
         fitted = Regression(
             Design(
                 steps=rows[:, taken],
                 weights=runs.by_cell(weights)[:, solved],
-                sums=runs.by_cell(weights * (values + self._sensitivities[runs.instances] * self._level))[
-                    :, solved
-                ],
+                sums=runs.by_cell(weights * values)[:, solved],
                 sensitivities=self._sensitivities[solved],
                 offsets=self._offsets[solved],
             ),
@@ -120,11 +114,11 @@ class Model:
             scores=scores,
             doubts=doubts,
             contenders=contenders,
-            contender_covariance=fitted.score_covariance(contenders),
             effects=self._effects,
             effect_deviations=np.sqrt(variances),
             taken=taken,
-            taken_covariance=fitted.covariance[: len(taken), : len(taken)],
+            regression=fitted,
+            quirk_variances=quirk_variances,
             log_costs=self.log_costs(contenders[0]),
             sensitivities=self._sensitivities,
             noise=math.sqrt(self._sizes.noise),

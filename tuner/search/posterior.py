@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tuner.search.regression import Regression
 from tuner.search.steps import Numbers, Reals
 
 
@@ -15,11 +16,11 @@ class Posterior:
     scores: Reals  # infinite for a policy that is unsound
     doubts: Reals  # the share of each policy's quirk that its runs have not settled, as a variance
     contenders: Numbers  # the policies with the best scores, the leader first
-    contender_covariance: Reals
     effects: Reals
     effect_deviations: Reals  # before any run
     taken: Numbers  # the steps that some policy takes
-    taken_covariance: Reals
+    regression: Regression  # on those
+    quirk_variances: Reals  # before any run
     log_costs: Reals  # the leader's on each instance; NaN on one that was never solved
     sensitivities: Reals
     noise: float
@@ -44,10 +45,24 @@ class Posterior:
         two = self.draw_ranking(source)[:2]
         return two[0] if source.random() * self.doubts[two].sum() < self.doubts[two[0]] else two[-1]
 
+    def against(self, reference: int, policies: Numbers, changes: Reals) -> tuple[Reals, Reals, Reals]:
+        """For policies with further steps: their log costs over the reference's, and the covariance of those.
+
+        Last come further variances: a policy that is changed loses its quirk, and gets another.
+        """
+        further = np.pad(changes[:, self.taken], ((1, 0), (0, 0)))
+        joint = self.regression.score_covariance(np.append(reference, policies), further)
+        untried = np.delete(changes * self.effect_deviations, self.taken, axis=1)
+        covariance = joint[1:, 1:] - joint[:1, 1:] - joint[1:, :1] + joint[0, 0] + untried @ untried.T
+        costs = self.scores[policies] - self.scores[reference] + changes @ self.effects
+        return costs, covariance, 2 * changes.any(axis=1) * self.quirk_variances[policies]
+
     @cached_property
     def _taken_root(self) -> Reals:
-        return np.asarray(np.linalg.cholesky(self.taken_covariance))
+        return np.asarray(
+            np.linalg.cholesky(self.regression.covariance[: len(self.taken), : len(self.taken)])
+        )
 
     @cached_property
     def _contender_root(self) -> Reals:
-        return np.asarray(np.linalg.cholesky(self.contender_covariance))
+        return np.asarray(np.linalg.cholesky(self.regression.score_covariance(self.contenders)))

@@ -51,12 +51,11 @@ class Regression:
         estimates = self.covariance @ (evidence - self._leverage.T @ own_sums + means / variances)
         self.effects, self.slopes, self.difficulties = np.split(estimates, [count, 2 * count])
         self.quirks = self.own_variances * own_sums - self._leverage @ estimates
-        self.known = (
-            1 - self.covariance.diagonal() / variances
-        )  # how far the runs have settled each, from 0 to 1
+        self.known = 1 - self.covariance.diagonal() / variances  # how far the runs have settled each
 
-    def score_covariance(self, policies: Numbers) -> Reals:
+    def score_covariance(self, policies: Numbers, further_steps: Reals | float = 0.0) -> Reals:
         """Of these policies' effects and quirks together."""
         loadings = -self._leverage[policies]
-        loadings[:, : self._steps.shape[1]] += self._steps[policies]
-        return np.asarray(loadings @ self.covariance @ loadings.T + np.diag(self.own_variances[policies]))
+        loadings[:, : self._steps.shape[1]] += self._steps[policies] + further_steps
+        shared = (policies[:, None] == policies) * self.own_variances[policies]
+        return np.asarray(loadings @ self.covariance @ loadings.T + shared)

@@ -65,6 +65,7 @@ class Selector:
         seed: int = 0,
         time_limit: float | None = None,
         conflict_limit: int | None = None,
+        tick_limit: int | None = None,
         proof: PathLike | IO[bytes] | None = None,
         preprocess: bool = True,
         trace: bool = False,
@@ -81,7 +82,7 @@ class Selector:
                 "`tune predict --flags` prints its flags for a formula."
             )
         formula = as_formula(formula)
-        options = SolveOptions(seed, time_limit, conflict_limit, proof, preprocess, trace)
+        options = SolveOptions(seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit)
         load_steering()
         plan = plan_for(mode, self._model, formula)
         return run(

@@ -26,7 +26,7 @@ from tuner.support.clock import Clock
 from tuner.support.files import csv_text, write_text
 
 RUNS, REPORT, OPTUNA, LOCK = "runs.csv", "report.html", "optuna.log", ".lock"
-
+LANDSCAPE = "landscape.csv"
 CANDIDATE, HELD_OUT = "candidate.json", "held-out.txt"  # for confirming a candidate later
 
 
@@ -115,7 +115,7 @@ def _check_ownership(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: a file of this name exists. --out needs a folder.")
     if not (folder / SETTINGS).exists():
-        for name in (FILE_NAME, RUNS, JOURNAL, REPORT, OPTUNA, CANDIDATE, HELD_OUT):
+        for name in (FILE_NAME, RUNS, JOURNAL, REPORT, OPTUNA, LANDSCAPE, CANDIDATE, HELD_OUT):
             if (folder / name).exists():
                 raise InputError(f"{folder / name}: exists, and is no part of a study. Choose another --out.")
 

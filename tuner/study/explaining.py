@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import islice
 
-from tuner.evaluation.ablation import ablate, restart_share
 from tuner.evaluation.holdout import solved_pairs
 from tuner.evaluation.pairs import repetitions
-from tuner.evaluation.steps import steps_between
+from tuner.explaining.ablation import ablate, restart_share
+from tuner.explaining.schedules import schedule_of
+from tuner.explaining.steps import steps_between
 from tuner.families.instance import Instance
-from tuner.search.constants import ENOUGH_FORMULAS
+from tuner.search.constants import ENOUGH_FORMULAS, SHORT_RUN_SHARE
 from tuner.study.budget import Deadlines
 from tuner.study.context import Context
-from tuner.study.schedules import schedule_of
 from tuner.study.searching import Searched
 from tuner.study.testing import Tested, is_timed
 
@@ -42,7 +42,9 @@ def explain(
         context.past(deadlines.end),
     )
     study.record("ablation", [(change, asdict(evidence)) for change, evidence in ablation])
+    runs, seconds = context.runner.table.runs, (context.budget.time or 0) * SHORT_RUN_SHARE
+    policies = (setup.baseline, winner)
     study.record(
-        "schedules", {each: schedule_of(setup.target.name, each, train) for each in (setup.baseline, winner)}
+        "schedules", {each: schedule_of(setup.target, each, train, runs, seconds) for each in policies}
     )
     return restart_share(list(steps.values()), ablation)

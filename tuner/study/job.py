@@ -6,11 +6,11 @@ from pathlib import Path
 
 from solver.errors import InputError
 from solver.policies.policy_file import FILE_NAME
+from tuner.results.outcome import Outcome
 from tuner.runs.options import WorkerOptions
 from tuner.search.constants import MAX_SETUP_SHARE
 from tuner.store.study import CANDIDATE, HELD_OUT, Study, open_study
 from tuner.study.budget import Budget
-from tuner.study.outcome import Outcome
 from tuner.study.phases import Findings, run_phases
 from tuner.study.resuming import resume
 from tuner.study.setup import Setup

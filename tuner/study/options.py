@@ -21,6 +21,7 @@ class StudyOptions:
     family: PathLike
     test: PathLike | None
     space: PathLike | None
+    rule: PathLike | None
     solver: PathLike | None
     solver_path: PathLike | None
     baseline: PolicyLike
@@ -53,6 +54,10 @@ class StudyOptions:
                 f'--subproblems cannot be "{self.subproblems}". {suggestion(str(self.subproblems), SUBPROBLEM_MODES)}'
             )
         check_sampler(self.sampler)
+        if self.rule is not None and self.space is not None:
+            raise InputError(
+                "--rule brings its own space. To tune other keys too, give them RANGES in its file."
+            )
         try:
             re.compile(self.group_by or "")
         except (re.error, TypeError, OverflowError) as error:

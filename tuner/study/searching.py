@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from search_spaces.description import RESTARTS
+from tuner.explaining.landscape import Landscape
+from tuner.explaining.steps import topics_of
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
 from tuner.search.constants import CONTENDERS, WORTHWHILE_GAIN
@@ -31,9 +35,9 @@ class Searched:
     ranking: list[str]  # the best policies but the baseline, the winner first
     preset: str | None  # the best of the space's own starts
     best_start: str  # of all, the baseline among them
-    settled: list[
-        tuple[int, float, bool]
-    ]  # each trial's number, its log cost over the baseline's, and if it led
+    settled: list[tuple[int, float, bool]]  # a trial's number, log cost over the baseline's, and if it led
+    landscape: list[dict[str, Any]]
+    restart_share: float | None  # of the winner's gain, as the model has it
     on_subproblems: dict[str, float]  # the mean log cost there of the policies named above
     solved_formulas: int  # whole ones; and those that were tried in vain
     unsolved_formulas: int
@@ -132,7 +136,6 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
         if each < math.inf and seen.is_solved.any()
     }
     ranked = sorted(score, key=score.__getitem__)
-    preset = next((policy for policy in ranked if policy in setup.presets and policy != setup.baseline), None)
     best_start = next(
         (policy for policy in ranked if policy in (setup.baseline, *starts.policies)), setup.baseline
     )
@@ -146,6 +149,9 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
         changes.keys() - {setup.baseline},
         key=lambda each: (score[each] + WORTHWHILE_GAIN * changes[each], each),
     )
+    presets = (each for each in [*ranking[:1], *ranked] if each in setup.presets and each != setup.baseline)
+    preset, topics = next(presets, None), topics_of(setup.target, setup.space)
+    landscape = Landscape(seen, search.posterior, ranking[0]) if ranking else None
     trials = [
         (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
     ]
@@ -160,6 +166,8 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
         settled=[
             (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
         ],
+        landscape=list(map(vars, landscape.levels(topics))) if landscape else [],
+        restart_share=landscape and landscape.share_of([name for name in topics if topics[name] == RESTARTS]),
         on_subproblems={
             policy: float(np.mean(search.model.log_costs(seen.numbers[policy])[parts])) for policy in named
         },

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from search_spaces.rules import rule_space
 from search_spaces.space import Space
+from solver.rules.reading import Rule
 from tuner.families.instance import Instance
 from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, grouped, split_family
@@ -39,6 +41,7 @@ class Setup:
     subproblems: str = "auto"
     group_by: str | None = None
     sampler: Sampler = DEFAULT_SAMPLER
+    rule: str | None = None  # the hash of the user's restart rule
     starts: Starts = field(default_factory=Starts)
     # Further starts for these training formulas. The selector, which lies above this package, provides them.
     predict_starts: Callable[[Sequence[Instance], Target], PredictedStarts] = lambda *_: PredictedStarts()
@@ -63,6 +66,7 @@ class Setup:
             **({} if self.subproblems == "auto" else {"subproblems": self.subproblems}),
             **({} if self.group_by is None else {"group-by": self.group_by}),
             **({} if self.sampler == DEFAULT_SAMPLER else {"sampler": name_of(self.sampler)}),
+            **({} if self.rule is None else {"rule": self.rule}),
         }
 
     @property
@@ -96,10 +100,20 @@ class Setup:
 def load_setup(options: StudyOptions, progress: Progress) -> Setup:
     """Cheap checks come first."""
     target = load_target(
-        options.solver, options.solver_path, options.preprocess, space=options.space, memory=options.memory
+        options.solver,
+        options.solver_path,
+        options.preprocess,
+        space=options.space,
+        memory=options.memory,
+        rule=options.rule,
     )
     baseline = target.policy(as_text(options.baseline))
-    space = target.space(None if options.space is None else as_name(options.space))
+    rule: Rule | None = getattr(target, "rule", None)
+    space = (
+        rule_space(rule, baseline)
+        if rule
+        else target.space(None if options.space is None else as_name(options.space))
+    )
     starts = read_starts(options.starts, target)
     family = grouped(load_family(options.family, progress), options.group_by)
     test = None if options.test is None else grouped(load_family(options.test, progress), options.group_by)
@@ -116,6 +130,7 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
         subproblems=options.subproblems,
         group_by=options.group_by,
         sampler=options.sampler,
+        rule=rule.contents.digest if rule else None,
         starts=starts,
         solver_arguments=_solver_arguments(options, target),
         target=target,
@@ -139,6 +154,7 @@ def _solver_arguments(options: StudyOptions, target: Target) -> list[str]:
         "solver": options.solver,
         "solver-path": options.solver_path,
         "space": space,
+        "rule": options.rule,
         "memory": options.memory,
     }
     arguments = [f"--{name}={value}" for name, value in given.items() if value is not None]

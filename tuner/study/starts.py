@@ -52,9 +52,7 @@ def read_starts(given: Iterable[PolicyLike], target: Target) -> Starts:
         policy = target.policy(text)
         if text not in PRESETS and os.path.exists(text):
             evidence = read_document(Path(text)).get("evidence")
-            with suppress(
-                TypeError, KeyError, InputError
-            ):  # people may have edited it, or written it by hand
+            with suppress(TypeError, KeyError, InputError):  # people may have edited it
                 names = set(map(str, evidence["train"]))  # type: ignore[index]
                 starts.all_names.update(names)
                 journal = (Path(text) if os.path.isdir(text) else Path(text).parent) / JOURNAL

@@ -28,9 +28,7 @@ def survey(context: Context, train: Sequence[Instance], starts: Sequence[str]) -
         context.past(context.budget.time or math.inf),
         context.after_share(SURVEY_SHARE),
     )
-    has_searched = bool(
-        total and context.study.recall("trial")
-    )  # then there is no time to spend on this again
+    has_searched = bool(total and context.study.recall("trial"))  # then this is worth no more time
 
     def at_hand() -> list[Run]:
         return list(filter(None, map(runner.table.so_far, requests)))

@@ -168,5 +168,7 @@ def _summarise(
 
     if preset is None or not any(preset in runs for runs in results.values()):
         return Tested(over(baseline, winner), None, None, results, objective)
-    over_preset = None if preset == winner else over(preset, winner)
-    return Tested(over(baseline, winner), over(baseline, preset), over_preset, results, objective)
+    of_preset = over(baseline, preset)
+    # A gain over a preset that loses to the baseline would overstate what tuning added.
+    over_preset = None if preset == winner else over(preset if of_preset.speedup >= 1 else baseline, winner)
+    return Tested(over(baseline, winner), of_preset, over_preset, results, objective)

@@ -15,11 +15,12 @@ from typing import Any
 from solver.policies.policy_file import FILE_NAME, document
 from tuner.evaluation.holdout import solved_pairs
 from tuner.evaluation.speedup import MIN_INSTANCES
+from tuner.explaining.fading import gains_by_length, trend_of
+from tuner.results.outcome import Outcome, Subproblems
 from tuner.runs.run import failures, unsound_notes
 from tuner.runs.runner import Runner
 from tuner.search.constants import CONFIRMING_CUTOFF
 from tuner.store.study import CANDIDATE, HELD_OUT
-from tuner.study.outcome import Outcome, Subproblems
 from tuner.study.phases import Findings
 from tuner.study.searching import Searched
 from tuner.study.setup import Setup
@@ -36,6 +37,7 @@ EVIDENCE_KEYS = (
     "preset_name",
     "over_preset",
     "restart_share",
+    "restart_share_measured",
     "subproblems",
     "trials",
     "train",
@@ -51,34 +53,21 @@ def conclude(
     tested, runs = findings.tested, runner.table.runs
     candidate = tested.candidate if tested else None
     unconfirmed = candidate is not None and candidate.basis == "subproblems"
-    policy, speedup, low, high = setup.baseline, 1.0, 1.0, 1.0
-    if (
-        candidate
-        and candidate.speedup_low
-        and candidate.speedup_high
-        and candidate.speedup_low > 1
-        and not unconfirmed
-    ):
-        policy, speedup, low, high = (
-            candidate.policy,
-            candidate.speedup,
-            candidate.speedup_low,
-            candidate.speedup_high,
-        )
+    proven = candidate if candidate and (candidate.speedup_low or 0) > 1 and not unconfirmed else None
+    policy, is_measured = proven.policy if proven else setup.baseline, findings.restart_share is not None
     objective = tested.objective if tested else findings.objective
     return Outcome(
         policy=policy,
         flags=None if setup.target.is_builtin else shlex.split(policy),
         policy_file=str(folder / FILE_NAME),
         verdict="kept-baseline" if policy == setup.baseline else "improved",
-        speedup=speedup,
-        speedup_low=low,
-        speedup_high=high,
+        **{key: getattr(proven, key, 1.0) for key in ("speedup", "speedup_low", "speedup_high")},
         candidate=candidate,
         preset=tested.preset if tested else None,
         preset_name=setup.presets.get(tested.preset.policy) if tested and tested.preset else None,
         over_preset=tested.over_preset if tested else None,
-        restart_share=findings.restart_share,
+        restart_share=findings.restart_share if is_measured or not tested else findings.search.restart_share,
+        restart_share_measured=is_measured,
         subproblems=_subproblems(setup, findings),
         confirm_command=_confirm_command(setup, findings, folder) if unconfirmed else None,
         baseline=setup.baseline,
@@ -192,6 +181,10 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
     solved = {pair.instance for pair in solved_pairs(tested.results)}
     if solved and (ties := len({pair.instance for pair in tested.results} - solved)):
         yield f"Counted as ties, since no policy solved them: {ties} held out. {_more_time(setup)}"
+    pairs = ((runs[setup.baseline], runs[candidate.policy]) for runs in tested.results.values())
+    trend = trend_of(gains_by_length(pairs, setup.target.floor, setup.target.per_second).values())
+    if trend and trend.fades and candidate.speedup > 1 and candidate.basis != "subproblems":
+        yield trend.warning
     if findings.leaked:
         yield f"The figure may be too high: a start was tuned on {len(findings.leaked)} of the held-out formulas."
     if findings.search.start_knows_family:

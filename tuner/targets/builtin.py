@@ -8,14 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from search_spaces.policies import load_space, released_policy_space, stored_policy_space
+from search_spaces.rules import rule_space
 from search_spaces.space import Space
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
 from solver.cubes import restrict
 from solver.errors import InputError
 from solver.formula import Formula
+from solver.policies.parameters import COMMON, KINDS, RULE
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, Problem, prepare
+from solver.rules.compiling import compile_rule
+from solver.rules.reading import Rule, bind
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
 from tuner.targets.memory import bytes_held, past_limit
 from tuner.targets.target import FAILED, MEMORY, WRONG_MODEL, Measurement
@@ -33,6 +37,7 @@ class BuiltIn:
     floor: float = 100_000
     version: str = ""
     memory: int | None = None  # the limit for one run, in bytes
+    rule: Rule | None = None  # a policy holds its hash, so the revision need not
 
     @property
     def revision(self) -> str:
@@ -40,10 +45,20 @@ class BuiltIn:
         return f"{source}-memory-{self.memory}" if self.memory else source
 
     def policy(self, text: str) -> str:
-        return str(Policy.parse(text))
+        return str(bind(Policy.parse(text), self.rule))
+
+    def is_whole(self, key: str) -> bool:
+        """Whether a policy's key takes whole numbers only."""
+        own = self.rule.contents.parameters.values() if self.rule else ()
+        groups = (own, *KINDS.values(), COMMON)
+        return next(
+            (isinstance(each.default, int) for group in groups for each in group if each.name == key), False
+        )
 
     def space(self, name: str | Path | None) -> Space:
-        return load_space(name or "default")
+        return (
+            rule_space(self.rule, "default") if self.rule and name is None else load_space(name or "default")
+        )
 
     def stored_space(self, definition: Mapping[str, Any], place: str) -> Space:
         return stored_policy_space(definition, place)
@@ -59,6 +74,7 @@ class BuiltIn:
             policy,
             "--seed",
             str(seed),
+            *([f"--rule={self.rule.path}"] if self.rule and _parse(policy).kind == RULE else []),
             *([] if self.preprocess else ["--no-preprocess"]),
             "--",
             path,
@@ -70,6 +86,8 @@ class BuiltIn:
                 f"a worker has revision {revision()} of the solver, and this machine {self.source}. "
                 "Install the same release on both."
             )
+        if self.rule:
+            compile_rule(self.rule)
         load_kernel()
 
     def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem:
@@ -83,7 +101,7 @@ class BuiltIn:
 
     def _begin(self, prepared: Problem, policy: str, seed: int) -> tuple[Search, Callable[..., object]]:
         """A new search, and what advances it. That takes the limits of `Search.advance`."""
-        search = Search(prepared, _parse(policy), seed)
+        search = Search(prepared, _parse(policy), seed, rule=self.rule)
         return search, search.advance
 
     def run(

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from solver.errors import InputError
 from solver.io.paths import PathLike
+from solver.rules.reading import read_rule
 from tuner.support.arguments import as_name
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.memory import memory_limit
@@ -17,13 +18,16 @@ def load_target(
     *,
     space: PathLike | None = None,
     memory: str | float | None = None,
+    rule: PathLike | None = None,
 ) -> Target:
     """`solver` is a shipped name, a TOML file or a command line. `space` and `memory` are the study's options."""
     limit = memory_limit(memory)
     if solver is None or solver == "builtin":
         if program is not None:
             raise InputError("--solver-path needs --solver, to say which solver that program is.")
-        return BuiltIn(preprocess, memory=limit)
+        return BuiltIn(preprocess, memory=limit, rule=None if rule is None else read_rule(rule))
+    if rule is not None:
+        raise InputError("--rule is for the built-in solver. Another program cannot ask a rule.")
     if not preprocess:
         raise InputError(
             "--no-preprocess is for the built-in solver. Put such a flag in the solver's TOML file."

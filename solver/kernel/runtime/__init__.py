@@ -1,5 +1,6 @@
 """What kernel code is written with: structs, growable vectors and three decorators."""
 
+from solver.kernel.runtime.callback import call_rule
 from solver.kernel.runtime.compiler import entry, inline, kernel
 from solver.kernel.runtime.lowering import bits_of, prefetch, real_of
 from solver.kernel.runtime.memory import Bytes, Ints, Longs, Reals, Signs, Span, Struct, Words, struct
@@ -14,6 +15,7 @@ __all__ = [
     "Struct",
     "Words",
     "bits_of",
+    "call_rule",
     "entry",
     "inline",
     "kernel",

@@ -13,6 +13,11 @@ from solver.policies.policy_file import VERSION, document
 
 
 def values_of(parameter):
+    if parameter.name in ("intervals", "code"):
+        return st.from_regex(
+            {"intervals": r"[1-9][0-9]?(/[1-9]){0,3}", "code": r"[0-9a-f]{12}"}[parameter.name],
+            fullmatch=True,
+        )
     if parameter.choices:
         return st.sampled_from(parameter.choices)
     if isinstance(parameter.default, int):

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
+from solver.policies.short_form import short_form
 from tuner import tune
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -45,7 +46,7 @@ def opened():
         page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
         page.goto(path.absolute().as_uri())
         page.wait_for_function(
-            "[...document.querySelectorAll('.plot')].every(p => p.querySelector('.point, .js-line'))"
+            "[...document.querySelectorAll('.plot')].every(p => p.querySelector('.point, .js-line, .hm'))"
         )
         yield page
         assert page.locator("img, b, i, a[href='x']").count() == 0
@@ -65,8 +66,8 @@ def column(page, number):
 def test_study_page_draws_every_plot_sorts_and_keeps_names_as_text(opened, outcome, hostile):
     with opened(hostile.with_name("study") / "report.html") as page:
         assert f"{outcome.speedup:.2f}×" in page.locator("h1").inner_text()
-        assert page.locator("code").first.text_content() == outcome.policy
-        assert page.locator(".plot").count() == 5
+        assert page.locator("code").first.text_content() == short_form(outcome.policy)
+        assert page.locator("section > .plot").count() == 7 and page.locator(".panels .plot").count() > 10
         assert sorted(column(page, 1)) == sorted(outcome.test)
         for descending in (False, True):
             page.get_by_role("button", name="speed-up").click()
@@ -105,6 +106,15 @@ def test_comparison_page_is_drawn_and_its_csv_stays_text(opened, hostile, cli, t
         rows = csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig")))
     names = [row["formula"] for row in rows]
     assert len(names) == 18 and "'=SUM(A1).cnf" in names and not any(name.startswith("=") for name in names)
+
+
+def test_sweeps_are_drawn_as_curves_and_as_a_heat_map(opened, hostile, cli, tmp_path):
+    sweeps = ("luby:unit=1..64/3,scope=global|local", "luby:unit=1|9,decay=0.6..0.9/3")
+    assert cli("compare", "--family", hostile, *sweeps, "--seeds", 1, "--report", "c.html").returncode == 0
+    with opened(tmp_path / "c.html") as page:
+        curves, heat_map = page.locator(".plot").all()[:2]
+        assert curves.locator(".legendtext").all_text_contents() == ["scope=global", "scope=local"]
+        assert heat_map.locator(".heatmap-label").count() == 6
 
 
 def test_training_page_is_drawn(opened, training):

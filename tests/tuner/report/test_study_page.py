@@ -1,5 +1,6 @@
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import optuna
 import pandas as pd
@@ -8,10 +9,14 @@ from helpers import ROOT
 from optuna.storages.journal import JournalFileBackend, JournalStorage
 
 from solver import solve
+from solver.policies.short_form import short_form
+from studies.support.random_sat import write_family
 from tuner import tune
+from tuner.explaining.schedules import schedule_of
+from tuner.families.loading import load_family
 from tuner.report.comparison import best_of
 from tuner.report.history import read_history
-from tuner.study.schedules import schedule_of
+from tuner.targets.builtin import BuiltIn
 
 
 @pytest.fixture(scope="module")
@@ -54,14 +59,34 @@ def test_unfinished_study_and_other_folders_are_refused(cli, finished):
 
 def test_results_are_tables_in_a_notebook(finished):
     outcome = finished[1]
-    assert outcome.policy in outcome._repr_html_() and f"{outcome.speedup:.2f}×" in outcome._repr_html_()
+    assert (
+        short_form(outcome.policy) in outcome._repr_html_()
+        and f"{outcome.speedup:.2f}×" in outcome._repr_html_()
+    )
     assert ">UNSAT<" in solve([[1], [-1]])._repr_html_()
 
 
 def test_minisats_schedule_follows_its_flags():
-    assert schedule_of("minisat", "-rfirst=10 -rinc=3", [])[:7] == [10, 10, 30, 10, 10, 30, 90]
-    assert schedule_of("minisat", "-no-luby -rinc=1.5", [])[:3] == [100, 150, 225]
-    assert schedule_of("kissat", "", []) is None
+    minisat, kissat = (SimpleNamespace(name=name) for name in ("minisat", "kissat"))
+    assert schedule_of(minisat, "-rfirst=10 -rinc=3", [])[:7] == [10, 10, 30, 10, 10, 30, 90]
+    assert schedule_of(minisat, "-no-luby -rinc=1.5", [])[:3] == [100, 150, 225]
+    assert schedule_of(kissat, "", []) is None
+
+
+def test_schedule_is_watched_on_the_formula_that_restarts_often_enough(tmp_path):
+    write_family(tmp_path, 20, range(4))
+    instances = load_family(write_family(tmp_path, 220, [9], ratio=4.4)).instances
+    runs = [SimpleNamespace(digest=each.digest, conflicts=each.variables) for each in instances]
+    assert len(schedule_of(BuiltIn(), "ema", instances, runs)) == 100
+
+
+def test_landscape_has_restart_parameters_first_and_is_written_again_with_the_page(cli, finished):
+    shutil.copytree(finished[0], "copy", ignore=shutil.ignore_patterns("landscape.csv"))
+    cli("report", "copy")
+    table = pd.read_csv("copy/landscape.csv")
+    of_restarts = list(table["topic"] == "restarts")
+    assert of_restarts == sorted(of_restarts, reverse=True) and table["parameter"][0] == "kind"
+    assert table["speedup"].between(table["speedup_low"], table["speedup_high"]).all()
 
 
 def test_comparisons_headline_goes_to_a_proven_gain():

@@ -49,11 +49,11 @@ def test_lead_that_holds_on_the_harder_formulas_is_preferred():
         size = (int(instance.name) % 6 - 2.5) / 2.5
         return 3**size / 1.5 ** {"plain": 0, "fading": 1 - size, "growing": 1 + size}[point["mode"]]
 
-    space = make_space({"mode": {"choices": ["plain", "fading", "growing"], "default": "plain"}})
+    space = make_space({"mode": {"choices": ["plain", "fading", "growing"], "default": "plain"}} | IDLE)
     winners = [
         simulate_study(made_up(space, cost, 0.2, 90), time=400, seed=seed).winner for seed in range(20)
     ]
-    assert winners.count("--mode=growing") >= 15
+    assert sum("--mode=growing" in winner for winner in winners) >= 15
 
 
 def test_formulas_that_only_a_tuned_policy_solves_join_the_search():

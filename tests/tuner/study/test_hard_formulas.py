@@ -9,7 +9,7 @@ import pytest
 
 from studies.support.random_sat import write_family
 from tuner import load_runs, tune
-from tuner.study.outcome import summary_of
+from tuner.results.summary import summary_of
 
 BAD = "luby:unit=100,decay=0.6"  # random 3-SAT wants a slow decay
 

@@ -77,7 +77,7 @@ def test_points_of_the_space_are_accepted_and_answer_rightly(target: External, n
 def test_every_translation_is_accepted(target: External) -> None:
     presets = [name for name in PRESETS if not name.startswith("rs-")]
     copy = target.prepare(pigeonhole(5, 4), never)
-    for spec in (*KINDS, *presets, *EXTREMES):
+    for spec in (*(kind for kind in KINDS if kind != "rule"), "list:intervals=3/9", *presets, *EXTREMES):
         flags = translate(Policy.parse(spec), target.name, target.program).flags
         result = target.run(copy, shlex.join(flags), 0, 5, never)
         assert result.status == "UNSAT", (spec, flags, result)

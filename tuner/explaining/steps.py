@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from search_spaces.description import RESTARTS, FlagDimension
-from search_spaces.space import Space
+from search_spaces.space import Dimension, Space
 from solver.errors import InputError
 from solver.policies.parameters import COMMON
 from solver.policies.policy import Policy
@@ -34,6 +34,23 @@ def steps_between(baseline: str, winner: str, target: Target, space: Space) -> d
         _key_steps(baseline, winner) if target.is_builtin else _flag_steps(baseline, winner, target, space)
     )
     return {policy: change for policy, change in steps.items() if policy != baseline}
+
+
+def topics_of(target: Target, space: Space) -> dict[str, str]:
+    """Each parameter's topic, which is empty if it has none. Those of restarts come first."""
+    by_key = {key: topic for topic, keys in TOPICS.items() for key in keys}
+    by_option = {} if target.is_builtin else _topics_of_options(target, space)
+
+    def topic(name: str, dimension: Dimension) -> str:
+        if not isinstance(dimension, FlagDimension):
+            return by_key.get(getattr(dimension, "key", name), RESTARTS)
+        options = [word.partition("=")[0] for word in dimension.flag_words]
+        named = RESTARTS * any("restart" in word.lower() for word in (name, *options))
+        return next(filter(None, map(by_option.get, options)), named)
+
+    topics = {name: topic(name, each) for name, each in space.dimensions.items()}
+    order = list(dict.fromkeys([RESTARTS, *TOPICS, *filter(None, topics.values()), ""]))
+    return dict(sorted(topics.items(), key=lambda item: order.index(item[1])))
 
 
 def _key_steps(baseline: str, winner: str) -> Iterator[tuple[str, str]]:

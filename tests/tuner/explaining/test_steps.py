@@ -10,8 +10,8 @@ from search_spaces.flags import flag_space
 from search_spaces.help_text import ProgramOptions
 from solver import Policy
 from solver.policies.presets import PRESETS
-from tuner.evaluation.ablation import restart_share
-from tuner.evaluation.steps import options_of, steps_between
+from tuner.explaining.ablation import restart_share
+from tuner.explaining.steps import options_of, steps_between
 from tuner.targets.builtin import BuiltIn
 
 

@@ -1,0 +1,1 @@
+"""Restart rules that users write in Python: reading such a file, and compiling its function."""

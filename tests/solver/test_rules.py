@@ -1,0 +1,164 @@
+"""Restart rules that users write."""
+
+import json
+from pathlib import Path
+
+import pytest
+from helpers import brute_force, is_model, pigeonhole, random_ksat, untidy_formula
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solver import InputError, Policy, solve
+from solver.kernel.state import RuleView
+from solver.rules.reading import read_rule
+from solver.rules.view import View
+
+CLAUSES = random_ksat(1, 170)
+HEAD = "def restart(search, memory):\n"
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def write(text):
+        Path("mine.py").write_text(text)
+        return "mine.py"
+
+    return write
+
+
+def path_of(result):
+    return result.status, result.ticks, result.conflicts, result.decisions, result.trace.to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    ("rule", "policy", "built_in"),
+    [
+        ("luby", "default", "luby"),
+        ("luby", "rule:unit=3,reuse=permuted,decay=0.8", "luby:unit=3,reuse=permuted,decay=0.8"),
+        (
+            "local",
+            "rule:first=30,step=0.5,per_level=2,least=4",
+            "arithmetic:first=30,step=0.5,scope=local,d=2,min=4",
+        ),
+        ("glue", "rule:margin=0.05,fast=10", "ema:margin=0.05,fast=10"),
+    ],
+)
+def test_example_searches_exactly_as_the_built_in_policy(rule, policy, built_in):
+    ours = solve(CLAUSES, policy, rule=rule, trace=True)
+    assert path_of(ours) == path_of(solve(CLAUSES, built_in, trace=True)) and ours.restarts > 5
+
+
+def test_kernel_lays_the_view_out_as_a_rule_reads_it():
+    assert list(RuleView._declared.items()) == list(View.__annotations__.items())
+
+
+def test_view_agrees_with_the_trace_and_a_rule_may_keep_levels_and_call_helpers(write):
+    rule = write(
+        """
+import math
+MEMORY = {"calls": 0, "total": 0.0}
+
+def third(level):
+    return math.floor(level / 3)
+
+def restart(s, m):
+    m.calls += 1
+    m.total += s.agility
+    assert m.calls == s.conflicts == 7 * s.restarts + s.since_restart and s.under_branch <= s.since_restart
+    assert s.level < s.conflict_level <= s.trail <= s.variables == 170 and s.glue <= s.size
+    assert s.conflicts < 200 or 0 < m.total < s.conflicts
+    return s.since_restart == 7, third(s.level)
+"""
+    )
+    trace = solve(CLAUSES, rule=rule, trace=True, preprocess=False, conflict_limit=700).trace
+    assert list(trace["conflicts"]) == list(range(7, 701, 7))
+    assert list(trace["kept"]) == list(trace["level"] // 3) and trace["kept"].max() > 0
+
+
+@pytest.fixture(scope="module")
+def wild(tmp_path_factory):
+    path = tmp_path_factory.mktemp("rule") / "wild.py"
+    path.write_text("def restart(s, m, every=1, keep=0):\n    return s.conflicts % every == 0, keep\n")
+    return path
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.integers(1, 3), st.integers(-5, 10**12))
+def test_no_answer_of_a_rule_makes_the_solver_wrong(wild, seed, every, keep):
+    clauses = untidy_formula(seed, 9) if seed % 2 else random_ksat(seed, 10, 4.5)
+    result = solve(clauses, Policy("rule", every=every, keep=keep), rule=wild, preprocess=False)
+    assert result.status == brute_force(clauses) and (result.model is None or is_model(result.model, clauses))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def restart(search, memory)\n", "line 1: expected ':'"),
+        ("x = 1\nimport nothing_of_this_name\n", "line 2: ModuleNotFoundError"),
+        ("\nraise SystemExit\n", "line 2: SystemExit"),
+        ("def other(): pass\n", "needs a plain function"),
+        ("\ndef restart(search): pass\n", r"line 2: expected restart\(search, memory\)"),
+        ("def restart(search, memory, unit): pass\n", "line 1: unit needs a number"),
+        ("def restart(search, memory, decay=1): pass\n", "decay is already a key"),
+        (HEAD + "    return search.gluee > 3\n", 'line 2: search has no "gluee". Did you mean "glue"'),
+        (HEAD + "    search.level = 0\n", "line 2: search is read-only"),
+        (HEAD + "    memory.count += 1\n", 'line 2: "count" must be declared'),
+        ("\nMEMORY = {'a': 'b'}\n" + HEAD + "    pass\n", "line 2: in MEMORY, a needs a number"),
+        (
+            "RANGES = {'unti': (1, 2)}\ndef restart(s, m, unit=1): pass\n",
+            'line 1: in RANGES.*Did you mean "unit"',
+        ),
+        ("RANGES = {'unit': (2, 9)}\ndef restart(s, m, unit=1): pass\n", "must include its default"),
+        ("RANGES = {'unit': (0.5, 9)}\ndef restart(s, m, unit=1): pass\n", "unit must be a whole number"),
+        (HEAD + "    x = 1\n    return y > x\n", 'line 3: "y" is not defined'),
+        (HEAD + "    x = 1\n    return open('f') is None\n", "line 3: cannot be compiled"),
+        ("def f(x):\n    return x + 'a'\n" + HEAD + "    return f(1) > 0\n", "line 2: cannot be compiled"),
+        (HEAD + "    if search.glue > 3:\n        return True\n", "line 1: every path"),
+        (HEAD + "    return search.glue\n", "line 1: every path"),
+        (
+            "MEMORY = {'n': 9}\n" + HEAD + "    memory.n -= 1\n    return 1 / memory.n > 5\n",
+            "line 4: ZeroDivisionError: division by zero, at conflict 9",
+        ),
+    ],
+)
+def test_mistake_is_told_with_its_line(write, text, message):
+    with pytest.raises(InputError, match=f"^mine.py.*{message}") as caught:
+        solve(CLAUSES, rule=write(text))
+    assert "\n" not in str(caught.value)
+
+
+def test_policy_file_holds_a_hash_and_never_runs_the_rule(write):
+    text = "open('ran', 'w').close()\ndef restart(s, m, every=5):\n    return s.since_restart >= every\n"
+    [(_, spec)] = solve(CLAUSES, "rule:every=9", rule=write(text), conflict_limit=1).policies
+    Path("ran").unlink()
+    Path("policy.json").write_text(json.dumps({"version": 1, "policy": spec}))
+    assert Policy.parse("policy.json").values["every"] == 9 and "mine" not in spec
+    with pytest.raises(InputError, match="Name its file with --rule"):
+        solve(CLAUSES, "policy.json")
+    assert not Path("ran").exists()
+    with pytest.raises(InputError, match="is for a rule with the hash"):
+        solve(CLAUSES, "policy.json", rule=write(text.replace(">=", ">")))
+    assert read_rule(write(f"# a remark\n{text}")).contents.digest in spec
+
+
+def test_keys_are_checked_against_the_rule():
+    with pytest.raises(InputError, match=r'no parameter "unti". Did you mean "unit"'):
+        solve(CLAUSES, "rule:unti=3", rule="luby")
+    with pytest.raises(InputError, match="unit must be a whole number"):
+        solve(CLAUSES, "rule:unit=0.5", rule="luby")
+
+
+def test_list_of_intervals_starts_again_with_its_factor():
+    trace = solve(
+        pigeonhole(9), Policy("list", intervals=[3, 1, 10], factor=2), trace=True, conflict_limit=98
+    ).trace
+    assert list(trace["conflicts"]) == [3, 4, 14, 20, 22, 42, 54, 58, 98]
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 20_000_000))
+def test_tick_limit_stops_a_run_at_the_same_place_every_time(limit):
+    one, other = (solve(pigeonhole(11), tick_limit=limit) for _ in range(2))
+    assert one.status == "UNKNOWN" and limit <= one.ticks == other.ticks < limit + 3_000_000

@@ -1,0 +1,107 @@
+"""The sections of a study's page that show what each parameter does."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from itertools import groupby
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from search_spaces.description import RESTARTS
+from tuner.explaining.landscape import Level
+from tuner.report import plots
+from tuner.report.curves import Curve, curves
+from tuner.report.history import History
+from tuner.report.page import Block, Panels, Section, Table
+from tuner.report.runs import TIMES
+from tuner.results.summary import shown
+
+MOST_PANELS, PANEL_HEIGHT = 60, 190
+LEAST_SPAN = 1.25  # of a panel's scale on each side, so that a small effect does not look large
+
+
+def landscape_table(levels: Sequence[Level]) -> pd.DataFrame:
+    return pd.DataFrame(list(map(vars, levels)), columns=[each.name for each in fields(Level)], dtype=object)
+
+
+def landscape_sections(history: History) -> Iterator[Section]:
+    if not history.landscape:
+        why = "An earlier release made this study" if history.landscape is None else "No parameter was varied"
+        yield Section(
+            "What each parameter does",
+            [f"{why}. Extend the study with a larger budget to see this."],
+            wide=True,
+        )
+        return
+    parameters = {
+        name: list(levels) for name, levels in groupby(history.landscape, lambda each: each.parameter)
+    }
+    # The choice of a kind is the first that other restart parameters depend on.
+    kinds = next(
+        (each for each in parameters.values() if each[0].each_at_its_best and each[0].topic == RESTARTS), None
+    )
+    if kinds:
+        yield Section("Kinds of schedule", _kinds(history, parameters.pop(kinds[0].parameter)), wide=True)
+    first = sorted(
+        parameters, key=lambda name: (parameters[name][0].topic != RESTARTS, not parameters[name][0].matters)
+    )
+    caption = (
+        "Speed-up over the winner in training, as the search's model estimates it. Each parameter is varied alone, "
+        "in the best policy that has it. A band is the 95% interval, and is wide where there were few runs. "
+        "A bad value's runs are stopped early, so it may be worse than drawn. "
+        "landscape.csv has these numbers, and a sweep with `tune compare` measures them."
+    )
+    if left_out := len(first[MOST_PANELS:]):
+        caption += f" It also has {left_out} parameters that are not drawn."
+    for title, wanted in (("What the restart parameters do", True), ("What the other parameters do", False)):
+        names = [
+            name
+            for name in parameters
+            if name in first[:MOST_PANELS] and (parameters[name][0].topic == RESTARTS) == wanted
+        ]
+        if names:
+            panels = Panels([_panel(history, parameters[name]) for name in names])
+            yield Section(title, [*filter(None, [caption]), panels], wide=True)
+            caption = ""
+
+
+def _kinds(history: History, levels: Sequence[Level]) -> list[Block]:
+    levels, name = sorted(levels, key=lambda each: -each.speedup), levels[0].parameter
+    rows = [
+        (str(each.value), each.speedup, each.runs, shown(history.outcome, each.policy)) for each in levels
+    ]
+    return [
+        f"Each choice of {name} at its best: by the best policy tried with it, against the winner, as estimated "
+        "in training, with 95% intervals. One with few runs was given up early, and more tuning might have raised it.",
+        plots.speedups(
+            [str(each.value) for each in levels],
+            [each.speedup for each in levels],
+            [(each.speedup_low, each.speedup_high) for each in levels],
+            "the winner",
+        ),
+        Table(
+            "kinds",
+            pd.DataFrame(rows, columns=["choice", "speed-up", "runs", "best policy"]),
+            {"speed-up": TIMES},
+        ),
+    ]
+
+
+def _panel(history: History, levels: Sequence[Level]) -> tuple[str, str, Figure]:
+    first, best = levels[0], max(levels, key=lambda each: each.speedup)
+    dimension = history.dimensions[first.parameter]
+    curve = Curve(
+        [str(each.value).removesuffix(".0") if dimension.options else each.value for each in levels],
+        *([getattr(each, key) for each in levels] for key in ("speedup", "speedup_low", "speedup_high")),
+    )
+    effect = f"best at {str(best.value).removesuffix('.0')}" if first.matters else "no clear effect"
+    remark = (
+        f"{effect}; {sum(each.runs for each in levels):,} runs"
+        + "; each at its best" * first.each_at_its_best
+    )
+    span = (best.speedup / LEAST_SPAN, best.speedup * LEAST_SPAN)
+    return (
+        first.parameter + f" ({first.applies_to})" * bool(first.applies_to),
+        remark,
+        curves({"": curve}, "", log=dimension.log, span=span, height=PANEL_HEIGHT),
+    )
