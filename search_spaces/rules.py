@@ -19,7 +19,9 @@ def rule_space(rule: Rule, baseline: str) -> Space:
         parameters[key] = {"key": key, "low": each.low, "high": each.high, "log": each.log}  # type: ignore[dict-item]
         start[key] = min(max(float(first[key]), each.low), each.high)
         start[key] = type(each.low)(start[key])
-    space = stored_policy_space({"parameters": parameters, "starts": {RULE: start}}, rule.path)
+    space = stored_policy_space(
+        {"parameters": parameters, "starts": {"the rule at its defaults": start}}, rule.path
+    )
     for key, end in ((key, end) for key, each in ranges.items() for end in (each.low, each.high)):
         try:
             space.render(start | {key: end})

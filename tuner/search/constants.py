@@ -14,12 +14,12 @@ SHORT_RUN_SHARE = 0.001
 
 MAX_SETUP_SHARE = 0.8  # a start-up that takes more than this share of the time left is not counted
 UNTIMED_CUTOFF = 30.0  # seconds, where no --time says what can be afforded
-SURVEY_SHARE = 0.04  # for calibration; a run of it may take half this share of all the workers' time
+# For calibration, in which a run may take half this share of all the workers' time; and again for explaining a winner.
+OVERHEAD_SHARE = 0.04
 GIVE_UP_AFTER = 4  # timeouts that end the survey; or the search, if nothing has been solved by then
 # For the test; or more, if ENOUGH_FORMULAS need it. No run is longer either, unless the user says.
 TEST_SHARE = 0.1
 MAX_TEST_SHARE = 0.22  # which leaves the search two thirds
-EXPLAIN_SHARE = 0.04  # for the steps from the baseline to the winner, and for the report
 # Where no clock decides: the least runs of the contenders at the end, and pairs in the test.
 UNTIMED_RUNS = 40
 

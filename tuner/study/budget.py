@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from tuner.search.constants import (
     ENOUGH_FORMULAS,
-    EXPLAIN_SHARE,
     MAX_TEST_SHARE,
+    OVERHEAD_SHARE,
     TEST_SHARE,
     UNTIMED_CUTOFF,
 )
@@ -45,6 +45,6 @@ def share_out(start: float, end: float, run_seconds: float | None, workers: int)
         return Deadlines(start, end, end, end)
     span = end - start
     wanted = 3 * run_seconds * max(ENOUGH_FORMULAS / workers, 1)  # for the winner, the baseline and a preset
-    test, explaining = min(max(TEST_SHARE * span, wanted), MAX_TEST_SHARE * span), EXPLAIN_SHARE * span
+    test, explaining = min(max(TEST_SHARE * span, wanted), MAX_TEST_SHARE * span), OVERHEAD_SHARE * span
     # The last quarter of the time for explaining is for the verdict and the report.
     return Deadlines(start, end - explaining - test, end - explaining, end - explaining / 4)

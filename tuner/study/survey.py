@@ -11,7 +11,7 @@ from itertools import cycle, islice
 from tuner.evaluation.pairs import repetitions
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
-from tuner.search.constants import ENOUGH_FORMULAS, GIVE_UP_AFTER, SURVEY_SHARE
+from tuner.search.constants import ENOUGH_FORMULAS, GIVE_UP_AFTER, OVERHEAD_SHARE
 from tuner.study.context import Context
 
 PHASE = "survey"
@@ -20,13 +20,13 @@ PHASE = "survey"
 def survey(context: Context, train: Sequence[Instance], starts: Sequence[str]) -> list[Run]:
     """It ends early once its time is up and it has solved something, or once a few formulas have proved too hard."""
     setup, runner, total = context.setup, context.runner, context.worker_seconds
-    cap = min(context.objective.cutoff, (total or math.inf) * SURVEY_SHARE / 2 * setup.target.per_second)
+    cap = min(context.objective.cutoff, (total or math.inf) * OVERHEAD_SHARE / 2 * setup.target.per_second)
     policies = cycle(dict.fromkeys([*starts[:1], setup.baseline]))
     pairs = islice(repetitions(train, PHASE, setup.seed), min(ENOUGH_FORMULAS, max(len(train), 2)))
     requests = [pair.request(policy, cap, PHASE) for pair, policy in zip(pairs, policies, strict=False)]
     is_spent, past_its_share = (
         context.past(context.budget.time or math.inf),
-        context.after_share(SURVEY_SHARE),
+        context.after_share(OVERHEAD_SHARE),
     )
     has_searched = bool(total and context.study.recall("trial"))  # then this is worth no more time
 

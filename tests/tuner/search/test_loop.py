@@ -42,18 +42,21 @@ def test_changes_that_earn_nothing_are_not_in_the_winner():
     assert fmean(len(simulate_study(scenario, time=150, seed=seed).winner.split()) for seed in range(4)) <= 3
 
 
-def test_lead_that_holds_on_the_harder_formulas_is_preferred():
-    """Over the whole family, both gain the same."""
+def test_lead_that_fades_on_the_harder_formulas_loses_to_one_that_holds():
+    """The fading lead is the larger on the cheap formulas, which get most of the runs."""
 
     def cost(point, instance):
         size = (int(instance.name) % 6 - 2.5) / 2.5
-        return 3**size / 1.5 ** {"plain": 0, "fading": 1 - size, "growing": 1 + size}[point["mode"]]
+        return 3**size / {"plain": 1, "fading": 1.35 * 2**-size, "steady": 1.5}[point["mode"]]
 
-    space = make_space({"mode": {"choices": ["plain", "fading", "growing"], "default": "plain"}} | IDLE)
+    modes = ["plain", "fading", "steady"]
+    space = make_space(
+        {"mode": {"choices": modes, "default": "plain"}} | IDLE, {x: {"mode": x} for x in modes[1:]}
+    )
     winners = [
-        simulate_study(made_up(space, cost, 0.2, 90), time=400, seed=seed).winner for seed in range(20)
+        simulate_study(made_up(space, cost, 0.2, 36), time=400, seed=seed).winner for seed in range(10)
     ]
-    assert sum("--mode=growing" in winner for winner in winners) >= 15
+    assert sum("steady" in winner for winner in winners) >= 8
 
 
 def test_formulas_that_only_a_tuned_policy_solves_join_the_search():

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 from helpers import ROOT
@@ -35,6 +36,20 @@ def test_version_1_study_goes_on_and_keeps_its_results(tmp_path):
     tune("velev-pipe-bug", space=STUDY / "space.toml", trials=1, cutoff=0.02, out=out)
     assert (out / "journal.jsonl").read_bytes().startswith((STUDY / "journal.jsonl").read_bytes())
     assert (STUDY / "policy.json").read_bytes() in [path.read_bytes() for path in out.glob("policy*.json")]
+
+
+@pytest.mark.parametrize("name", ["timed", "ruled"])
+def test_version_3_study_opens_whole_and_goes_on(cli, name):
+    """One is a `--time` study, and the other has a restart rule and another sampler."""
+    shutil.unpack_archive(ROOT / "tests/fixtures/studies-v3.tar.xz", filter="data")
+    history, journal = read_history(Path(name)), Path(name, "journal.jsonl").read_bytes()
+    assert history.test_runs and history.trials and history.schedules and history.landscape
+    assert len(load_runs(name)) == history.outcome.runs and cli("report", name).returncode == 0
+    assert str(Policy.parse(Path(name))) == history.outcome.policy
+    more = {"rule": "rule.py", "sampler": "random"} if name == "ruled" else {}
+    trials = history.outcome.trials + 1
+    assert tune("formulas", trials=trials, out=name, **more).trials == trials
+    assert Path(name, "journal.jsonl").read_bytes().startswith(journal)
 
 
 @pytest.mark.parametrize(
