@@ -12,7 +12,7 @@ from work_clock import use_work_clock
 from search_spaces.description import read_description
 from search_spaces.policies import load_space
 from solver import Policy
-from solver.policies.parameters import COMMON, KINDS
+from solver.policies.parameters import COMMON, KINDS, text_of
 from studies.support.random_sat import write_family
 from tuner.cli.examples import EXAMPLES
 from tuner.selector.features.measuring import FEATURES
@@ -90,7 +90,7 @@ def test_every_key_is_documented_and_kinds_show_their_defaults():
     for parameter in COMMON:
         assert f"`{parameter.name}`" in text and all(f"`{choice}`" in text for choice in parameter.choices)
     for parameter in (parameter for parameters in KINDS.values() for parameter in parameters):
-        assert f"`{parameter.name}` {parameter.default:g}" in text
+        assert f"`{parameter.name}` {text_of(parameter.default)}".strip() in text
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

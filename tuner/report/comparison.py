@@ -12,8 +12,9 @@ from tuner.report.runs import TIMES, cactus_section, instances_section, scatter_
 from tuner.report.sweeps import sweep_sections
 from tuner.runs.table import to_frame
 
-LONGEST_LABEL = 44
+LONGEST_LABEL = 20
 MOST_SHOWN = 8  # policies in the plots that have a line or a row for each; a sweep may have hundreds
+ENDS = ("speedup_low", "speedup_high")
 COLUMNS = {
     "group": "formulas",
     "label": "policy",
@@ -27,13 +28,14 @@ COLUMNS = {
 
 
 def write_comparison_page(comparison: Comparison, objective: str, family: str, path: Path) -> None:
+    swept = {name for sweep in comparison.sweeps for name in sweep.points}
     labels = {
-        name: name if 0 < len(name) <= LONGEST_LABEL else f"policy {number}"
+        name: name if 0 < len(name) <= LONGEST_LABEL or name in swept else f"policy {number}"
         for number, name in enumerate(comparison.runs, start=1)
     }
     table = comparison.table(objective)
     table["label"] = table["name"].map(labels)
-    whole = table[table["group"] == "all"].astype({"speedup_low": float, "speedup_high": float}).fillna(0)
+    whole = table[table["group"] == "all"].astype(dict.fromkeys(ENDS, float)).fillna(dict.fromkeys(ENDS, 0))
     best = best_of(whole[1:])
     compared, few = len(whole), ""
     if comparison.sweeps and compared > MOST_SHOWN:
@@ -58,7 +60,14 @@ def write_comparison_page(comparison: Comparison, objective: str, family: str, p
     ]
     title = f"{len(labels)} policies on {Path(family).name or family}"
     write_page(
-        Page(title, _headline(whole, best), _lead(whole), sections, bool(best["speedup_low"] > 1)), path
+        Page(
+            title,
+            _headline(whole, best),
+            _lead(whole, best, bool(swept)),
+            sections,
+            bool(best["speedup_low"] > 1),
+        ),
+        path,
     )
 
 
@@ -76,8 +85,13 @@ def _headline(whole: pd.DataFrame, best: pd.Series) -> str:
     return f"{best['label']} is {best['speedup']:.2f}× as fast as {baseline} (95% interval {spread})"
 
 
-def _lead(whole: pd.DataFrame) -> list[Block]:
-    blocks: list[Block] = [Code(row.label, row.policy or "(no flags)") for row in whole.itertuples()]
+def _lead(whole: pd.DataFrame, best: pd.Series, swept: bool) -> list[Block]:
+    named = (
+        [("baseline", whole["policy"].iloc[0]), ("best other", best["policy"])]
+        if swept
+        else zip(whole["label"], whole["policy"], strict=True)
+    )
+    blocks: list[Block] = [Code(name, policy or "(no flags)") for name, policy in named]
     if len(whole) > 2:
         blocks.append(
             Note("The best of several compared policies looks better than it is. To choose one, tune.")

@@ -10,7 +10,7 @@ from plotly.colors import hex_to_rgb
 from plotly.graph_objects import Figure
 
 from tuner.explaining.fading import Trend
-from tuner.report.plots import BLUE, COLOURS, GREY, HEIGHT, ORANGE, axis, figure, label, log_axis
+from tuner.report.plots import BLUE, COLOURS, GREY, HEIGHT, MAX_TICKS, ORANGE, axis, figure, label, log_axis
 
 _AT_ONE = {
     "type": "line",
@@ -23,6 +23,7 @@ _AT_ONE = {
     "line": {"color": GREY, "width": 1},
 }
 MOST_LABELLED_CELLS = 150
+MOST_LEVEL_CHARACTERS = 32  # of the names along an axis, before they are slanted
 
 
 @dataclass(frozen=True)
@@ -72,17 +73,27 @@ def curves(
         else:
             traces.append(_band(x, each, colour) | {"legendgroup": name})
         traces.append(trace)
-    names = {"tickvals": list(range(len(values))), "ticktext": [label(str(value), 14) for value in values]}
+    most = MAX_TICKS * height // HEIGHT + 1
+    # Left to itself, Plotly keeps turning the labels and moving the margin.
     across = (
-        axis(title, **names, range=[-0.6, len(values) - 0.4], showgrid=False)
+        _named_axis(title, values)
         if is_text
-        else log_axis(title, values)
-        if log
-        else axis(title)
+        else (log_axis(title, values, most=most) if log else axis(title)) | {"tickangle": 0}
     )
     gains = [*span, *(end for each in series.values() for end in (*each.lows, *each.highs))]
-    up = log_axis("speed-up" if title else "", gains, "×")
+    up = log_axis("speed-up" if title else "", gains, "×", most + 1)
     return figure(traces, across, up, height=height, showlegend=len(series) > 1, shapes=[_AT_ONE])
+
+
+def _named_axis(title: str, names: Sequence[str]) -> dict[str, Any]:
+    return axis(
+        title,
+        tickvals=list(range(len(names))),
+        ticktext=[label(name, 14) for name in names],
+        tickangle=-45 if sum(len(name) + 2 for name in names) > MOST_LEVEL_CHARACTERS else 0,
+        range=[-0.6, len(names) - 0.4],
+        showgrid=False,
+    )
 
 
 def _band(x: Sequence[float], curve: Curve, colour: str) -> dict[str, Any]:

@@ -70,9 +70,14 @@ def _kinds(history: History, levels: Sequence[Level]) -> list[Block]:
     rows = [
         (str(each.value), each.speedup, each.runs, shown(history.outcome, each.policy)) for each in levels
     ]
+    untried = [
+        str(each) for each in history.dimensions[name].options if each not in [x.value for x in levels]
+    ]
     return [
         f"Each choice of {name} at its best: by the best policy tried with it, against the winner, as estimated "
-        "in training, with 95% intervals. One with few runs was given up early, and more tuning might have raised it.",
+        "in training, with 95% intervals. One with few runs was given up early, and more tuning might have raised it."
+        + f" Not tried in this time: {', '.join(untried)}."
+        * bool(untried),
         plots.speedups(
             [str(each.value) for each in levels],
             [each.speedup for each in levels],

@@ -49,7 +49,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": heading, "gridcolor": GRID, "zeroline": False, "automargin": True, **options}
 
 
-def log_axis(title: str, values: Iterable[float], suffix: str = "") -> dict[str, Any]:
+def log_axis(title: str, values: Iterable[float], suffix: str = "", most: int = MAX_TICKS) -> dict[str, Any]:
     """It spans these values, and its ticks are round numbers written in full."""
     logs = [math.log10(value) for value in values if value > 0] or [0.0]
     margin = max(0.05 * (max(logs) - min(logs)), 0.05)
@@ -62,7 +62,7 @@ def log_axis(title: str, values: Iterable[float], suffix: str = "") -> dict[str,
         (1,),
     ):
         rounds = (step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps)
-        if len(ticks := [tick for tick in rounds if low <= math.log10(tick) <= high]) <= MAX_TICKS:
+        if len(ticks := [tick for tick in rounds if low <= math.log10(tick) <= high]) <= most:
             break
     texts = [digits(tick) + suffix for tick in ticks]
     return axis(title, type="log", range=[low, high], tickvals=ticks, ticktext=texts)

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from solver import Policy
+from solver.policies.short_form import short_form
 from tuner.cli.output import showing_progress
 
 STUDY_KEYS = "policy policy_file verdict speedup speedup_low speedup_high trials runs seconds solver_seconds train test"
@@ -34,7 +35,7 @@ def test_study_then_export_then_solve(cli, family):
     solved = cli("solve", family / "random-110-0.cnf", "--policy", "mine.json")
     assert f"c policy {outcome['policy']}\n" in solved.stdout
     again = cli("--family", family, "--trials", 4, "--baseline", "luby:decay=0.5")
-    assert "already used this budget" in again.stderr and outcome["policy"] in again.stdout
+    assert "already used this budget" in again.stderr and short_form(outcome["policy"]) in again.stdout
 
 
 def test_solve_speaks_the_competitions_format(cli, family):

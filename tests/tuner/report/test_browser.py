@@ -70,7 +70,7 @@ def test_study_page_draws_every_plot_sorts_and_keeps_names_as_text(opened, outco
         assert page.locator("section > .plot").count() == 7 and page.locator(".panels .plot").count() > 10
         assert sorted(column(page, 1)) == sorted(outcome.test)
         for descending in (False, True):
-            page.get_by_role("button", name="speed-up").click()
+            page.locator("#instances").get_by_role("button", name="speed-up").click()
             gains = [float(text.rstrip("×")) for text in column(page, 2)]
             assert gains == sorted(gains, reverse=descending) and len(set(gains)) > 1
         page.locator(".plot").nth(1).locator(".point").first.hover(force=True)

@@ -266,7 +266,7 @@ def test_report_shows_the_result_and_all_its_runs_when_formulas_come_and_go(stud
     def check():
         outcome, history = study(test=test), read_history(tmp_path / "out")
         assert history.outcome.test == outcome.test
-        assert (history.test_runs["policy"] == outcome.baseline).sum() == outcome.candidate.pairs
+        assert sum(run.policy == outcome.baseline for run in history.test_runs) == outcome.candidate.pairs
 
     check()
     write_family(test, 110, [26], ratio=4.6)
