@@ -1,10 +1,12 @@
 """The manual's examples run, and its tables agree with the code."""
 
+import json
 import re
 import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import ROOT
 from work_clock import use_work_clock
@@ -13,6 +15,7 @@ from search_spaces.description import read_description
 from search_spaces.policies import load_space
 from solver import Policy
 from solver.policies.parameters import COMMON, KINDS, text_of
+from solver.rules.view import View
 from studies.support.random_sat import write_family
 from tuner.cli.examples import EXAMPLES
 from tuner.selector.features.measuring import FEATURES
@@ -63,11 +66,29 @@ def test_example_commands_run(cli, monkeypatch, lines):
     write_family(Path("others"), 40, range(3, 6))
     for name in ("new.cnf", "formula.cnf"):
         shutil.copy(formula, name)
+    Path("streak.py").write_text(blocks("rules.md", "python")[0])
     for line in sorted(lines, key=lambda line: not line.startswith(("tune --family", "tune train"))):
         ended = cli(*shlex.split(scaled_down(line), comments=True)[1:])
-        missing = "--solver" in line or "--verify" in line
+        missing = any(word in line for word in ("--solver", "--verify", "kissat"))
         if not (missing and "nstall it" in ended.stderr):
             assert ended.returncode in ((10, 20) if " solve " in line else (0,)), (line, ended.stderr)
+
+
+def test_recipe_takes_a_rule_from_an_idea_to_a_held_out_verdict(cli):
+    """Against a baseline that restarts at every conflict, there is a gain to find."""
+    Path("streak.py").write_text(blocks("rules.md", "python")[0])
+    shutil.copy(next(write_family(Path("benchmarks"), 125, range(24), ratio=4.8).iterdir()), "new.cnf")
+    *_, study, use = (shlex.split(scaled_down(line))[1:] for line in commands(ROOT / "docs/rules.md"))
+    outcome = json.loads(cli(*study[:-1], 15, "--baseline", "fixed:interval=1", "--json").stdout)
+    assert outcome["verdict"] == "improved" and outcome["restart_share"] == 1
+    assert set(outcome["train"]).isdisjoint(outcome["test"])
+    assert {"length", "margin"} == set(pd.read_csv("streak-study/landscape.csv")["parameter"])
+    assert f"c policy {outcome['policy']}" in cli(*use).stdout
+    assert "--rule" in cli("solve", "new.cnf", "--policy", "streak-study").stderr
+
+
+def test_all_that_a_rule_sees_is_documented():
+    assert all(f"`{name}`" in (ROOT / "docs/rules.md").read_text() for name in View._fields)
 
 
 def test_every_feature_is_defined():
