@@ -71,7 +71,10 @@ def test_example_commands_run(cli, monkeypatch, lines):
         ended = cli(*shlex.split(scaled_down(line), comments=True)[1:])
         missing = any(word in line for word in ("--solver", "--verify", "kissat"))
         if not (missing and "nstall it" in ended.stderr):
-            assert ended.returncode in ((10, 20) if " solve " in line else (0,)), (line, ended.stderr)
+            assert ended.returncode in ((10, 20) if re.search(r" solve \S+cnf", line) else (0,)), (
+                line,
+                ended.stderr,
+            )
 
 
 def test_recipe_takes_a_rule_from_an_idea_to_a_held_out_verdict(cli):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from solver.formula import Formula
 from solver.io.dimacs import read
-from solver.kernel.handover import Lessons, close_proof, import_lessons
+from solver.kernel.handover import LearnedClauses, close_proof, import_learned
 from solver.kernel.load import load
 from solver.kernel.runtime import Ints, Words
 from solver.kernel.runtime.compiler import code_folder
@@ -42,7 +42,7 @@ def _load_sweeping() -> None:
     state, sweeper = State(), Sweeper()
     load(state, Ints())
     sweep(sweeper, state)
-    import_lessons(state, Lessons())
+    import_learned(state, LearnedClauses())
 
 
 def _load_simplifying() -> None:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.inprocessing.rewriting import Codes
-from solver.kernel.handover import Lessons, import_lessons
+from solver.kernel.handover import LearnedClauses, import_learned
 from solver.kernel.load import ALLOCATING, load
 from solver.kernel.runtime import Ints, Reals
 from solver.kernel.state import State
@@ -12,7 +12,7 @@ from solver.kernel.state import State
 
 def reload(state: State, literals: NDArray[np.int32], variables: int, images: Codes) -> None:
     """Give a search at the root level other clauses. `images` says what each of its literals has become."""
-    order, modes, lessons = state.order, state.modes, _take_lessons(state, images)
+    order, modes, earlier = state.order, state.modes, _take_learned(state, images)
     scores, other_scores = order.scores.copy(), modes.other_scores.copy()
     literal_scores, increments = order.literal_scores.copy(), (order.increment, modes.other_increment)
     phases = [(vector, vector.copy()) for vector in (state.phases.saved, state.phases.target)]
@@ -29,20 +29,20 @@ def reload(state: State, literals: NDArray[np.int32], variables: int, images: Co
         after = vector.copy()
         after[survivors] = before[kept] ^ negated
         vector.load(after)
-    import_lessons(state, lessons)
+    import_learned(state, earlier)
 
 
-def _take_lessons(state: State, images: Codes) -> Lessons:
-    lessons = Lessons()
-    lessons.images.load(images)
+def _take_learned(state: State, images: Codes) -> LearnedClauses:
+    earlier = LearnedClauses()
+    earlier.images.load(images)
     for source, copy in (
-        (state.arena, lessons.arena),
-        (state.learned, lessons.learned),
-        (state.binaries, lessons.binaries),
+        (state.arena, earlier.arena),
+        (state.learned, earlier.learned),
+        (state.binaries, earlier.binaries),
     ):
         copy.load(source.copy())
         source.clear()
-    return lessons
+    return earlier
 
 
 def _load_afresh(state: State, literals: NDArray[np.int32], variables: int) -> None:

@@ -13,7 +13,7 @@ ELIMINATED, FALSE, TRUE = range(-3, 0)  # what a literal may have become, other 
 
 
 @struct
-class Lessons(Struct):
+class LearnedClauses(Struct):
     """A copy of a search's learned clauses."""
 
     arena: Words
@@ -33,14 +33,14 @@ def close_proof(state: State) -> None:
 
 
 @entry
-def import_lessons(state: State, lessons: Lessons) -> None:
+def import_learned(state: State, earlier: LearnedClauses) -> None:
     """Add the clauses that still mean something to a search that has just been loaded."""
-    for place in range(0, len(lessons.binaries), 2):
-        if translate(state, lessons, lessons.binaries.span(place, 2)):
+    for place in range(0, len(earlier.binaries), 2):
+        if translate(state, earlier, earlier.binaries.span(place, 2)):
             store(state, LEARNED)
-    arena = lessons.arena
-    for clause in lessons.learned:
-        if arena[clause + SIZE] > 2 and translate(state, lessons, literals(arena, clause)):
+    arena = earlier.arena
+    for clause in earlier.learned:
+        if arena[clause + SIZE] > 2 and translate(state, earlier, literals(arena, clause)):
             copy = store(state, arena[clause + FLAGS])
             if copy != NONE:
                 state.arena[copy + ACTIVITY] = arena[clause + ACTIVITY]
@@ -51,12 +51,12 @@ def import_lessons(state: State, lessons: Lessons) -> None:
 
 
 @kernel
-def translate(state: State, lessons: Lessons, members: Span[int]) -> bool:
+def translate(state: State, earlier: LearnedClauses, members: Span[int]) -> bool:
     """Put the clause's image into `state.clause`. False if it is satisfied, or has lost a variable."""
     seen, useful = state.loading.seen, True
     state.clause.clear()
     for member in members:
-        literal = lessons.images[member]
+        literal = earlier.images[member]
         if literal < 0:
             useful &= literal == FALSE
         elif state.values[literal] > 0 or seen[negation(literal)]:

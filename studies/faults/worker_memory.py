@@ -17,7 +17,7 @@ import psutil
 from studies.faults.large_family import stored_runs, write_large
 from studies.support.common import output_folder, publish
 
-RUNS, PATIENCE_SECONDS = 10, 180  # for each command
+RUNS, LIMIT_SECONDS = 10, 180  # for each command
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
@@ -43,7 +43,7 @@ def main() -> None:
             "dask", "worker", address, "--nthreads", "2", "--memory-limit", "600MB", "--no-nanny", *LOOPBACK
         )
         for name in ("first", "resumed"):
-            before, peak, deadline = stored_runs(out), 0, time.monotonic() + PATIENCE_SECONDS
+            before, peak, deadline = stored_runs(out), 0, time.monotonic() + LIMIT_SECONDS
             tune = start(
                 "tuner", "--family", str(family), "--time", "3600", "--scheduler", address, "--out", str(out)
             )

@@ -22,7 +22,7 @@ from tuner.selector.training.data import TrainingData
 from tuner.selector.training.job import Trained
 from tuner.selector.training.learning import learn
 from tuner.selector.training.portfolio import choose_portfolio
-from tuner.selector.training.schedules import MAX_FOR_STRANGERS, propose, with_schedules
+from tuner.selector.training.schedules import MAX_FOR_UNFAMILIAR, propose, with_schedules
 from tuner.selector.training.target import in_turns
 from tuner.support.seeds import derive
 
@@ -40,7 +40,7 @@ class Learned:
         cases = by_case(data.runs)
         costs = by_instance(cases)
         best = costs.mul(weights_of(costs), axis=0).sum().idxmin()
-        return cls(model, str(best), propose(cases[list(model.portfolio)], model.safe, MAX_FOR_STRANGERS))
+        return cls(model, str(best), propose(cases[list(model.portfolio)], model.safe, MAX_FOR_UNFAMILIAR))
 
 
 def models_without(trained: Trained) -> Iterator[tuple[str, Learned]]:

@@ -50,8 +50,11 @@ def further_formulas(family: str, deeper: Sequence[str], folder: Path) -> Iterat
         yield load_family(path).instances[0]
 
 
-def costs_of(contest: Contest, known: Learned, stranger: Learned, own: str) -> dict[str, float]:
-    (once, dynamic), (out_once, out_dynamic) = contest.selector(known.model), contest.selector(stranger.model)
+def costs_of(contest: Contest, known: Learned, unfamiliar: Learned, own: str) -> dict[str, float]:
+    (once, dynamic), (out_once, out_dynamic) = (
+        contest.selector(known.model),
+        contest.selector(unfamiliar.model),
+    )
     return {
         "default": contest.schedule([known.model.baseline]),
         "safe": contest.schedule([known.model.safe]),
@@ -60,10 +63,10 @@ def costs_of(contest: Contest, known: Learned, stranger: Learned, own: str) -> d
         "once": once,
         "dynamic": dynamic,
         "bandit": contest.bandit(known.model),
-        "out: best fixed": contest.schedule([stranger.best_fixed]),
+        "out: best fixed": contest.schedule([unfamiliar.best_fixed]),
         "out: once": out_once,
         "out: dynamic": out_dynamic,
-        "out: forced turns": contest.schedule([stranger.model.safe, *stranger.specialists]),
+        "out: forced turns": contest.schedule([unfamiliar.model.safe, *unfamiliar.specialists]),
     }
 
 
@@ -118,12 +121,12 @@ def main() -> None:
     options, folder = parser.parse_args(), output_folder(__file__)
     trained, held_out = train_shipped(options.folders, options.training_time)
     known, own = Learned.of(trained.model, trained.data), family_policies(trained)
-    strangers, ledger = dict(models_without(trained)), Ledger(folder / "runs.jsonl", options.minutes)
+    left_out, ledger = dict(models_without(trained)), Ledger(folder / "runs.jsonl", options.minutes)
 
     def score(item: tuple[str, Instance]) -> Record:
         family, instance = item
         contest = Contest(instance, ledger, CUTOFF)
-        costs = costs_of(contest, known, strangers[family], own[family])
+        costs = costs_of(contest, known, left_out[family], own[family])
         promise = trained.model.predict(contest.static()["features"])
         low, high = promise.speedup_low, promise.speedup_high
         gain = (costs["default"] + SECONDS_FLOOR) / (costs["once"] + SECONDS_FLOOR)

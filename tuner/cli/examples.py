@@ -12,6 +12,7 @@ EXAMPLES = {
         "tune solve formula.cnf --policy my-study/policy.json --time 60",
         "tune solve formula.cnf --policy luby:unit=32 --proof proof.drat",
         "tune solve formula.cnf --selector",
+        "tune solve benchmarks/ --policy modern --jobs 2",
     ),
     "compare": (
         "tune compare --family benchmarks/ default modern luby:unit=32 --report compared.html",
@@ -22,6 +23,7 @@ EXAMPLES = {
     ),
     "report": ("tune report my-study",),
     "export": (
+        "tune export my-study --to script",
         "tune export my-study --to minisat",
         "tune export luby:unit=32 --to kissat --verify benchmarks/",
     ),

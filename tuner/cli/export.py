@@ -15,7 +15,7 @@ from tuner.commands.export import flags_for, kept_baseline_note, policy_content,
 from tuner.evaluation.evidence import interval
 from tuner.support.arguments import check_positive
 
-FORMATS = ("json", "minisat", "glucose", "cadical", "kissat")
+FORMATS = ("json", "script", "minisat", "glucose", "cadical", "kissat")
 
 
 def export(
@@ -30,12 +30,13 @@ def export(
     seeds: Seeds = 3,
     cutoff: Cutoff = 60,
     solver_path: options.SolverPath = None,
+    rule: options.Rule = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Print a policy as a policy file, or as the nearest flags of another solver."""
-    if to == "json" and verify:
+    """Print a policy as a policy file, as a script that solves with it, or as the nearest flags of another solver."""
+    if to in ("json", "script") and verify:
         context.fail("--verify needs a solver to measure, as in: --to minisat")
     check_positive(seeds=seeds, cutoff=cutoff, jobs=jobs)
     content = policy_content(source)
@@ -47,6 +48,14 @@ def export(
         print(f"note: {note}", file=sys.stderr)
     if to == "json":
         print(json.dumps(content, indent=2))
+        return
+    if to == "script":
+        from tuner.commands.script import script_for
+
+        script = script_for(source, content, solver_path, rule)
+        print(
+            json.dumps({"script": script}) + "\n" if options.wants_json(context, as_json) else script, end=""
+        )
         return
     exported = flags_for(source, content, to, solver_path)
     flags, lost, version = exported.flags, exported.lost, exported.version

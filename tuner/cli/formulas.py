@@ -32,27 +32,27 @@ def for_each(
 
     for source in sources:
         with going_on():
-            for name, path in _formulas_in(source, quiet).items():
+            for name, path in formulas_in(source, quiet).items():
                 with going_on():
                     formula = solver.read_dimacs(path)
-                    _warn(formula.warnings, quiet)
+                    warn(formula.warnings, quiet)
                     results.append((name, job(formula)))
     if not results:
         raise typer.Exit(1)
     return results, int(bool(errors))
 
 
-def _formulas_in(source: str, quiet: bool) -> dict[str, str | Path]:
+def formulas_in(source: str, quiet: bool) -> dict[str, str | Path]:
     if not os.path.isdir(source):
         return {source: source}
 
     from tuner.families.discovery import discover
 
     found = discover(source)
-    _warn(found.skipped_in_words(), quiet)
+    warn(found.skipped_in_words(), quiet)
     return {os.path.join(source, name): path for name, path in found.files.items()}
 
 
-def _warn(warnings: Sequence[str], quiet: bool) -> None:
+def warn(warnings: Sequence[str], quiet: bool) -> None:
     for warning in () if quiet else warnings:
         print(f"warning: {warning}", file=sys.stderr)

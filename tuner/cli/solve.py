@@ -22,6 +22,7 @@ from solver.result import Status
 from solver.rules.reading import bind, read_rule
 from tuner.cli import options
 from tuner.cli.output import print_json
+from tuner.cli.solve_many import solve_many
 from tuner.selector.api import DEFAULT_MODE, Selector, check_mode
 from tuner.support.files import csv_text, write_text
 
@@ -41,13 +42,17 @@ class SolveCommand(TyperCommand):
         return super().parse_args(ctx, args)
 
     def _has_file(self, context: Any, args: list[str]) -> bool:
-        return isinstance(self.make_parser(context).parse_args(list(args))[0].get("file"), str)
+        found = self.make_parser(context).parse_args(list(args))[0].get("files")
+        return isinstance(found, list | tuple) and bool(found)
 
 
 def solve(
     context: typer.Context,
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A DIMACS file, plain or compressed; - for standard input.")
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="DIMACS files, plain or compressed, or folders; - for standard input."
+        ),
     ],
     policy: Annotated[
         str | None, typer.Option("--policy", metavar="POLICY", help=options.POLICY_HELP)
@@ -77,34 +82,41 @@ def solve(
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Write a CSV row for each restart.")
     ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Files at once. By default, the cores.")
+    ] = None,
     no_preprocess: options.NoPreprocess = False,
     as_json: options.Json = False,
 ) -> None:
-    """Solve one formula. Exits 10 if it is satisfiable, 20 if not, and 0 at a limit.
+    """Solve a formula. Exits 10 if it is satisfiable, 20 if not, and 0 at a limit.
+
+    With several files or a folder, it prints a row for each, and exits 0, or 1 if one was bad.
 
     On SIGTERM, SIGINT or SIGXCPU it prints its statistics and "s UNKNOWN", and exits 128 plus the signal.
     """
     solving = _solving(context, policy, rule, selector, mode)
     if time is not None and math.isnan(time):
         context.fail("--time must be a number.")
+
+    def solve_one(formula: solver.Formula, **outputs: Any) -> solver.Result:
+        left = None if time is None else max(0.0, time - formula.parse_seconds)
+        limits = {"time_limit": left, "conflict_limit": conflicts, "tick_limit": ticks}
+        return solving(formula, seed=seed, preprocess=not no_preprocess, **limits, **outputs)
+
+    as_json, file = options.wants_json(context, as_json), files[0]
+    if files[1:] or os.path.isdir(file):
+        if proof is not None or trace is not None:
+            context.fail("--proof and --trace take one formula.")
+        raise typer.Exit(solve_many(files, solve_one, jobs, as_json))
     _check_outputs({"proof": proof, "trace": trace}, file)
-    show = _print_as_json if options.wants_json(context, as_json) else _print_result
+    show = _print_as_json if as_json else _print_result
     with catching_signals(lambda: show(_nothing_found())) as interruption:
         formula = solver.read_dimacs(file)
         for warning in formula.warnings:
             print(f"warning: {warning}", file=sys.stderr)
         try:
             with open_proof(proof) as proof_file:
-                result = solving(
-                    formula,
-                    seed=seed,
-                    time_limit=None if time is None else max(0.0, time - formula.parse_seconds),
-                    conflict_limit=conflicts,
-                    tick_limit=ticks,
-                    proof=proof_file,
-                    preprocess=not no_preprocess,
-                    trace=trace is not None,
-                )
+                result = solve_one(formula, proof=proof_file, trace=trace is not None)
         except MemoryError:
             raise MemoryError(f"{file}: out of memory while solving.") from None
         if trace and result.trace is not None:

@@ -151,6 +151,7 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
     )
     presets = (each for each in [*ranking[:1], *ranked] if each in setup.presets and each != setup.baseline)
     preset, topics = next(presets, None), topics_of(setup.target, setup.space)
+    restarts = [name for name in topics if topics[name] == RESTARTS]
     landscape = Landscape(seen, search.posterior, ranking[0]) if ranking else None
     trials = [
         (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
@@ -167,7 +168,7 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
             (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
         ],
         landscape=list(map(vars, landscape.levels(topics))) if landscape else [],
-        restart_share=landscape and landscape.share_of([name for name in topics if topics[name] == RESTARTS]),
+        restart_share=landscape.share_of(restarts) if landscape else None,
         on_subproblems={
             policy: float(np.mean(search.model.log_costs(seen.numbers[policy])[parts])) for policy in named
         },

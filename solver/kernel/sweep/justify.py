@@ -14,7 +14,7 @@ from solver.kernel.sweep.patterns import is_true, resimulate, set_value
 from solver.kernel.sweep.state import Sweeper, clause_at, next_clause, stand_in
 
 UNSEEN, NEEDED, JUSTIFIED = range(3)
-PATIENCE = 3  # simulations, after which even the nodes that agree are justified
+MAX_LAZY_SIMULATIONS = 3  # simulations, after which even the nodes that agree are justified
 
 
 @kernel
@@ -50,7 +50,7 @@ def justifying_decision(sweeper: Sweeper, prover: State) -> int:
         while frontier.place < len(frontier.needed):
             node = frontier.needed[frontier.place]
             if frontier.marks[node] == NEEDED and (
-                frontier.simulations >= PATIENCE or disagrees(sweeper, prover, node)
+                frontier.simulations >= MAX_LAZY_SIMULATIONS or disagrees(sweeper, prover, node)
             ):
                 decision = justify(sweeper, prover, node)
                 if decision != NONE:

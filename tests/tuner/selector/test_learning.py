@@ -60,7 +60,7 @@ def at(model, place, x=0.5):
     return model.predict({"place": place, "x": x})
 
 
-def test_each_family_gets_what_proves_itself_there_and_a_stranger_the_safe_policy():
+def test_each_family_gets_what_proves_itself_there_and_an_unfamiliar_formula_the_safe_policy():
     families = {
         "plain": (0, lambda x: {"trusted": 0.7, "a": 3, "b": 2}),
         "special": (1, lambda x: {"trusted": 0.7, "a": 0.1, "b": 2}),
@@ -72,12 +72,12 @@ def test_each_family_gets_what_proves_itself_there_and_a_stranger_the_safe_polic
     assert [at(model, place).policy for place in (0, 1, 3, 9)] == ["trusted", "a", "default", "trusted"]
     assert [at(model, 2, x).policy for x in (0.1, 0.9)] == ["a", "b"]
     assert [name for name, rule in model.rules.items() if rule.by_instance] == ["mixed"]
-    special, stranger = at(model, 1), at(model, 9)
+    special, unfamiliar = at(model, 1), at(model, 9)
     assert 8 < special.speedup_low < 10 < special.speedup_high < 12
-    assert not stranger.familiar and stranger.speedup_low < 1 / 1.2 < 1 / 0.7 < stranger.speedup_high
+    assert not unfamiliar.familiar and unfamiliar.speedup_low < 1 / 1.2 < 1 / 0.7 < unfamiliar.speedup_high
     known, left_out = (
         {gain["family"]: gain["model"] for gain in gains_of(scores)}
-        for scores in (validated.designs, validated.strangers)
+        for scores in (validated.designs, validated.left_out)
     )
     assert (known["special"], left_out["special"]) == pytest.approx((10, 1 / 0.7), rel=0.05)
 
@@ -156,7 +156,7 @@ def test_family_gets_turns_only_if_they_pay_on_untouched_designs(gain, specialis
 
 @pytest.mark.parametrize(("worst", "specialists"), [(-0.05, ("a",)), (-0.15, ())])
 @pytest.mark.parametrize("designs", [2, 4])
-def test_strangers_get_turns_only_if_no_left_out_family_loses_more_than_their_share(
+def test_unfamiliar_formulas_get_turns_only_if_no_left_out_family_loses_more_than_their_share(
     designs, worst, specialists
 ):
     data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=designs)
@@ -165,7 +165,7 @@ def test_strangers_get_turns_only_if_no_left_out_family_loses_more_than_their_sh
     assert model.schedule({"place": 99, "x": 0.5}) == ("trusted", *specialists)
 
 
-def test_family_without_a_proved_schedule_gets_that_of_strangers_unless_it_lost_by_it():
+def test_family_without_a_proved_schedule_gets_that_of_unfamiliar_formulas_unless_it_lost_by_it():
     data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=4)
     data = replace(data, features=data.features.assign(x=0.5), untouched=set())
     model, _ = with_turns(data, lambda family: -0.05 if family == "t" else 0.5)

@@ -55,7 +55,7 @@ class Trained:
             "safe_specialists": list(self.model.safe_specialists),
             "choices": choices,
             "gains": gains_of(self.validated.designs),
-            "left_out_gains": gains_of(self.validated.strangers),
+            "left_out_gains": gains_of(self.validated.left_out),
         }
 
 

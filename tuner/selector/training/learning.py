@@ -36,7 +36,7 @@ class Validated:
 
     model: Model
     designs: pd.DataFrame  # held-out designs that no policy was tuned on
-    strangers: pd.DataFrame  # families that were left out
+    left_out: pd.DataFrame  # families that were left out
 
 
 @dataclass(frozen=True)
@@ -47,43 +47,43 @@ class Decision:
 
 def learn(data: TrainingData, portfolio: Sequence[str], seed: int) -> Validated:
     cases = by_case(data.runs)
-    designs, strangers = leave_out_designs(cases, data, seed), leave_out_families(cases, data, seed)
-    best, column = single_best(by_instance(cases[list(portfolio)]), data.baseline), _safest(strangers)
+    designs, left_out = leave_out_designs(cases, data, seed), leave_out_families(cases, data, seed)
+    best, column = single_best(by_instance(cases[list(portfolio)]), data.baseline), _safest(left_out)
     safe = {"trusted": data.trusted, "default": data.baseline, "single_best": best}[column]
-    designs, strangers = designs.assign(safe=designs[column]), strangers.assign(safe=strangers[column])
+    designs, left_out = designs.assign(safe=designs[column]), left_out.assign(safe=left_out[column])
     model = fit_choosing(cases, data, list(dict.fromkeys([safe, *portfolio])), seed)
-    decisions = _decisions(model.rules, designs, strangers)
+    decisions = _decisions(model.rules, designs, left_out)
     rules = {family: _rule(model, family, decision, designs) for family, decision in decisions.items()}
     model = replace(
         model,
         rules=rules,
-        safe_gain=_safe_gain(cases, model, strangers),
+        safe_gain=_safe_gain(cases, model, left_out),
         choosing=model.choosing if any(rule.by_instance for rule in rules.values()) else None,
     )
     # The reported costs follow decisions that were made without the fold, or the family, that they are applied to.
     by_fold = [
-        _model_costs(rows, designs[designs["fold"] != fold], strangers)
+        _model_costs(rows, designs[designs["fold"] != fold], left_out)
         for fold, rows in designs.groupby("fold")
     ]
     by_family = [
-        _model_costs(rows, designs[designs["family"] != name], strangers[strangers["family"] != name])
-        for name, rows in strangers.groupby("family")
+        _model_costs(rows, designs[designs["family"] != name], left_out[left_out["family"] != name])
+        for name, rows in left_out.groupby("family")
     ]
     return Validated(
         model,
         designs.assign(model=pd.concat(by_fold or [designs["safe"]]))[designs["untouched"]],
-        strangers.assign(model=pd.concat(by_family or [strangers["safe"]])),
+        left_out.assign(model=pd.concat(by_family or [left_out["safe"]])),
     )
 
 
-def _safest(strangers: pd.DataFrame) -> str:
+def _safest(left_out: pd.DataFrame) -> str:
     """The column of the policy that unfamiliar formulas should get."""
-    means = strangers.groupby("family")[["default", "trusted", "single_best"]].mean()
+    means = left_out.groupby("family")[["default", "trusted", "single_best"]].mean()
     if len(means) < MIN_FAMILIES:
         return "trusted"
     rival = "default" if means["default"].mean() < means["trusted"].mean() else "trusted"
     harm = means["single_best"] - means[["default", rival]].max(axis=1)
-    better = proves_gain(strangers[rival] - strangers["single_best"], strangers["family"])
+    better = proves_gain(left_out[rival] - left_out["single_best"], left_out["family"])
     return "single_best" if better and harm.max() <= MAX_HARM else rival
 
 
@@ -91,23 +91,21 @@ def _taken_for(family: str, scores: pd.DataFrame) -> pd.DataFrame:
     return scores[(scores["nearest"] == family) & scores["inside"]]
 
 
-def _decisions(
-    families: Iterable[str], designs: pd.DataFrame, strangers: pd.DataFrame
-) -> dict[str, Decision]:
+def _decisions(families: Iterable[str], designs: pd.DataFrame, left_out: pd.DataFrame) -> dict[str, Decision]:
     own_policies_pay = _own_policies_pay(designs)
-    return {family: _decide(family, designs, strangers, own_policies_pay) for family in families}
+    return {family: _decide(family, designs, left_out, own_policies_pay) for family in families}
 
 
-def _decide(family: str, designs: pd.DataFrame, strangers: pd.DataFrame, own_policies_pay: bool) -> Decision:
+def _decide(family: str, designs: pd.DataFrame, left_out: pd.DataFrame, own_policies_pay: bool) -> Decision:
     members = _taken_for(family, designs)
     rivals = ["default" if members["default"].mean() < members["safe"].mean() else "safe"]
-    decision = Decision(rivals[0], _harmless_radius(family, rivals[0], strangers))
+    decision = Decision(rivals[0], _harmless_radius(family, rivals[0], left_out))
     if own_policies_pay:
-        fresh = _witnesses(family, designs, radius := _core_radius(family, strangers))
+        fresh = _validation_rows(family, designs, radius := _core_radius(family, left_out))
         if shows_gain(fresh[rivals[0]] - fresh["own"], fresh["design"]):
             decision = Decision("own", radius)
     for way in LEARNED:
-        fresh = _witnesses(family, designs, radius := _harmless_radius(family, way, strangers))
+        fresh = _validation_rows(family, designs, radius := _harmless_radius(family, way, left_out))
         if all(proves_gain(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
             decision = Decision(way, radius)
         rivals.append(way)
@@ -121,31 +119,31 @@ def _own_policies_pay(designs: pd.DataFrame) -> bool:
     return enough and proves_gain(fresh["safe"] - fresh["own"], fresh["family"])
 
 
-def _witnesses(family: str, designs: pd.DataFrame, radius: float) -> pd.DataFrame:
+def _validation_rows(family: str, designs: pd.DataFrame, radius: float) -> pd.DataFrame:
     """The scores that can speak for a family's rule: those that it would apply to, and that tuning never met."""
     members = _taken_for(family, designs)
     return members[members["untouched"] & (members["distance"] <= radius)]
 
 
-def _harmless_radius(family: str, way: str, strangers: pd.DataFrame) -> float:
-    mistaken = _taken_for(family, strangers).sort_values("distance")
+def _harmless_radius(family: str, way: str, left_out: pd.DataFrame) -> float:
+    mistaken = _taken_for(family, left_out).sort_values("distance")
     if mistaken.empty:
         return math.inf
-    harm = (mistaken[way] - mistaken["safe"]) / mistaken["family"].map(strangers["family"].value_counts())
+    harm = (mistaken[way] - mistaken["safe"]) / mistaken["family"].map(left_out["family"].value_counts())
     by_family = harm.groupby(mistaken["family"])
     too_far = mistaken["distance"][(by_family.cumsum() > MAX_HARM) & (by_family.transform("sum") > MAX_HARM)]
     return round(too_far.min() - 1e-4, 4) if len(too_far) else math.inf
 
 
-def _core_radius(family: str, strangers: pd.DataFrame) -> float:
+def _core_radius(family: str, left_out: pd.DataFrame) -> float:
     """For an own policy that is not proved: harmless, and nearer than most formulas that are mistaken for members."""
-    distances = _taken_for(family, strangers)["distance"]
+    distances = _taken_for(family, left_out)["distance"]
     core = round(distances.quantile(CORE_QUANTILE) - 1e-4, 4) if len(distances) else math.inf
-    return min(core, _harmless_radius(family, "own", strangers))
+    return min(core, _harmless_radius(family, "own", left_out))
 
 
 def _rule(model: Model, family: str, decision: Decision, designs: pd.DataFrame) -> FamilyRule:
-    fitted, fresh = model.rules[family], _witnesses(family, designs, decision.radius)
+    fitted, fresh = model.rules[family], _validation_rows(family, designs, decision.radius)
     gains = fresh["default"] - fresh[decision.way]
     policy = {"safe": model.safe, "default": model.baseline}.get(decision.way, fitted.policy)
     unmeasured = ExpectedGain(1.0) if policy == model.baseline else None
@@ -157,17 +155,17 @@ def _rule(model: Model, family: str, decision: Decision, designs: pd.DataFrame) 
     )
 
 
-def _safe_gain(cases: pd.DataFrame, model: Model, strangers: pd.DataFrame) -> ExpectedGain:
+def _safe_gain(cases: pd.DataFrame, model: Model, left_out: pd.DataFrame) -> ExpectedGain:
     """On families that were left out. With a single family, the gain on that one must do."""
-    if len(strangers):
-        return expected_gain(strangers["default"] - strangers["safe"], strangers["family"])
+    if len(left_out):
+        return expected_gain(left_out["default"] - left_out["safe"], left_out["family"])
     gains = (cases[model.baseline] - cases[model.safe]).dropna()
     return expected_gain(gains, gains.index.to_frame()["family"])
 
 
-def _model_costs(scores: pd.DataFrame, designs: pd.DataFrame, strangers: pd.DataFrame) -> pd.Series:
+def _model_costs(scores: pd.DataFrame, designs: pd.DataFrame, left_out: pd.DataFrame) -> pd.Series:
     costs, inside = scores["safe"], scores[scores["inside"]]
-    for family, decision in _decisions(sorted(set(inside["nearest"])), designs, strangers).items():
+    for family, decision in _decisions(sorted(set(inside["nearest"])), designs, left_out).items():
         rows = inside[inside["nearest"] == family]
         costs = rows.loc[rows["distance"] <= decision.radius, decision.way].combine_first(costs)
     return costs

@@ -20,7 +20,7 @@ from tuner.selector.training.validation import folds_of
 from tuner.selector.turns import SHARE
 
 # For a family, and for unfamiliar formulas. A further specialist cost more than it gained.
-MAX_SPECIALISTS, MAX_FOR_STRANGERS = 2, 1
+MAX_SPECIALISTS, MAX_FOR_UNFAMILIAR = 2, 1
 # Only what a specialist gains beyond this counts: less may be luck, and needs too long a turn.
 LEAD = math.log(2)
 MIN_PROMISE = 0.03  # in mean log cost
@@ -43,19 +43,19 @@ def plan_trials(validated: Validated, data: TrainingData, seed: int) -> list[Tri
     """Every schedule to run, on every case that can speak for or against it."""
     model = validated.model
     cases = by_case(data.runs)[list(model.portfolio)].dropna()
-    trials = list(_for_strangers(cases, model, data))
+    trials = list(_for_unfamiliar(cases, model, data))
     for family, rule in model.rules.items():
         if not rule.by_instance:
             trials += _for_family(family, cases, validated, data, seed)
     return [trial for trial in trials if trial.specialists]
 
 
-def _for_strangers(cases: pd.DataFrame, model: Model, data: TrainingData) -> Iterator[Trial]:
+def _for_unfamiliar(cases: pd.DataFrame, model: Model, data: TrainingData) -> Iterator[Trial]:
     families = cases.index.get_level_values("family")
     for family in families.unique() if families.nunique() >= MIN_FAMILIES else ():
         unknown = set(data.own_policies.get(family, ())) - {model.safe}
         known = cases[families != family].drop(columns=unknown, errors="ignore")
-        specialists = propose(known, model.safe, MAX_FOR_STRANGERS)
+        specialists = propose(known, model.safe, MAX_FOR_UNFAMILIAR)
         for _, _, case in cases[families == family].index:
             yield Trial(None, case, model.safe, specialists)
 
@@ -73,9 +73,9 @@ def _for_family(
         for _, instance, case in own[folds == fold].index:
             if instance in data.untouched:
                 yield Trial(family, case, rule.policy, proposed)
-    strangers = validated.strangers
+    left_out = validated.left_out
     mistaken = set(
-        strangers["instance"][(strangers["nearest"] == family) & (strangers["distance"] <= rule.radius)]
+        left_out["instance"][(left_out["nearest"] == family) & (left_out["distance"] <= rule.radius)]
     )
     for _, instance, case in cases.index:
         if instance in mistaken:
@@ -93,8 +93,8 @@ def with_schedules(model: Model, data: TrainingData, tried: pd.DataFrame) -> Mod
     """
     cases, rules = by_case(data.runs)[list(model.portfolio)].dropna(), dict(model.rules)
     left_out = tried[tried["owner"].isna() & (tried["main"] == model.safe)]
-    for_strangers = (
-        propose(cases, model.safe, MAX_FOR_STRANGERS) if _pays_for_strangers(left_out, data) else ()
+    for_unfamiliar = (
+        propose(cases, model.safe, MAX_FOR_UNFAMILIAR) if _pays_for_unfamiliar(left_out, data) else ()
     )
     gains = left_out.groupby("family")["gain"].mean()
     for family, rule in model.rules.items():
@@ -103,8 +103,8 @@ def with_schedules(model: Model, data: TrainingData, tried: pd.DataFrame) -> Mod
         if _pays_for_family(family, tried[(tried["owner"] == family) & (tried["main"] == rule.policy)], data):
             rules[family] = replace(rule, specialists=propose(_of_family(cases, family), rule.policy))
         elif rule.policy == model.safe and gains.get(family, -1) >= 0:
-            rules[family] = replace(rule, specialists=for_strangers)
-    return replace(model, rules=rules, safe_specialists=for_strangers)
+            rules[family] = replace(rule, specialists=for_unfamiliar)
+    return replace(model, rules=rules, safe_specialists=for_unfamiliar)
 
 
 def _pays_for_family(family: str, rows: pd.DataFrame, data: TrainingData) -> bool:
@@ -115,7 +115,7 @@ def _pays_for_family(family: str, rows: pd.DataFrame, data: TrainingData) -> boo
     return proves_gain(own["gain"], own["instance"].map(data.designs)) and not (harm > MAX_HARM).any()
 
 
-def _pays_for_strangers(rows: pd.DataFrame, data: TrainingData) -> bool:
+def _pays_for_unfamiliar(rows: pd.DataFrame, data: TrainingData) -> bool:
     """It must prove to gain over the families, and none must prove to lose more than the turns' share of the time.
 
     Among many families some always seem to lose by chance, as a turn changes the path of the search.

@@ -1,0 +1,91 @@
+"""`tune solve` on several files: a row for each, in the order given. A bad one does not stop the rest."""
+
+import contextvars
+import json
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
+from pathlib import Path
+
+import solver
+from solver.io.interruption import catching_signals
+from tuner.cli.formulas import formulas_in, warn
+from tuner.cli.output import complain
+
+Answer = solver.Result | str  # or what went wrong
+
+
+def solve_many(
+    sources: Sequence[str], solve: Callable[[solver.Formula], solver.Result], jobs: int | None, as_json: bool
+) -> int:
+    """Returns the exit code: 1 if a file was bad."""
+    import joblib
+
+    from solver.compiling.startup import load_kernel
+
+    files, failed = dict[str, str | Path](), False
+    for source in sources:
+        try:
+            files |= formulas_in(source, quiet=False)
+        except solver.InputError:
+            files[source] = source  # reading it reports the cause
+    with catching_signals(lambda: print("[]" * as_json, end="")) as interruption:
+        load_kernel()
+        stopped = interruption.watch()
+
+        def attempt(path: str | Path) -> Answer | None:
+            return None if stopped() else _attempt(path, solve)
+
+        with ThreadPoolExecutor(jobs or joblib.cpu_count()) as pool:
+            # Each thread needs this context, to hear of a signal.
+            answers = pool.map(
+                lambda context, path: context.run(attempt, path),
+                [contextvars.copy_context() for _ in files],
+                files.values(),
+            )
+            ended = (
+                (name, answer) for name, answer in zip(files, answers, strict=True) if answer is not None
+            )
+            for answer in (
+                _printing_json(ended) if as_json else _printing_rows(ended, max(map(len, ["file", *files])))
+            ):
+                if isinstance(answer, str):
+                    complain(answer)
+                    failed = True
+    return interruption.exit_code or int(failed)
+
+
+def _attempt(path: str | Path, solve: Callable[[solver.Formula], solver.Result]) -> Answer:
+    try:
+        if Path(path).is_dir():
+            formulas_in(str(path), quiet=True)
+        formula = solver.read_dimacs(path)
+        warn(formula.warnings, quiet=False)
+        return solve(formula)
+    except solver.InputError as error:
+        return str(error)
+    except MemoryError:
+        return f"{path}: out of memory. Try fewer --jobs."
+
+
+def _printing_rows(answers: Iterator[tuple[str, Answer]], width: int) -> Iterator[Answer]:
+    print(f"{'file':{width}}  answer   {'seconds':>9}  {'conflicts':>11}")
+    for name, answer in answers:
+        if isinstance(answer, str):
+            print(f"{name:{width}}  ERROR", flush=True)
+        else:
+            seconds = answer.parse_seconds + answer.seconds
+            print(f"{name:{width}}  {answer.status:7}  {seconds:9.3f}  {answer.conflicts:11}", flush=True)
+        yield answer
+
+
+def _printing_json(answers: Iterator[tuple[str, Answer]]) -> Iterator[Answer]:
+    print("[", end="")
+    for number, (name, answer) in enumerate(answers):
+        if isinstance(answer, str):
+            row = {"status": "ERROR", "error": answer}
+        else:
+            row = {each.name: getattr(answer, each.name) for each in fields(answer) if each.name != "trace"}
+        print(", " * bool(number) + json.dumps({"file": name, **row}, default=list), end="")
+        yield answer
+    print("]")
