@@ -2,9 +2,9 @@
 
 An instance is in use once some policy has solved it. A cheap run tells as much as a dear one, so instances are drawn
 in inverse proportion to the root of their cost, which gives the best estimate of a mean for the time (Neyman
-allocation). They count by their sensitivity too, and under PAR by their cost. The longer the search has run, the less
-it favours short runs. A fixed share of the time goes to instances that are not in use yet, under caps that grow, so
-that harder formulas join as the budget allows and unsolvable ones cannot eat it.
+allocation). They count by their sensitivity too, and under PAR by their timeouts. The longer the search has run, the
+less it favours short runs. A fixed share of the time goes to instances that are not in use yet, under caps that grow,
+so that harder formulas join as the budget allows and unsolvable ones cannot eat it.
 """
 
 import math
@@ -53,6 +53,8 @@ class Allocator:
         else:
             expected, is_new = self._under_way.pop(key)
             self._spend(run.cost + self._floor - expected, is_new)
+            if is_new and run.solved and not self._seen.objective.is_geometric:
+                self._allowance += run.cost + self._floor  # PAR needs every formula, so only failures count
             self.timeouts += not run.solved and run.cap >= self._cutoff
         self._waiting[place] = False
         self._runs[place] += 1
@@ -106,7 +108,7 @@ class Allocator:
         costs = np.exp(posterior.log_costs[places])
         shares = np.sqrt(costs) / (costs + SHORT_RUN_SHARE * self._spent)
         if not self._seen.objective.is_geometric:  # where runs are often capped, timeouts may hide
-            shares *= costs * (1 + CAP_GROWTH**2 * self._unsolved[places] / self._runs[places])
+            shares *= 1 + CAP_GROWTH**2 * self._unsolved[places] / self._runs[places]
         shares *= np.maximum(1 - self._floor / costs, 0.01) ** 2  # at the floor, policies hardly differ
         shares *= posterior.sensitivities[places]
         met = np.zeros(len(self._longest))

@@ -96,6 +96,7 @@ class Search:
             self._runner.abandon()
             for run in filter(self._allocator.awaits, self._runner.table.runs[::-1]):
                 self._tell(run)  # also if it was cut short
+            self._closing_from = self._closing_from or self._allocator.asked
             self._refit(settling=True)
 
     def _keep_workers_busy(self) -> None:
@@ -119,11 +120,8 @@ class Search:
     def speedup(self, policy: str) -> float | None:
         """As estimated, over the baseline. None for an unsound policy."""
         scores, number = self.posterior.scores, self.seen.numbers[policy]
-        return (
-            math.exp(scores[0] - scores[number])
-            if number < len(scores) and scores[number] < math.inf
-            else None
-        )
+        is_known = number < len(scores) and scores[number] < math.inf
+        return math.exp(scores[0] - scores[number]) if is_known else None
 
     def _width(self, in_order: bool) -> int:
         """Runs under way. A few more than the workers let them go on while the model is fitted."""
@@ -200,7 +198,7 @@ class Search:
         seen, terms = self.seen, self._terms
         unsound = [seen.numbers[policy] for policy in self._runner.table.unsound if policy in seen.numbers]
         for _ in range(5 if settling else 1):
-            self.posterior = self.model.fit(unsound)
+            self.posterior = self.model.fit(unsound, closing=self._closing_from is not None)
         starts = [
             seen.numbers[policy] for policy in (terms.baseline, *terms.starts) if policy in seen.numbers
         ]

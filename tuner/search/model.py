@@ -7,8 +7,8 @@ difficulty, and policies are judged on the harder side of the family.
 
 A step is expected to lose a little, unless a start takes it. Most parameters hardly matter and a few matter much, so
 each has a prior width of its own. These widths are learned, as are the sizes of the quirks and of the noise (MacKay
-1992). A capped run counts as a lower bound. PAR is a mean, and not a geometric one, so under it a formula
-weighs as much as it costs, and so does a run that is far slower than expected.
+1992). A capped run counts as a lower bound. PAR is a plain mean, so under it a run that is far slower than expected
+weighs as much as it costs. So does a formula, but only in the closing: the search needs all that cheap runs can tell.
 
 Each fit is one step of Newton's method from the one before, so the posterior keeps up as the runs come in.
 """
@@ -68,12 +68,12 @@ class Model:
         slope = self._seen.steps.row(self._seen.points[policy] or {}) @ self._slopes
         return self._predicted(slice(None), self._scores[policy], slope)
 
-    def fit(self, unsound: Collection[int] = ()) -> Posterior:
+    def fit(self, unsound: Collection[int] = (), *, closing: bool = True) -> Posterior:
         seen, runs, rows = self._seen, self._seen.runs(unsound), self._seen.rows
         self._take_in(runs, rows)
         values, weights = self._linearised(runs, rows)
         self._place_instances(runs, rows, values, weights)
-        if not seen.objective.is_geometric and len(weights):
+        if closing and not seen.objective.is_geometric and len(weights):
             weights = weights * self._importance(runs)
         taken, solved = np.flatnonzero(rows.any(axis=0)), seen.is_solved
         variances = self._sizes.of_parameters[seen.steps.parameters] + self._start_variances
@@ -149,7 +149,7 @@ class Model:
         excess = self._excess(runs, rows)
         pull, firmness = _derivatives(excess, math.sqrt(self._sizes.noise), runs.is_bound)
         if not self._seen.objective.is_geometric:
-            slower = np.maximum(excess, 0)
+            slower = excess.clip(0, 5)  # or the other runs would be lost in rounding
             pull, firmness = pull + np.expm1(slower) - slower, firmness + np.expm1(slower)
         repeats = runs.by_cell(np.ones(len(excess)))[runs.policies, runs.instances] - 1
         weights = firmness / self._sizes.noise / (1 + REPEAT_CORRELATION * repeats)
@@ -193,7 +193,10 @@ class Model:
 
     def _quirk_variances(self) -> Reals:
         """A policy outside the space takes no steps, so its quirk is all that it differs by."""
-        gaps = np.maximum(self._scores - np.quantile(self._scores, 0.1), 0)
+        # Under PAR a loser's quirk does not grow: its timeouts would be put down to that, and spare its relatives.
+        gaps = (
+            np.maximum(self._scores - np.quantile(self._scores, 0.1), 0) * self._seen.objective.is_geometric
+        )
         inside = self._sizes.quirk * (1 + (QUIRK_GROWTH * gaps / QUIRK_DEVIATION) ** 2)
         return np.where([point is None for point in self._seen.points], 2 * START_DEVIATION**2, inside)
 

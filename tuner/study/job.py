@@ -47,14 +47,7 @@ def run_study(
         _check_time_was_left(study, budget, findings, clock)
         held_out = {instance.name for instance in findings.split.test}
         looks = sum(not held_out.isdisjoint(earlier["test"]) for earlier in study.verdicts)
-        outcome = conclude(
-            setup,
-            findings,
-            runner,
-            folder,
-            seconds=clock.now(),
-            looks=looks,
-        )
+        outcome = conclude(setup, findings, runner, folder, seconds=clock.now(), looks=looks)
         _publish(study, setup, outcome, progress)
         if outcome.confirm_command:
             _publish_candidate(folder, setup, outcome, findings)

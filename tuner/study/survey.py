@@ -24,10 +24,8 @@ def survey(context: Context, train: Sequence[Instance], starts: Sequence[str]) -
     policies = cycle(dict.fromkeys([*starts[:1], setup.baseline]))
     pairs = islice(repetitions(train, PHASE, setup.seed), min(ENOUGH_FORMULAS, max(len(train), 2)))
     requests = [pair.request(policy, cap, PHASE) for pair, policy in zip(pairs, policies, strict=False)]
-    is_spent, past_its_share = (
-        context.past(context.budget.time or math.inf),
-        context.after_share(OVERHEAD_SHARE),
-    )
+    is_spent = context.past(context.budget.time or math.inf)
+    past_its_share = context.after_share(OVERHEAD_SHARE)
     has_searched = bool(total and context.study.recall("trial"))  # then this is worth no more time
 
     def at_hand() -> list[Run]:

@@ -97,7 +97,7 @@ def _subproblems(setup: Setup, findings: Findings) -> Subproblems | None:
     if pool is None:
         return None
     cubes, small = [each for each in pool.instances(findings.split.train) if each.cube], search.on_subproblems
-    orders = {}
+    orders = []
     if tested and tested.candidate.basis != "subproblems":
         gains = {each.policy: -math.log(each.speedup) for each in (tested.candidate, tested.preset) if each}
         orders = _same_order(small, {setup.baseline: 0.0, **gains})
@@ -110,17 +110,14 @@ def _subproblems(setup: Setup, findings: Findings) -> Subproblems | None:
         start="the baseline" if start == setup.baseline else setup.presets.get(start, start),
         speedup=math.exp(small[start] - small[findings.winner]) if findings.winner in small else None,
         comparisons=len(orders),
-        agreeing=sum(orders.values()),
+        agreeing=sum(orders),
     )
 
 
-def _same_order(small: Mapping[str, float], whole: Mapping[str, float]) -> dict[frozenset[str], bool]:
+def _same_order(small: Mapping[str, float], whole: Mapping[str, float]) -> list[bool]:
     """For each two policies that have both scores, whether those put them in the same order."""
     pairs = combinations([policy for policy in whole if policy in small], 2)
-    return {
-        frozenset((one, other)): (small[one] < small[other]) == (whole[one] < whole[other])
-        for one, other in pairs
-    }
+    return [(small[one] < small[other]) == (whole[one] < whole[other]) for one, other in pairs]
 
 
 def _confirm_command(setup: Setup, findings: Findings, folder: Path) -> str:

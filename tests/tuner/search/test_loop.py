@@ -36,6 +36,12 @@ def test_policy_that_hides_timeouts_behind_its_caps_does_not_win(objective):
     assert not any(honesty.brittle_wins(seed, objective) for seed in range(3))
 
 
+def test_par_spends_its_search_on_cheap_formulas_too():
+    """A few formulas take a hundred times as long as the rest, and would leave time for few trials."""
+    scenario = made_up(make_space(IDLE), lambda _, each: 0.2 if int(each.name) % 6 else 20, 0.3, 36)
+    assert simulate_study(scenario, time=600, objective="par2").outcome.trials > 150
+
+
 def test_changes_that_earn_nothing_are_not_in_the_winner():
     space = make_space({f"x{n}": SWITCH for n in range(10)})
     scenario = made_up(space, lambda point, _: 1 / (1 + point["x3"]), 0.03, 18)

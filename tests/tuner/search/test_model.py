@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from studies.engine.made_up import make_space
@@ -53,6 +53,15 @@ def test_rare_very_slow_runs_decide_a_mean_but_not_a_geometric_mean(objective, g
         return 1 if not point["a"] else 50 if source.random() < 0.05 else 0.5
 
     assert (fitted(cost, 0.1, objective=objective)("--a=1") < 0) == gains
+
+
+@settings(max_examples=10)
+@given(st.floats(0.002, 0.1), st.sampled_from(["geomean", "par2", "par10"]))
+def test_timeouts_among_runs_a_billion_times_shorter_do_not_break_the_algebra(share, objective):
+    def cost(point, source):
+        return 1e9 if point["a"] and source.random() < share else 1e-6
+
+    assert -1 < fitted(cost, 0.1, objective=objective)("--a=1") < math.inf
 
 
 @given(st.integers(1, 1000), st.integers(1, 1000), st.integers(1, 1000), st.booleans())
