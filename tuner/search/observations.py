@@ -13,7 +13,6 @@ from tuner.families.instance import Instance
 from tuner.runs.run import Run
 from tuner.search.constants import CAP_GROWTH
 from tuner.search.steps import Numbers, Reals, Steps
-from tuner.targets.target import FAILED
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +50,9 @@ class Observations:
         self.is_tried, self.is_solved = np.zeros((2, len(instances)), bool)
         self.told = 0  # runs
         self._rows = np.zeros((1, self.steps.count), np.float32)
-        # By policy, instance and seed: the first two, the log cost, and whether that is only a lower bound.
-        self._runs: dict[tuple[int, int, int], tuple[int, int, float, bool]] = {}
+        self._least = np.full(len(instances), math.inf)  # the log cost of each instance's cheapest solved run
+        # By policy, instance and seed: the first two, the log cost, that at several caps, and whether it is a bound.
+        self._runs: dict[tuple[int, int, int], tuple[int, int, float, float, bool]] = {}
 
     def number(self, policy: str, point: Point | None = None) -> int:
         """A policy that is new gets the next. Giving its point saves finding it."""
@@ -67,16 +67,11 @@ class Observations:
         return self.numbers[policy]
 
     def add(self, run: Run) -> None:
-        """A repeat under a higher cap takes the place of the capped run.
-
-        A failure counts as a run that is several times past its cap. So does a capped run under PAR, until it is
-        repeated: timeouts decide a mean, and any such run may hide one.
-        """
+        """A repeat under a higher cap takes the place of the capped run. A failure counts as a timeout."""
         objective, policy, place = self.objective, self.number(run.policy), self.places[run.digest]
-        cost = objective.value(
-            run, overshoot=1 if objective.is_geometric and run.status != FAILED else CAP_GROWTH
-        )
-        self._runs[policy, place, run.seed] = (policy, place, math.log(cost), not run.solved)
+        cost, feared = (math.log(objective.value(run, overshoot)) for overshoot in (1, CAP_GROWTH))
+        self._runs[policy, place, run.seed] = (policy, place, cost, feared, not run.solved)
+        self._least[place] = min(self._least[place], cost if run.solved else math.inf)
         self.is_tried[place] = True
         self.is_solved[place] |= run.solved
         self.told += 1
@@ -87,9 +82,14 @@ class Observations:
         return self._rows[: len(self.policies)].astype(float)
 
     def runs(self, unsound: Collection[int]) -> Runs:
-        """Those on instances that some policy has solved. The runs of an unsound policy count as failures."""
-        table = np.array([each for each in self._runs.values() if self.is_solved[each[1]]]).reshape(-1, 4)
+        """Those on instances that some policy has solved. The runs of an unsound policy count as failures.
+
+        Timeouts decide PAR. So under it, a run that was capped after another had ended counts as several caps.
+        """
+        table = np.array([each for each in self._runs.values() if self.is_solved[each[1]]]).reshape(-1, 5)
         policies, instances = table[:, :2].T.astype(np.intp)
         failed = np.isin(policies, list(unsound))
-        log_costs, is_bound = table[:, 2] + failed * math.log(CAP_GROWTH), failed | (table[:, 3] > 0)
+        is_feared = (table[:, 2] > self._least[instances]) & (not self.objective.is_geometric)
+        log_costs = np.where(is_feared, table[:, 3], table[:, 2]) + failed * math.log(CAP_GROWTH)
+        is_bound = failed | (table[:, 4] > 0)
         return Runs(policies, instances, log_costs, is_bound, (len(self.policies), len(self.instances)))
