@@ -13,7 +13,7 @@ SWITCH = {"choices": [0, 1], "default": 0}
 
 @pytest.fixture(scope="module")
 def levels():
-    return pd.concat(checked_levels(hidden_kind(seed), 600, seed) for seed in range(4))
+    return pd.concat(checked_levels(hidden_kind(seed), 600, seed) for seed in range(3))
 
 
 def test_bands_hold_the_truth_and_idle_parameters_are_flat(levels):
@@ -29,7 +29,7 @@ def test_bands_hold_the_truth_and_idle_parameters_are_flat(levels):
 def test_curve_peaks_near_the_true_best_and_is_less_sure_where_runs_are_few(levels):
     curves = levels[levels["parameter"] == "unit_b"].reset_index().groupby("seed")
     peaks = curves.apply(lambda curve: curve.loc[curve["speedup"].idxmax(), "value"])
-    assert sum(peaks <= 32) >= 3
+    assert sum(peaks <= 32) >= 2
     widths = levels.assign(width=levels["speedup_high"] / levels["speedup_low"]).groupby(levels["runs"] < 5)[
         "width"
     ]

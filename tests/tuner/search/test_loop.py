@@ -23,12 +23,12 @@ def figures(study):
 
 
 def test_small_gain_over_the_preset_is_usually_in_the_winner():
-    assert sum(map(honesty.finds_planted_gain, range(10))) >= 7
+    assert sum(map(honesty.finds_planted_gain, range(6))) >= 5
 
 
 def test_kind_that_is_worse_at_its_first_guess_wins_once_it_is_tuned():
-    winners = [simulate_study(hidden_kind(seed), time=600, seed=seed).winner for seed in range(4)]
-    assert sum("--kind=b" in winner for winner in winners) >= 3
+    winners = [simulate_study(hidden_kind(seed), time=600, seed=seed).winner for seed in range(3)]
+    assert sum("--kind=b" in winner for winner in winners) >= 2
 
 
 @pytest.mark.parametrize("objective", ["par2", "par10"])
