@@ -71,7 +71,7 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
         "low": candidate.get("speedup_low") if whole else None,
         "high": candidate.get("speedup_high") if whole else None,
         "in seconds": candidate.get("cpu_speedup", 1.0) if whole else 1.0,
-        "over best preset": over_preset.get("speedup", 1.0) if whole else 1.0,
+        "over best preset": over_preset["speedup"] if whole and over_preset.get("speedup_low") else math.nan,
         "over all presets": min(presets.values()),
         "the best of them": min(presets, key=presets.__getitem__),
         "tested": candidate.get("instances", 0) if whole else 0,

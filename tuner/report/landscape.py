@@ -1,6 +1,6 @@
 """The sections of a study's page that show what each parameter does."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from itertools import groupby
 
@@ -36,12 +36,12 @@ def landscape_sections(history: History) -> Iterator[Section]:
     parameters = {
         name: list(levels) for name, levels in groupby(history.landscape, lambda each: each.parameter)
     }
-    # The choice of a kind is the first that other restart parameters depend on.
-    kinds = next(
-        (each for each in parameters.values() if each[0].each_at_its_best and each[0].topic == RESTARTS), None
-    )
-    if kinds:
-        yield Section("Kinds of schedule", _kinds(history, parameters.pop(kinds[0].parameter)), wide=True)
+    if kinds := _kind_parameters(history, parameters):
+        yield Section(
+            "Kinds of schedule",
+            _kinds(history, [each for name in kinds for each in parameters.pop(name)]),
+            wide=True,
+        )
     first = sorted(
         parameters, key=lambda name: (parameters[name][0].topic != RESTARTS, not parameters[name][0].matters)
     )
@@ -65,25 +65,31 @@ def landscape_sections(history: History) -> Iterator[Section]:
             caption = ""
 
 
+def _kind_parameters(history: History, parameters: Mapping[str, Sequence[Level]]) -> list[str]:
+    """The first restart parameter that others depend on; and any that offers its choices again, as TINISAT's does."""
+    names = [
+        name for name, (first, *_) in parameters.items() if first.each_at_its_best and first.topic == RESTARTS
+    ]
+    choices = {name: set(history.dimensions[name].options) for name in names}
+    return [name for name in names if name == names[0] or choices[name] < choices[names[0]]]
+
+
 def _kinds(history: History, levels: Sequence[Level]) -> list[Block]:
-    levels, name = sorted(levels, key=lambda each: -each.speedup), levels[0].parameter
+    name, tried = levels[0].parameter, {each.value for each in levels}
+    untried = [str(each) for each in history.dimensions[name].options if each not in tried]
+    levels = sorted(levels, key=lambda each: -each.speedup)
+    labels = [str(each.value) + f" ({each.applies_to})" * (each.parameter != name) for each in levels]
     rows = [
-        (str(each.value), each.speedup, each.runs, shown(history.outcome, each.policy)) for each in levels
+        (label, each.speedup, each.runs, shown(history.outcome, each.policy))
+        for label, each in zip(labels, levels, strict=True)
     ]
-    untried = [
-        str(each) for each in history.dimensions[name].options if each not in [x.value for x in levels]
-    ]
+    intervals = [(each.speedup_low, each.speedup_high) for each in levels]
     return [
         f"Each choice of {name} at its best: by the best policy tried with it, against the winner, as estimated "
         "in training, with 95% intervals. One with few runs was given up early, and more tuning might have raised it."
         + f" Not tried in this time: {', '.join(untried)}."
         * bool(untried),
-        plots.speedups(
-            [str(each.value) for each in levels],
-            [each.speedup for each in levels],
-            [(each.speedup_low, each.speedup_high) for each in levels],
-            "the winner",
-        ),
+        plots.speedups(labels, [each.speedup for each in levels], intervals, "the winner"),
         Table(
             "kinds",
             pd.DataFrame(rows, columns=["choice", "speed-up", "runs", "best policy"]),

@@ -81,6 +81,8 @@ def _preset_facts(outcome: Outcome, tested: Evidence) -> Iterator[tuple[str, str
         return
     if preset.policy == tested.policy:
         yield "Best preset", f"{outcome.preset_name}, which is the winner: the search found nothing better"
+    elif preset.speedup_low is None:
+        yield "Best preset", f"{outcome.preset_name}; the test had no time to measure it"
     elif preset.speedup < 1:
         yield "Best preset", f"{outcome.preset_name}: {_gain(preset)}, so it does not beat the baseline"
     else:

@@ -57,7 +57,11 @@ class Model:
         taken = np.array([steps.row(start) for start in ({}, *starts)])
         shares = (taken > 0.5) / np.maximum(taken.sum(axis=1, keepdims=True), 1)
         self._start_variances = START_DEVIATION**2 * shares.max(axis=0)
-        self._sizes = _Sizes(np.full(len(steps.of), EFFECT_DEVIATION**2))
+        # The few parameters of a small space were chosen because they matter, as a start's changes were.
+        self._usual_variance = max(
+            EFFECT_DEVIATION**2, START_DEVIATION**2 / max(len(set(steps.parameters)), 1)
+        )
+        self._sizes = _Sizes(np.full(len(steps.of), self._usual_variance))
         self._effects, self._slopes, self._scores = np.zeros(steps.count), np.zeros(steps.count), np.zeros(0)
         self._level = 0.0  # the mean score over the runs
         self._difficulties = np.full(count, np.nan)  # each instance's log cost at that score
@@ -207,7 +211,7 @@ class Model:
             np.bincount(parameters, each, len(sizes.of_parameters))
             for each in (effect_squares, known[:count])
         )
-        sizes.of_parameters = (PRIOR_WEIGHT * EFFECT_DEVIATION**2 + sizes.of_parameters * squares) / (
+        sizes.of_parameters = (PRIOR_WEIGHT * self._usual_variance + sizes.of_parameters * squares) / (
             PRIOR_WEIGHT + freedom
         )
         sizes.fading = _learned(FADING_DEVIATION**2, slope_squares.sum(), known[count : 2 * count].sum())

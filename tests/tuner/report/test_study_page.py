@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ from tuner.explaining.schedules import schedule_of
 from tuner.families.loading import load_family
 from tuner.report.comparison import best_of
 from tuner.report.history import read_history
+from tuner.report.landscape import landscape_sections
 from tuner.targets.builtin import BuiltIn
 
 
@@ -87,6 +89,17 @@ def test_landscape_has_restart_parameters_first_and_is_written_again_with_the_pa
     of_restarts = list(table["topic"] == "restarts")
     assert of_restarts == sorted(of_restarts, reverse=True) and table["parameter"][0] == "kind"
     assert table["speedup"].between(table["speedup_low"], table["speedup_high"]).all()
+
+
+def test_kinds_are_side_by_side_whichever_heuristic_they_come_with(finished):
+    history = read_history(finished[0])
+    like = next(each for each in history.landscape if each.parameter == "kind")
+    ema = replace(
+        like, parameter="tinisat_kind", applies_to="branching=tinisat", value="ema", speedup=9, speedup_high=9
+    )
+    others = [each for each in history.landscape if each.parameter != "tinisat_kind"]
+    kinds = next(landscape_sections(replace(history, landscape=[*others, ema])))
+    assert kinds.blocks[-1].frame["choice"][0] == "ema (branching=tinisat)"
 
 
 def test_comparisons_headline_goes_to_a_proven_gain():

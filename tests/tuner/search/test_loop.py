@@ -4,6 +4,7 @@ import json
 import math
 from statistics import fmean
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -40,6 +41,15 @@ def test_par_spends_its_search_on_cheap_formulas_too():
     """A few formulas take a hundred times as long as the rest, and would leave time for few trials."""
     scenario = made_up(make_space(IDLE), lambda _, each: 0.2 if int(each.name) % 6 else 20, 0.3, 36)
     assert simulate_study(scenario, time=600, objective="par2").outcome.trials > 150
+
+
+def test_far_end_of_the_only_range_is_tried_although_the_way_there_loses():
+    def cost(point, _):
+        return math.exp(np.interp(math.log(point["unit"]), np.log([1, 12, 100, 512]), [-0.15, -0.3, 0.05, 0]))
+
+    space = make_space({"unit": {"low": 1, "high": 4096, "log": True, "default": 100}}, {"a": {"unit": 512}})
+    winners = [simulate_study(made_up(space, cost, 0.5, 54), time=250, seed=seed).winner for seed in range(5)]
+    assert all(space.locate(winner)["unit"] < 50 for winner in winners)
 
 
 def test_changes_that_earn_nothing_are_not_in_the_winner():
