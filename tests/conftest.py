@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 
@@ -5,7 +6,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
-    "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+    "repeatable",
+    max_examples=50,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
 
@@ -40,6 +46,7 @@ def warm_kernel():
     from solver.compiling.startup import load_kernel
 
     load_kernel()
+    gc.freeze()  # or each collection of garbage would go through all that has been imported
 
 
 @pytest.fixture

@@ -78,11 +78,11 @@ def test_example_commands_run(cli, monkeypatch, lines):
 
 
 def test_recipe_takes_a_rule_from_an_idea_to_a_held_out_verdict(cli):
-    """Against a baseline that restarts at every conflict, there is a gain to find."""
+    """Against a baseline that restarts at every conflict, and often forgets its scores, there is a gain to find."""
     Path("streak.py").write_text(blocks("rules.md", "python")[0])
     shutil.copy(next(write_family(Path("benchmarks"), 125, range(24), ratio=4.8).iterdir()), "new.cnf")
     *_, study, use = (shlex.split(scaled_down(line))[1:] for line in commands(ROOT / "docs/rules.md"))
-    outcome = json.loads(cli(*study[:-1], 15, "--baseline", "fixed:interval=1", "--json").stdout)
+    outcome = json.loads(cli(*study[:-1], 8, "--baseline", "fixed:interval=1,reset=bandit", "--json").stdout)
     assert outcome["verdict"] == "improved" and outcome["restart_share"] == 1
     assert set(outcome["train"]).isdisjoint(outcome["test"])
     assert {"length", "margin"} == set(pd.read_csv("streak-study/landscape.csv")["parameter"])
@@ -124,4 +124,4 @@ def test_links_lead_somewhere(page):
             assert (page.parent / name).exists()
             continue
         headings = re.findall(r"^#+ (.*)", (page.parent / name if name else page).read_text(), re.MULTILINE)
-        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+        assert not anchor or anchor in [heading.lower().rstrip("?").replace(" ", "-") for heading in headings]

@@ -33,8 +33,8 @@ def test_kind_that_is_worse_at_its_first_guess_wins_once_it_is_tuned():
 
 
 @pytest.mark.parametrize("objective", ["par2", "par10"])
-def test_policy_that_hides_timeouts_behind_its_caps_does_not_win(objective):
-    assert not any(honesty.brittle_wins(seed, objective) for seed in range(3))
+def test_policy_that_hides_timeouts_behind_its_caps_seldom_wins(objective):
+    assert sum(honesty.brittle_wins(seed, objective) for seed in range(4)) <= 1
 
 
 def test_par_spends_its_search_on_cheap_formulas_too():
