@@ -1,4 +1,3 @@
-import gc
 import subprocess
 import sys
 
@@ -6,12 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
-    "repeatable",
-    max_examples=50,
-    derandomize=True,
-    deadline=None,
-    database=None,
-    suppress_health_check=[HealthCheck.too_slow],
+    "repeatable", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("repeatable")
 
@@ -46,7 +40,6 @@ def warm_kernel():
     from solver.compiling.startup import load_kernel
 
     load_kernel()
-    gc.freeze()  # or each collection of garbage would go through all that has been imported
 
 
 @pytest.fixture

@@ -26,6 +26,11 @@ def test_bands_hold_the_truth_and_idle_parameters_are_flat(levels):
     )
 
 
+def test_kind_that_is_worse_at_its_first_guess_wins_once_it_is_tuned(levels):
+    of_b = levels[(levels["parameter"] == "kind") & (levels["value"] == "b")]
+    assert (of_b["speedup_low"] == 1).sum() >= 2  # which holds for the winner alone
+
+
 def test_curve_peaks_near_the_true_best_and_is_less_sure_where_runs_are_few(levels):
     curves = levels[levels["parameter"] == "unit_b"].reset_index().groupby("seed")
     peaks = curves.apply(lambda curve: curve.loc[curve["speedup"].idxmax(), "value"])

@@ -27,11 +27,6 @@ def test_small_gain_over_the_preset_is_usually_in_the_winner():
     assert sum(map(honesty.finds_planted_gain, range(6))) >= 5
 
 
-def test_kind_that_is_worse_at_its_first_guess_wins_once_it_is_tuned():
-    winners = [simulate_study(hidden_kind(seed), time=600, seed=seed).winner for seed in range(3)]
-    assert sum("--kind=b" in winner for winner in winners) >= 2
-
-
 @pytest.mark.parametrize("objective", ["par2", "par10"])
 def test_policy_that_hides_timeouts_behind_its_caps_seldom_wins(objective):
     assert sum(honesty.brittle_wins(seed, objective) for seed in range(4)) <= 1
