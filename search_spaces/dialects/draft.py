@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from solver.policies.parameters import BY_GLUE, COMMON
+from solver.policies.parameters import BY_GLUE, COMMON, text_of
 from solver.policies.policy import Policy
 
 INT_MAX = 2**31 - 1
@@ -111,5 +111,5 @@ class Draft:
 
     def finish(self) -> Translation:
         for key in self.open:
-            self.lose(f"{_FEATURES[key]}, so {key}={str(self.values[key]).removesuffix('.0')} is dropped")
+            self.lose(f"{_FEATURES[key]}, so {key}={text_of(self.values[key])} is dropped")
         return Translation(self.flags, self.lost)

@@ -10,9 +10,8 @@ import pandas as pd
 from search_spaces.space import Point
 from studies.engine.made_up import hardness, made_up
 from studies.engine.ours import simulate_study
-from studies.engine.peers.task import Task
 from studies.engine.scenario import Scenario
-from studies.engine.simulate import scores, sides, summary, with_ours
+from studies.engine.simulate import scores, summary, tasks, with_ours
 from studies.engine.surrogate import load_scenario
 from studies.engine.table import read_pcs_space
 from studies.support.common import output_folder, publish
@@ -29,10 +28,9 @@ def slowed(scenario: Scenario) -> Scenario:
 
 
 def on_workers(scenario: Scenario, workers: int, time: float, seeds: int) -> dict[str, float]:
-    tasks = [
-        Task(scenario, sides(scenario, seed)[0], "geomean", time, workers, seed) for seed in range(seeds)
-    ]
-    figures = summary([scores(task, with_ours(task)) for task in tasks])
+    figures = summary(
+        [scores(task, with_ours(task)) for task in tasks(scenario, "geomean", time, workers, seeds)]
+    )
     return {
         "workers": workers,
         "seconds": time,

@@ -5,7 +5,6 @@ import math
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import fields
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -21,8 +20,9 @@ from solver.policies.parameters import RULE
 from solver.result import Status
 from solver.rules.reading import bind, read_rule
 from tuner.cli import options
+from tuner.cli.formulas import warn
 from tuner.cli.output import print_json
-from tuner.cli.solve_many import solve_many
+from tuner.cli.solve_many import json_fields, solve_many
 from tuner.selector.api import DEFAULT_MODE, Selector, check_mode
 from tuner.support.files import csv_text, write_text
 
@@ -112,8 +112,7 @@ def solve(
     show = _print_as_json if as_json else _print_result
     with catching_signals(lambda: show(_nothing_found())) as interruption:
         formula = solver.read_dimacs(file)
-        for warning in formula.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+        warn(formula.warnings, quiet=False)
         try:
             with open_proof(proof) as proof_file:
                 result = solve_one(formula, proof=proof_file, trace=trace is not None)
@@ -181,7 +180,7 @@ def _print_result(result: solver.Result) -> None:
 
 def _print_as_json(result: solver.Result) -> None:
     """The model is written piece by piece, since it may be far larger than the formula."""
-    values = {field.name: getattr(result, field.name) for field in fields(result) if field.name != "trace"}
+    values = json_fields(result)
     if result.model is None:
         print_json(values)
         return

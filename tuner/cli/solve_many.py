@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import solver
 from solver.io.interruption import catching_signals
@@ -55,6 +56,10 @@ def solve_many(
     return interruption.exit_code or int(failed)
 
 
+def json_fields(result: solver.Result) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "trace"}
+
+
 def _attempt(path: str | Path, solve: Callable[[solver.Formula], solver.Result]) -> Answer:
     try:
         if Path(path).is_dir():
@@ -82,10 +87,7 @@ def _printing_rows(answers: Iterator[tuple[str, Answer]], width: int) -> Iterato
 def _printing_json(answers: Iterator[tuple[str, Answer]]) -> Iterator[Answer]:
     print("[", end="")
     for number, (name, answer) in enumerate(answers):
-        if isinstance(answer, str):
-            row = {"status": "ERROR", "error": answer}
-        else:
-            row = {each.name: getattr(answer, each.name) for each in fields(answer) if each.name != "trace"}
+        row = {"status": "ERROR", "error": answer} if isinstance(answer, str) else json_fields(answer)
         print(", " * bool(number) + json.dumps({"file": name, **row}, default=list), end="")
         yield answer
     print("]")

@@ -60,11 +60,8 @@ def _their_words(
 ) -> list[str]:
     """Quoted for the shell. A shipped solver gets none of the flags with which a study seeds and quiets it."""
     name = str(content.get("solver"))
-    if (
-        (solver := arguments.get("solver", name)) == name
-        and name not in SOLVERS
-        and "solver" not in arguments
-    ):
+    solver = arguments.get("solver", name)
+    if "solver" not in arguments and name not in SOLVERS:
         raise InputError(f"{source}: does not say how to run {name}. Give the study's folder.")
     if is_command_line(solver):
         description, folder = describe_command_line(solver), Path.cwd()

@@ -8,6 +8,7 @@ import pandas as pd
 from plotly.graph_objects import Figure
 
 from search_spaces.description import RESTARTS
+from solver.policies.parameters import text_of
 from tuner.explaining.landscape import Level
 from tuner.report import plots
 from tuner.report.curves import Curve, curves
@@ -102,10 +103,10 @@ def _panel(history: History, levels: Sequence[Level]) -> tuple[str, str, Figure]
     first, best = levels[0], max(levels, key=lambda each: each.speedup)
     dimension = history.dimensions[first.parameter]
     curve = Curve(
-        [str(each.value).removesuffix(".0") if dimension.options else each.value for each in levels],
+        [text_of(each.value) if dimension.options else each.value for each in levels],
         *([getattr(each, key) for each in levels] for key in ("speedup", "speedup_low", "speedup_high")),
     )
-    effect = f"best at {str(best.value).removesuffix('.0')}" if first.matters else "no clear effect"
+    effect = f"best at {text_of(best.value)}" if first.matters else "no clear effect"
     remark = (
         f"{effect}; {sum(each.runs for each in levels):,} runs"
         + "; each at its best" * first.each_at_its_best

@@ -81,12 +81,13 @@ class Trials:
             return None
 
     def _suggested(self, trial: optuna.Trial) -> Point:
-        def suggest(name: str, dimension: Dimension) -> Value:
-            if dimension.options:
-                return trial.suggest_categorical(name, dimension.options)  # type: ignore[return-value]
-            low, high = dimension.bounds
-            if dimension.is_whole:
-                return trial.suggest_int(name, int(low), int(high), log=dimension.log)
-            return trial.suggest_float(name, low, high, log=dimension.log)
+        return self._space.point(lambda name, dimension: suggest(trial, name, dimension))
 
-        return self._space.point(suggest)
+
+def suggest(trial: optuna.Trial, name: str, dimension: Dimension) -> Value:
+    if dimension.options:
+        return trial.suggest_categorical(name, dimension.options)  # type: ignore[return-value]
+    low, high = dimension.bounds
+    if dimension.is_whole:
+        return trial.suggest_int(name, int(low), int(high), log=dimension.log)
+    return trial.suggest_float(name, low, high, log=dimension.log)

@@ -149,8 +149,8 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
         changes.keys() - {setup.baseline},
         key=lambda each: (score[each] + WORTHWHILE_GAIN * changes[each], each),
     )
-    presets = (each for each in [*ranking[:1], *ranked] if each in setup.presets and each != setup.baseline)
-    preset, topics = next(presets, None), topics_of(setup.target, setup.space)
+    presets, topics = setup.presets.keys() - {setup.baseline}, topics_of(setup.target, setup.space)
+    preset = next((each for each in [*ranking[:1], *ranked] if each in presets), None)
     restarts = [name for name in topics if topics[name] == RESTARTS]
     landscape = Landscape(seen, search.posterior, ranking[0]) if ranking else None
     trials = [

@@ -10,6 +10,7 @@ import optuna
 
 from search_spaces.space import Dimension, Point, Value
 from studies.engine.peers.task import Found, Job, Task, keep_busy
+from tuner.search.trials import suggest
 
 P_THRESHOLD = 0.1  # the pruner's default
 
@@ -64,9 +65,5 @@ def _search(task: Task, sampler: optuna.samplers.BaseSampler) -> Found:
 
 
 def _suggest(trial: optuna.Trial, name: str, dimension: Dimension) -> Value:
-    if dimension.options:
-        return trial.suggest_categorical(name, dimension.options)  # type: ignore[return-value]
-    low, high = dimension.bounds
-    if dimension.is_whole:
-        return trial.suggest_int(name, int(low), int(high), log=dimension.log)
-    return dimension.tidy(trial.suggest_float(name, low, high, log=dimension.log))
+    value = suggest(trial, name, dimension)
+    return value if dimension.options or dimension.is_whole else dimension.tidy(float(value))
