@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# As pip does for a plain install. Where Python may not write it, each command would take twice as long to start.
+BYTECODE := $(BIN)/python -m compileall -q solver search_spaces tuner
 
 .PHONY: run test lint
 
@@ -21,8 +23,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(PIP) --editable .
+	@$(BYTECODE)
 	@touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(PIP) --editable ".[$*]"
+	@$(BYTECODE)
 	@touch $@

@@ -6,7 +6,7 @@ import shlex
 from contextlib import suppress
 from pathlib import Path
 
-from search_spaces.description import SHIPPED, Description
+from search_spaces.description import SHIPPED, Description, read_description
 from search_spaces.programs import find_program
 from search_spaces.tomlfile import validate
 from solver.errors import InputError
@@ -69,3 +69,11 @@ def _name_of(words: list[str]) -> str:
     scripts = [word for word in words[1:] if re.search(r"\.(jar|py|sh|rb|pl|R)$", word)]
     name = Path((scripts or words)[0]).stem
     return name if name not in ("", "builtin") else "solver"
+
+
+def find_description(solver: str | Path) -> tuple[Description, Path | None, Path]:
+    """Of a shipped name, a file or a command line; with its file, if any, and the folder that {here} stands for."""
+    if is_command_line(solver):
+        return describe_command_line(solver), None, Path.cwd()
+    description, source = read_description(solver)
+    return description, source.absolute(), source.absolute().parent

@@ -1,4 +1,4 @@
-"""The solver's public functions. Each imports the kernel when first called, since numba is slow to import."""
+"""The solver's public functions. Each imports the kernel when first called."""
 
 import os
 import warnings
@@ -10,7 +10,9 @@ from solver.formula import Formula
 from solver.io.paths import PathLike
 from solver.policies.parameters import BY_GLUE, RULE
 from solver.policies.policy import Policy, PolicyLike
+from solver.policies.presets import SAFE
 from solver.result import Result
+from solver.rules.reading import Rule, bind, read_rule
 
 
 def read_dimacs(source: PathLike | IO[bytes]) -> Formula:
@@ -35,19 +37,26 @@ def solve(
     proof: PathLike | IO[bytes] | None = None,
     preprocess: bool = True,
     trace: bool = False,
+    jobs: int = 1,
 ) -> Result:
     """Decide a formula. The same formula, policy and seed always give the same run.
 
     `proof` is a path, or an open binary file, for a DRAT proof. With `trace`, the result has a row for
     each restart. `rule` is the Python file that a policy of the kind `rule` asks; that kind is then the default.
+    Several `jobs` run a portfolio's members on threads, and then runs differ; `default` stands for the safe portfolio.
     """
-    from solver.rules.reading import bind, read_rule
     from solver.solving import SolveOptions, run
 
-    loaded = None if rule is None else read_rule(rule)
-    parsed = bind(Policy.parse(RULE if loaded and policy == "default" else policy), loaded)
-    options = SolveOptions(seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit, loaded)
+    parsed, loaded = policy_and_rule(SAFE if jobs != 1 and policy == "default" and not rule else policy, rule)
+    options = SolveOptions(
+        seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit, loaded, jobs
+    )
     return run(as_formula(formula), parsed, options)
+
+
+def policy_and_rule(policy: PolicyLike, rule: PathLike | None) -> tuple[Policy, Rule | None]:
+    loaded = None if rule is None else read_rule(rule)
+    return bind(Policy.parse(RULE if loaded and policy == "default" else policy), loaded), loaded
 
 
 def as_formula(formula: Formula | Iterable[Iterable[int]]) -> Formula:

@@ -12,6 +12,13 @@ class FormulaWarning(UserWarning):
     """A formula was read, but its file is irregular."""
 
 
+class WrongModelError(RuntimeError):
+    def __init__(
+        self, message: str = "the solver's model does not satisfy the formula. Please report this fault."
+    ) -> None:
+        super().__init__(message)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """What to say after a word that is not known: the nearest that is, or else all of them."""
     names = list(known)

@@ -1,7 +1,7 @@
 """A formula in conjunctive normal form."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,12 +34,8 @@ class Formula:
             if not isinstance(clause, Iterable):
                 raise InputError(f"clause {count}: expected a list of literals, found {clause!r}.")
             for literal in clause:
-                whole = isinstance(literal, int | np.integer) and not isinstance(literal, bool)
-                if not whole or not 0 < abs(int(literal)) <= MAX_VARIABLES:
-                    raise InputError(
-                        f"clause {count}: {literal!r} is no literal. "
-                        f"Literals are whole numbers other than 0, up to {MAX_VARIABLES:,} in size."
-                    )
+                if cause := bad_literal(literal):
+                    raise InputError(f"clause {count}: {cause}")
                 flat.append(int(literal))
             flat.append(0)
         if variables > MAX_VARIABLES:
@@ -60,3 +56,34 @@ class Formula:
 
     def __repr__(self) -> str:
         return f"<Formula: {self.variables:,} variables, {self.clauses:,} clauses>"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Trace(Formula):
+    """What an incremental solver was asked: its clauses, and between them queries under assumptions."""
+
+    places: NDArray[np.int64]  # for each query, how many of `literals` came before it
+    assumed: NDArray[np.int32]  # the assumptions of each, ended by 0
+
+    def queries(self) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+        """For each, the clauses since the one before, and the assumptions."""
+        clause = assumption = 0
+        for place, end in zip(self.places.tolist(), np.flatnonzero(self.assumed == 0).tolist(), strict=True):
+            yield self.literals[clause:place], self.assumed[assumption:end]
+            clause, assumption = place, end + 1
+
+    @cached_property
+    def digest(self) -> str:
+        parts = (np.ascontiguousarray(each, "<i8").tobytes() for each in (self.places, self.assumed))
+        return hashlib.sha256(b"|".join([super().digest.encode(), *parts])).hexdigest()[:20]
+
+
+def bad_literal(literal: object) -> str | None:
+    """What is wrong with it, if anything."""
+    if (
+        isinstance(literal, int | np.integer)
+        and not isinstance(literal, bool)
+        and 0 < abs(int(literal)) <= MAX_VARIABLES
+    ):
+        return None
+    return f"{literal!r} is no literal. Literals are whole numbers other than 0, up to {MAX_VARIABLES:,} in size."

@@ -8,6 +8,7 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.errors import WrongModelError
 from solver.formula import Formula
 from solver.io.proof import ProofWriter
 from solver.kernel.preprocess.extension import extend_model
@@ -18,7 +19,8 @@ from solver.kernel.runtime import Bytes, Ints, Words
 from solver.model import Model
 from solver.numbering import Numbering
 
-TECHNIQUES = ("merging", "subsuming", "eliminating")
+TECHNIQUES = ("merging", "subsuming", "eliminating", "solving_parity")
+PROVABLE = TECHNIQUES[:-1]  # those that a DRAT proof can hold
 BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the effort allowed
 MAX_SLACK = 2  # clauses that eliminating one variable may add
 MAX_RESOLVENT = 20  # literals
@@ -62,7 +64,7 @@ class Problem:
         full[variables] = truth
         extend_model(Words.borrow(extension), Bytes.borrow(full))
         if not satisfies(Ints.borrow(self.literals), Bytes.borrow(full)):
-            raise RuntimeError("the solver's model does not satisfy the formula. Please report this fault.")
+            raise WrongModelError
         return Model(self.formula.variables, self.numbering.numbers[full > 0])
 
 
@@ -75,6 +77,7 @@ def prepare(
 ) -> Problem:
     """Preprocess with the given techniques. If interrupted, leave the formula as it was."""
     plain = _unchanged(formula)
+    techniques = [each for each in techniques if proof is None or each in PROVABLE]
     if not techniques:
         return plain
     state = new_simplifier(len(plain.numbering), len(plain.literals), techniques)

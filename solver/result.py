@@ -1,10 +1,9 @@
 """What a run found, and what it cost."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING
-
-from solver.io.notebook import html_table
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +21,7 @@ class Status(StrEnum):
 @dataclass(frozen=True, kw_only=True)
 class Result:
     status: Status
-    model: list[int] | None = field(repr=False)  # if SAT, a literal for every variable; see `SparseModel`
+    model: list[int] | None = field(repr=False)  # if SAT, a literal for every variable; see `model.py`
     seconds: float  # preprocessing and search
     parse_seconds: float
     preprocess_seconds: float
@@ -33,8 +32,11 @@ class Result:
     restarts: int
     policies: list[tuple[int, str]] = field(repr=False)  # each one used, and the conflicts before it
     trace: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    notes: list[str] = field(default_factory=list, repr=False)  # on whatever was switched off
 
     def _repr_html_(self) -> str:
+        from solver.io.notebook import html_table
+
         counts = ("ticks", "conflicts", "decisions", "propagations", "restarts")
         return html_table(
             [
@@ -44,3 +46,18 @@ class Result:
                 *((name, f"{getattr(self, name):,}") for name in counts),
             ]
         )
+
+
+class Answer(NamedTuple):
+    """To one query of a trace."""
+
+    status: Status
+    model: Sequence[int] | None
+    core: list[int] | None  # if UNSAT, assumptions that cannot all hold
+
+
+@dataclass(frozen=True, kw_only=True)
+class TraceResult(Result):
+    """The status and the model are the last query's, and the costs those of all."""
+
+    queries: list[Answer] = field(repr=False)

@@ -10,7 +10,7 @@ from solver.kernel.load import load
 from solver.kernel.runtime import Ints
 from solver.kernel.search import count_ticks, search
 from solver.kernel.settings import configure
-from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State
+from solver.kernel.state import REFUTED, SATISFIABLE, UNDECIDED, UNSATISFIABLE, State
 from solver.kernel.switch import adopt_policy
 from solver.model import Model
 from solver.numbering import Numbering
@@ -18,8 +18,8 @@ from solver.policies.parameters import RULE
 from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.result import Status
-from solver.rules.compiling import failure_of, install
 from solver.rules.reading import Rule, bind
+from solver.turns import Turns, as_run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +27,12 @@ if TYPE_CHECKING:
 TICKS_PER_SECOND = 1_000_000_000  # nominal; see `kernel/work.py`
 SLICE = 50_000_000
 UNLIMITED = 1 << 62
-_STATUS = {UNDECIDED: Status.UNKNOWN, SATISFIABLE: Status.SAT, UNSATISFIABLE: Status.UNSAT}
+_STATUS = {
+    UNDECIDED: Status.UNKNOWN,
+    SATISFIABLE: Status.SAT,
+    UNSATISFIABLE: Status.UNSAT,
+    REFUTED: Status.UNSAT,
+}
 
 
 class Search:
@@ -42,31 +47,44 @@ class Search:
         proof: IO[bytes] | None = None,
         trace: bool = False,
         rule: Rule | None = None,
-        tick_limit: float = UNLIMITED,
     ) -> None:
-        self.problem, self.policy, self._rule = problem, bind(policy, rule), rule
-        self.tick_limit = int(min(tick_limit, UNLIMITED))
+        self.problem, self._rule, self._members = problem, rule, as_run(bind(policy, rule))
+        self.policy = self._members[0]  # the one in force
+        self.used = [(0, policy.members[0])]  # for each turn: the conflicts at which it began, and its member
         self.state = State(variables=len(problem.numbering))
-        configure(self.state.policy, policy)
+        configure(self.state.policy, self.policy)
         if rule and policy.kind == RULE:
+            from solver.rules.compiling import install
+
             install(self.state.rule, rule, self.policy)
         self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7]) | 1
         self.state.restarts.traced = trace
+        self.state.inprocessing.next = first_round(problem, self.policy)
         self.ticks = 0
-        self._writer = ProofWriter(self.state.proof, proof, problem.numbering.numbers)
+        self._portfolio = policy
+        self._turns = Turns(policy, len(problem.literals)) if policy.partners else None
+        self._literals = problem.literals  # the clauses that were loaded, until an inprocessor has others
+        self._proof, self._writer = proof, ProofWriter(self.state.proof, proof, problem.numbering.numbers)
         self._loaded = False
-        self._proof = proof
         self._inprocessor: Inprocessor | None = None  # made for the first round
-        self.state.inprocessing.next = first_round(problem, policy)
 
     @property
     def status(self) -> Status:
         return _STATUS[self.state.status]
 
     @property
+    def is_unsatisfiable(self) -> bool:
+        """Whatever is assumed."""
+        return self.state.status == UNSATISFIABLE
+
+    @property
     def numbering(self) -> Numbering:
         """Of the variables in `state`. A round of sweeping may change it."""
         return (self._inprocessor or self.problem).numbering
+
+    def count_ticks(self) -> int:
+        self.ticks = count_ticks(self.state)
+        return self.ticks
 
     def advance(
         self,
@@ -76,17 +94,17 @@ class Search:
         interrupted: Callable[[], bool] = lambda: False,
     ) -> Status:
         """Search until there is an answer, a total reaches its limit, or `interrupted` says so."""
-        state = self.state
-        # Any type but int would be compiled anew.
-        ticks, conflicts = int(min(ticks, self.tick_limit)), int(min(conflicts, UNLIMITED))
+        state, turns = self.state, self._turns
+        ticks, conflicts = int(min(ticks, UNLIMITED)), int(min(conflicts, UNLIMITED))
         while not self._loaded and not interrupted():
-            self._loaded = load(state, Ints.borrow(self.problem.literals))
+            self._loaded = load(state, Ints.borrow(self._literals))
         while self._loaded:
-            if not state.inprocessing.waiting:
-                self._search(min(self.ticks + SLICE, ticks), conflicts)
-            elif self.ticks < ticks and not state.status:
-                self._inprocess()
-            self.ticks = count_ticks(state)
+            if state.inprocessing.waiting:
+                self._pause(ticks)
+            elif turns and self.ticks >= turns.ends and not state.status:
+                self._pass_turn(turns)
+            else:
+                self._search(min(self.ticks + SLICE, ticks, turns.ends if turns else ticks), conflicts)
             self._writer.flush()
             if state.status or self.ticks >= ticks or state.conflicts >= conflicts or interrupted():
                 break
@@ -94,18 +112,32 @@ class Search:
 
     def _search(self, ticks: int, conflicts: int) -> None:
         try:
-            search(self.state, ticks, conflicts)
+            self.ticks = search(self.state, ticks, conflicts)
         except ArithmeticError:
+            from solver.rules.compiling import failure_of
+
             assert self._rule
             raise failure_of(self.state.rule, self._rule) from None
 
+    def _pause(self, limit: int) -> None:
+        """Do a slice of the round that the search is waiting for. It is part of no member's turn."""
+        if (before := self.ticks) < limit and not self.state.status:
+            self._inprocess()
+            spent = self.count_ticks() - before
+            if self._turns:
+                self._turns.ends += spent
+
     def _inprocess(self) -> None:
-        """Do a slice of the round that the search is waiting for."""
         if self._inprocessor is None:
             self._inprocessor = Inprocessor(self.problem, self.state, self._writer, self._proof)
             # Kept here, not in the inprocessor: a cycle would hold their memory until Python collects it.
             self._slices = self._inprocessor.slices()
         next(self._slices)
+
+    def _pass_turn(self, turns: Turns) -> None:
+        turns.pass_on(self.state, self.ticks)
+        self.switch(self._members[turns.member])
+        self.used.append((self.state.conflicts, self._portfolio.members[turns.member]))
 
     def switch(self, policy: Policy) -> None:
         """Go on under another policy, with all that was learned. Under the same one, nothing changes."""
@@ -114,15 +146,14 @@ class Search:
         other_phases = _first_phases(policy) != _first_phases(self.policy)
         self.policy = policy
         configure(self.state.policy, policy)
-        if self._inprocessor is None:
-            self.state.inprocessing.next = min(
-                self.state.inprocessing.next, first_round(self.problem, policy)
-            )
-        adopt_policy(self.state, Ints.borrow((self._inprocessor or self.problem).literals), other_phases)
+        literals = self._inprocessor.literals if self._inprocessor else self._literals
+        adopt_policy(self.state, Ints.borrow(literals), other_phases)
+        self.count_ticks()
 
     def model(self) -> Model:
         """Of a search that ended in SAT. Raises `RuntimeError` unless it satisfies the input."""
-        return (self._inprocessor or self.problem).model(self.state.values.copy()[::2] > 0)
+        truth = self.state.values.copy()[::2] > 0
+        return (self._inprocessor or self.problem).model(truth)
 
     def trace(self) -> "pd.DataFrame":
         import pandas as pd

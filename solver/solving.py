@@ -3,27 +3,27 @@
 import io
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import IO
+from numbers import Integral
+from typing import IO, Any
 
 from solver.compiling.startup import load_kernel
 from solver.errors import InputError
-from solver.formula import Formula
+from solver.formula import Formula, Trace
 from solver.io.interruption import INTERRUPTION
 from solver.io.outputs import check_output, open_proof
 from solver.io.paths import PathLike
 from solver.model import as_result
 from solver.policies.policy import Policy
-from solver.problem import TECHNIQUES, prepare
-from solver.result import Result, Status
-from solver.rules.compiling import compile_rule
+from solver.problem import TECHNIQUES, Problem, prepare
+from solver.result import Answer, Result, Status, TraceResult
 from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search
 
-PolicyLog = list[tuple[int, Policy]]  # for each policy used: the conflicts at which it began, and the policy
-# Advances a search until it ends, given a limit on conflicts and a function that says when time is up.
-Driver = Callable[[Search, int, Callable[[], bool]], PolicyLog]
+NO_PARITY = "Gaussian elimination is off, since a proof cannot hold it"
+NO_SHARING = "the threads share no clauses, since a proof cannot hold them"
+THREAD_SEEDS = 1_000_003  # apart
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class SolveOptions:
     trace: bool
     tick_limit: int | None = None
     rule: Rule | None = None
+    jobs: int = 1
+    sharing: bool = True
 
     def __post_init__(self) -> None:
         if self.trace not in (True, False):
@@ -45,56 +47,128 @@ class SolveOptions:
         for name in ("time_limit", "conflict_limit", "tick_limit"):
             if (limit := getattr(self, name)) is not None and not limit >= 0:
                 raise InputError(f"{name} must be 0 or more, not {limit}.")
+        if not isinstance(self.jobs, Integral) or self.jobs < 1:
+            raise InputError(f"jobs must be a whole number from 1, not {self.jobs!r}.")
         if self.proof is not None and not isinstance(self.proof, io.BufferedIOBase):
             check_output(self.proof, "proof")
 
 
-def _keep_one_policy(search: Search, conflicts: int, late: Callable[[], bool]) -> PolicyLog:
-    search.advance(conflicts=conflicts, interrupted=late)
-    return [(0, search.policy)]
+class _Limits:
+    """Those of one run, from now on. Each holds for every thread."""
+
+    def __init__(self, options: SolveOptions) -> None:
+        self.started, self._interrupted = time.perf_counter(), INTERRUPTION.get().watch()
+        self._deadline = math.inf if options.time_limit is None else self.started + options.time_limit
+        self.conflicts, self.ticks = (
+            UNLIMITED if each is None else int(min(each, UNLIMITED))
+            for each in (options.conflict_limit, options.tick_limit)
+        )
+
+    def late(self) -> bool:
+        return time.perf_counter() >= self._deadline or self._interrupted()
+
+    def advance(
+        self, search: Search, until: int = UNLIMITED, stop: Callable[[], bool] = lambda: False
+    ) -> bool:
+        """Returns whether the search may go on."""
+        status = search.advance(
+            ticks=min(self.ticks, until), conflicts=self.conflicts, interrupted=lambda: self.late() or stop()
+        )
+        within = search.ticks < self.ticks and search.state.conflicts < self.conflicts
+        return status == Status.UNKNOWN and within and not self.late()
 
 
-def run(formula: Formula, policy: Policy, options: SolveOptions, drive: Driver = _keep_one_policy) -> Result:
+def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     if options.rule:
+        from solver.rules.compiling import compile_rule
+
         compile_rule(options.rule)
+    if isinstance(formula, Trace):
+        return _run_trace(formula, policy, options)
     with open_proof(options.proof) as file:
         load_kernel()
-        started = time.perf_counter()
-        deadline = math.inf if options.time_limit is None else started + options.time_limit
-
-        interrupted = INTERRUPTION.get().watch()
-
-        def late() -> bool:
-            return time.perf_counter() >= deadline or interrupted()
-
-        problem = prepare(formula, TECHNIQUES if options.preprocess else (), proof=file, interrupted=late)
-        conflicts, ticks = (
-            UNLIMITED if each is None else each for each in (options.conflict_limit, options.tick_limit)
+        limits = _Limits(options)
+        problem = prepare(
+            formula, TECHNIQUES if options.preprocess else (), proof=file, interrupted=limits.late
         )
-        search = Search(
-            problem,
-            policy,
-            options.seed,
-            proof=file,
-            trace=options.trace,
-            rule=options.rule,
-            tick_limit=ticks,
-        )
-        # A search that is still loading has no ticks, so that a limit of 0 lets it finish that.
-        used_policies = drive(search, conflicts, lambda: late() or search.ticks >= max(ticks, 1))
+        search, *others = searches = _search(problem, policy, options, file, limits)
         if file is not None and search.status == Status.UNSAT:
             file.write(b"0\n")
+    notes = [NO_PARITY] * options.preprocess + [NO_SHARING] * bool(others) if file is not None else []
+    if len(searches) < options.jobs:
+        notes.append(f"the free memory allows only {len(searches)} of the {options.jobs} jobs")
     return Result(
         status=search.status,
         model=as_result(search.model(), formula) if search.status == Status.SAT else None,
-        seconds=time.perf_counter() - started,
-        parse_seconds=formula.parse_seconds,
         preprocess_seconds=problem.seconds,
-        ticks=search.ticks,
-        conflicts=search.state.conflicts,
-        decisions=search.state.decisions,
-        propagations=search.state.work.propagations,
-        restarts=search.state.restarts.count,
-        policies=[(conflicts, str(used)) for conflicts, used in used_policies],
         trace=search.trace() if options.trace else None,
+        notes=notes,
+        **_costs(formula, searches, limits),
     )
+
+
+def _search(
+    problem: Problem, policy: Policy, options: SolveOptions, proof: IO[bytes] | None, limits: _Limits
+) -> list[Search]:
+    """A search for each job. If one has an answer, it comes first."""
+    policies = [policy]
+
+    def start(thread: int, file: IO[bytes] | None) -> Search:
+        seed = options.seed + thread * THREAD_SEEDS if thread else options.seed
+        return Search(problem, policies[thread], seed, proof=file, trace=options.trace, rule=options.rule)
+
+    if options.jobs > 1:
+        from solver import parallel
+
+        if (jobs := parallel.affordable_jobs(problem, options.jobs)) > 1:
+            policies = parallel.policies_for(policy, jobs)
+            return parallel.race(start, jobs, limits.advance, proof, sharing=options.sharing)
+    search = start(0, proof)
+    limits.advance(search)
+    return [search]
+
+
+def _run_trace(trace: Trace, policy: Policy, options: SolveOptions) -> TraceResult:
+    from solver.incremental.replay import replay
+    from solver.incremental.search import IncrementalSearch
+
+    if options.proof is not None or options.jobs > 1:
+        raise InputError("an incremental trace is solved with one job, and has no proof.")
+    load_kernel()
+    limits = _Limits(options)
+    search = IncrementalSearch(policy, options.seed, rule=options.rule, preprocess=options.preprocess)
+    search.state.restarts.traced = options.trace
+    answers = [
+        Answer(
+            status,
+            search.model() if status == Status.SAT else None,
+            search.core() if status == Status.UNSAT else None,
+        )
+        for status in replay(
+            trace, search, ticks=limits.ticks, conflicts=limits.conflicts, interrupted=limits.late
+        )
+    ]
+    status, model, _ = answers[-1]
+    return TraceResult(
+        status=status,
+        model=None if model is None else list(model),
+        preprocess_seconds=0.0,
+        trace=search.trace() if options.trace else None,
+        queries=answers,
+        **_costs(trace, [search], limits),
+    )
+
+
+def _costs(formula: Formula, searches: Sequence[Search], limits: _Limits) -> dict[str, Any]:
+    """The counts are sums over the threads."""
+    states = [search.state for search in searches]
+    return {
+        "seconds": time.perf_counter() - limits.started,
+        "parse_seconds": formula.parse_seconds,
+        "ticks": sum(search.ticks for search in searches),
+        "conflicts": sum(state.conflicts for state in states),
+        "decisions": sum(state.decisions for state in states),
+        "propagations": sum(state.work.propagations for state in states),
+        "restarts": sum(state.restarts.count for state in states),
+        "policies": [(conflicts, str(used)) for search in searches for conflicts, used in search.used],
+    }

@@ -32,7 +32,11 @@ def blocks(page, language):
 def test_python_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(next(write_family(tmp_path / "benchmarks", 30, range(6)).iterdir()), "new.cnf")
-    for example in (*blocks("python.md", "python"), *blocks("velev-pipe.md", "python")):
+    for example in (
+        each
+        for page in ("python", "velev-pipe", "incremental", "recipes")
+        for each in blocks(f"{page}.md", "python")
+    ):
         exec(example, {})
     assert (tmp_path / "my-study/policy.json").exists()
 
@@ -94,10 +98,10 @@ def test_all_that_a_rule_sees_is_documented():
     assert all(f"`{name}`" in (ROOT / "docs/rules.md").read_text() for name in View._fields)
 
 
-def test_every_feature_is_defined():
-    text = (ROOT / "docs/prediction.md").read_text()
-    rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", text[text.index("## Features") :], re.MULTILINE)
-    assert dict(rows) == FEATURES
+def test_every_feature_is_printed_with_its_definition(cli):
+    Path("a.cnf").write_text("p cnf 1 1\n1 0\n")
+    rows = [line.split(maxsplit=2) for line in cli("features", "a.cnf").stdout.splitlines()[1:]]
+    assert {name: definition for name, _, definition in rows} == FEATURES
 
 
 def test_example_files_open(tmp_path):

@@ -1,4 +1,4 @@
-"""The tuner's public functions. Each imports its machinery when called: numba and Optuna are slow to import."""
+"""The tuner's public functions. Each imports its machinery when called: Optuna and pandas are slow to import."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -34,6 +34,7 @@ def tune(
     start: PolicyLike | Sequence[PolicyLike] | None = None,
     group_by: str | None = None,
     sampler: Sampler = DEFAULT_SAMPLER,
+    portfolio: int = 1,
     jobs: int | None = None,
     batch: int | None = None,
     scheduler: str | None = None,

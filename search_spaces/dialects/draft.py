@@ -51,9 +51,9 @@ class Draft:
         self.kind, self.values, self.solver = policy.kind, policy.values, solver
         self.flags: list[str] = []
         self.lost: list[str] = []
-        self.open = [
-            key for key, default in _DEFAULTS.items() if key != "decay" and self.values[key] != default
-        ]
+        self.open = [key for key in _DEFAULTS if key in _FEATURES and self.values[key] != _DEFAULTS[key]]
+        if policy.partners:
+            self.lose("runs one policy, so the portfolio's other members are dropped")
 
     def number(self, key: str) -> float:
         return float(self.values[key])

@@ -1,4 +1,4 @@
-"""The solver's revision: a hash of the code that decides a search. It keys compiled code and stored runs.
+"""The solver's revision: a hash of the code that decides a search. It keys stored runs.
 
 The code is found by following imports from a few roots, so a new or moved file is never left out, and an
 import that leads nowhere is an error. What is hashed is the syntax tree, so that comments, docstrings and
@@ -12,10 +12,16 @@ from functools import cache
 from pathlib import Path
 
 PACKAGES = Path(__file__).parents[2]  # the folder that holds `solver`
-ROOTS = ("solver.search", "solver.problem", "solver.kernel.text")
+ROOTS = (
+    "solver.incremental.replay",
+    "solver.problem",
+    "solver.kernel.text",
+    "solver.kernel.runtime.compiler",
+)
 # Imported by the code above, but with no effect on the run that a given formula, policy and seed lead to.
 NEUTRAL = (
-    "solver.compiling.cache",
+    "solver.compiling",
+    "solver.compiling.machine_code",
     "solver.compiling.revision",
     "solver.errors",
     "solver.formula",

@@ -1,70 +1,66 @@
 """Getting the kernel's machine code into memory, so that no clock and no limit counts it."""
 
-import io
 import os
-import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
-from solver.formula import Formula
-from solver.io.dimacs import read
-from solver.kernel.handover import LearnedClauses, close_proof, import_learned
-from solver.kernel.load import load
-from solver.kernel.runtime import Ints, Words
-from solver.kernel.runtime.compiler import code_folder
-from solver.kernel.state import State
-from solver.kernel.sweep.circuit import find_circuit
-from solver.kernel.sweep.enumerate import Enumeration, enumerate_inputs
-from solver.kernel.sweep.result import write_swept
-from solver.kernel.sweep.state import Ordering, Sweeper
-from solver.kernel.sweep.sweep import sweep
-from solver.policies.policy import Policy
-from solver.problem import prepare
-from solver.search import Search
+from solver.compiling.cache import cache_folder
+from solver.compiling.machine_code import stored, symbol_of
+from solver.kernel.runtime.decorators import Entry
+
+# The kernel's modules that have entry points, in two groups that share little code.
+SEARCHING = ("search", "load", "sweep.sweep", "sweep.result", "handover", "switch")
+SIMPLIFYING = (
+    "session",
+    "preprocess.simplify",
+    "preprocess.extension",
+    "reading",
+    "text",
+    "schedule",
+    "sweep.circuit",
+    "sweep.direction",
+    "sweep.enumerate",
+)
 
 
 @cache
 def load_kernel() -> None:
-    """Solve a tiny formula. This compiles the kernel the first time on a machine, and loads it after that."""
+    """This compiles the kernel the first time on a machine, and loads it after that."""
     with _compiling_aside():
-        search = Search(prepare(_tiny(), ()), Policy("none"), seed=0)
-        search.advance()
-        _load_sweeping()
-    search.model()
-    _load_simplifying()
+        _load(SEARCHING)
+    _load(SIMPLIFYING)
 
 
-def _load_sweeping() -> None:
-    """Each entry point on an empty formula. These share most of their code with the search."""
-    state, sweeper = State(), Sweeper()
-    load(state, Ints())
-    sweep(sweeper, state)
-    import_learned(state, LearnedClauses())
+def _entries(modules: Sequence[str]) -> Iterator[Entry]:
+    for name in modules:
+        yield from (
+            each
+            for each in vars(import_module(f"solver.kernel.{name}")).values()
+            if isinstance(each, Entry) and each.function.__module__.endswith(name)
+        )
 
 
-def _load_simplifying() -> None:
-    """The entry points that share little with the search."""
-    prepare(Formula.from_clauses([[1, 2]]))
-    state, sweeper = State(), Sweeper()
-    find_circuit(sweeper.circuit, Ordering(), Ints(), Words())
-    enumerate_inputs(Enumeration(), sweeper.circuit)
-    write_swept(sweeper, state)
-    close_proof(state)
+def _load(modules: Sequence[str]) -> None:
+    for each in _entries(modules):
+        each.load()
 
 
-def _tiny() -> Formula:
-    return read(io.BytesIO(b"p cnf 2 1\n1 2 0\n"))
+def _is_compiled(modules: Sequence[str]) -> bool:
+    return all(stored(symbol_of(each.function)) for each in _entries(modules))
 
 
 @contextmanager
 def _compiling_aside() -> Iterator[None]:
-    """If nothing is compiled yet, have another process do the preprocessor meanwhile. It may fail freely."""
-    folder, child = code_folder(), None
-    if not any(folder.rglob("simplify*.nbc")) and (os.cpu_count() or 1) > 1:
-        places = {"PYTHONPATH": str(Path(__file__).parents[2]), "RESTART_TUNER_CACHE": str(folder.parents[1])}
+    """If neither group is compiled, have another process do the second meanwhile. It may fail freely."""
+    child = None
+    if not _is_compiled(SEARCHING[:1]) and not _is_compiled(SIMPLIFYING) and (os.cpu_count() or 1) > 1:
+        import subprocess
+
+        places = {"PYTHONPATH": str(Path(__file__).parents[2]), "RESTART_TUNER_CACHE": str(cache_folder())}
         with suppress(OSError):
             command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
             child = subprocess.Popen(
@@ -81,4 +77,4 @@ def _compiling_aside() -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    _load_simplifying()
+    _load(SIMPLIFYING)

@@ -1,6 +1,6 @@
 """One pass of sweeping over a circuit, from its inputs to its outputs. `kernel/sweep` has the algorithms."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import IO
 
 import numpy as np
@@ -15,9 +15,10 @@ from solver.kernel.search import count_ticks
 from solver.kernel.settings import configure
 from solver.kernel.state import SATISFIABLE, UNDECIDED, State
 from solver.kernel.sweep.circuit import find_circuit
+from solver.kernel.sweep.direction import peel_circuit
 from solver.kernel.sweep.enumerate import BLOCK, NOT_A_CIRCUIT, TICKS_PER_WORD, Enumeration, enumerate_inputs
 from solver.kernel.sweep.result import write_swept
-from solver.kernel.sweep.state import Ordering, Sweeper
+from solver.kernel.sweep.state import Ordering, Peeling, Sweeper
 from solver.kernel.sweep.sweep import sweep
 from solver.policies.policy import Policy
 
@@ -25,6 +26,8 @@ PROVER = Policy("ema", reuse="reused", bump="reasons", vivify=0)
 MAX_CALL_TICKS = 500_000_000  # a call cannot be interrupted
 # A proof earns a fixed sum, and a multiple of what the search has spent on the average node.
 REWARD_TICKS, REWARD_FACTOR = 20_000, 10
+FEWER_INPUTS = 0.95  # of those of an earlier order, for a later one to be preferred
+NEVER = 1 << 62
 
 
 class Pass:
@@ -41,6 +44,7 @@ class Pass:
         self._prover = State(variables=self.nodes)
         configure(self._prover.policy, PROVER)
         self._prover.random.state = search.random.state
+        self._prover.inprocessing.next = NEVER
         load(self._prover, Ints())
         self._writer = ProofWriter(self._prover.proof, proof, self._numbers)
         self._charged = sweeper.circuit.steps
@@ -94,12 +98,16 @@ class Pass:
         return _first_model(enumeration) if answer == SATISFIABLE else None
 
     def take_patterns_from(self, last: "Pass") -> None:
-        """Start from an earlier pass's counterexamples. Every node here was one of its nodes."""
+        """Start from an earlier pass's counterexamples. A node that it lacked gets random values."""
         if self.nodes and len(last._sweeper.patterns.bits):
             by_variable = np.argsort(last.variables)
-            nodes = by_variable[np.searchsorted(last.variables, self.variables, sorter=by_variable)]
+            places = np.searchsorted(last.variables, self.variables, sorter=by_variable)
+            nodes = by_variable[np.minimum(places, last.nodes - 1)]
             patterns, earlier = self._sweeper.patterns, last._sweeper.patterns
-            patterns.bits.load(earlier.bits.copy().reshape(last.nodes, -1)[nodes])
+            bits = earlier.bits.copy().reshape(last.nodes, -1)[nodes]
+            if (new := last.variables[nodes] != self.variables).any():
+                bits[new] = np.random.default_rng(self.nodes).integers(-(1 << 63), 1 << 63, bits[new].shape)
+            patterns.bits.load(bits)
             patterns.working = earlier.working
 
     def _charge(self) -> None:
@@ -108,21 +116,39 @@ class Pass:
         self._charged = spent
 
 
-def start_pass(
-    search: State, circuit: Rewriting, numbers: NDArray[np.int32], proof: IO[bytes] | None, last: Pass | None
-) -> Generator[None, None, Pass]:
-    """Order the circuit as the last pass did; or at first by number, up or down, whichever has fewer inputs."""
-    upward = np.arange(len(numbers))
-    ordering, sweepers = Ordering(variables=len(numbers)), []
+def first_orders(
+    search: State, literals: NDArray[np.int32], variables: int
+) -> Generator[None, None, list[NDArray[np.int64]]]:
+    """Orders in which a circuit's inputs may come first: by number, up and down, and as its gates suggest."""
+    ordering, peeling = Ordering(variables=variables), Peeling()
     ordering.random.state = search.random.state
-    for sequence in [last.variables] if last else [upward, upward[::-1]]:
+    peel_circuit(peeling, ordering, Ints.borrow(literals))
+    search.work.swept += peeling.steps
+    yield
+    return [np.arange(variables), np.arange(variables)[::-1], peeling.peeled.copy().astype(np.int64)[::-1]]
+
+
+def start_pass(
+    search: State,
+    circuit: Rewriting,
+    numbers: NDArray[np.int32],
+    proof: IO[bytes] | None,
+    orders: Sequence[NDArray[np.int64]],
+    last: Pass | None,
+) -> Generator[None, None, Pass]:
+    """In the first of the orders that leaves about the fewest inputs."""
+    ordering, best = Ordering(variables=len(numbers)), None
+    ordering.random.state = search.random.state
+    for sequence in orders:
         survivors, sweeper = circuit.images[2 * sequence], Sweeper()
         survivors = survivors[survivors >= 0] // 2
         find_circuit(sweeper.circuit, ordering, Ints.borrow(circuit.literals), Words.borrow(survivors))
         search.work.swept += sweeper.circuit.steps
-        sweepers.append(sweeper)
+        if best is None or len(sweeper.circuit.inputs) < FEWER_INPUTS * len(best.circuit.inputs):
+            best = sweeper
         yield
-    started = Pass(search, min(sweepers, key=lambda sweeper: len(sweeper.circuit.inputs)), numbers, proof)
+    assert best
+    started = Pass(search, best, numbers, proof)
     if last:
         started.take_patterns_from(last)
     return started

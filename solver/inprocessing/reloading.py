@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.inprocessing.rewriting import Codes
-from solver.kernel.handover import LearnedClauses, import_learned
+from solver.kernel.handover import LearnedClauses, import_learned, put_aside
 from solver.kernel.load import ALLOCATING, load
 from solver.kernel.runtime import Ints, Reals
 from solver.kernel.state import State
@@ -12,6 +12,7 @@ from solver.kernel.state import State
 
 def reload(state: State, literals: NDArray[np.int32], variables: int, images: Codes) -> None:
     """Give a search at the root level other clauses. `images` says what each of its literals has become."""
+    put_aside(state)
     order, modes, earlier = state.order, state.modes, _take_learned(state, images)
     scores, other_scores = order.scores.copy(), modes.other_scores.copy()
     literal_scores, increments = order.literal_scores.copy(), (order.increment, modes.other_increment)

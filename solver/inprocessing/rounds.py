@@ -17,12 +17,13 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.inprocessing.passes import Pass, start_pass
+from solver.inprocessing.passes import NEVER, Pass, first_orders, start_pass
 from solver.inprocessing.reloading import reload
 from solver.inprocessing.rewriting import Rewriting, images_of, literals_of, unit_clauses
 from solver.io.proof import ProofWriter
 from solver.kernel.handover import close_proof
 from solver.kernel.preprocess.simplify import simplify
+from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.runtime import Ints
 from solver.kernel.search import count_ticks
 from solver.kernel.state import UNSATISFIABLE, State
@@ -33,7 +34,6 @@ from solver.problem import Problem, new_simplifier
 # Easy formulas never pay: the first round waits until the search has earned it this allowance, and has also
 # spent about as much as setting the circuit up will take.
 FIRST_ALLOWANCE, SETUP_TICKS_PER_LITERAL = 25_000_000, 300
-NEVER = 1 << 62
 MIN_SHARE_MERGED = 0.03  # of the nodes; moving the search for fewer would lose more in learned clauses
 # Each round in a row that merges no more than this share of the nodes halves the allowance, up to a limit.
 BARREN_SHARE, MAX_HALVINGS = 0.002, 2
@@ -44,6 +44,22 @@ def first_round(problem: Problem, policy: Policy) -> int:
     """The ticks after which the first round is due."""
     share, setup = float(policy.values["sweep"]), SETUP_TICKS_PER_LITERAL * len(problem.formula.literals)
     return int(min(FIRST_ALLOWANCE / share + setup, NEVER)) if share else NEVER
+
+
+def simplifying(
+    state: State, simplifier: Simplifier, clauses: NDArray[np.int32], writer: ProofWriter | None = None
+) -> Iterator[None]:
+    """Run a simplifier at the search's expense."""
+    done = False
+    while not done:
+        before = simplifier.steps
+        done = simplify(simplifier, Ints.borrow(clauses))
+        state.work.simplified += simplifier.steps - before
+        if writer:
+            writer.flush()
+        if simplifier.inconsistent:
+            state.status = UNSATISFIABLE
+        yield
 
 
 class Inprocessor:
@@ -78,10 +94,12 @@ class Inprocessor:
         numbers, allowance = self._origin.numbering.numbers, self._begin_round()
         circuit = Rewriting.unchanged(self._origin.literals, len(numbers))
         clauses, current = circuit.literals, None
+        orders = yield from first_orders(self._state, clauses, len(numbers))
         while True:
             if current is None or current.is_complete:
                 circuit = yield from self._simplify(circuit, clauses, ["merging"])
-                current = yield from start_pass(self._state, circuit, numbers, self._proof, current)
+                current = yield from start_pass(self._state, circuit, numbers, self._proof, orders, current)
+                orders = [current.variables]
             yield from self._enumerate(current, circuit)
             self._count_merges((yield from current.sweep(allowance, self._searched)), current.nodes)
             moving = self._unused_merges > MIN_SHARE_MERGED * current.nodes
@@ -127,15 +145,8 @@ class Inprocessor:
         units = images_of(literals_of(self._variables)[trail], circuit.images)
         clauses = np.concatenate([unit_clauses(units), clauses])
         simplifier = new_simplifier(len(self._origin.numbering), len(clauses), techniques)
-        writer, done = ProofWriter(simplifier.proof, self._proof, self._origin.numbering.numbers), False
-        while not done:
-            before = simplifier.steps
-            done = simplify(simplifier, Ints.borrow(clauses))
-            state.work.simplified += simplifier.steps - before
-            writer.flush()
-            if simplifier.inconsistent:
-                state.status = UNSATISFIABLE
-            yield
+        writer = ProofWriter(simplifier.proof, self._proof, self._origin.numbering.numbers)
+        yield from simplifying(state, simplifier, clauses, writer)
         return circuit.then(simplifier)
 
     def _move_to(self, simplified: Rewriting) -> None:

@@ -1,4 +1,4 @@
-"""Reading and writing DIMACS CNF. The kernel scans the literals; headers and oddities are handled here."""
+"""Reading DIMACS CNF and iCNF, and writing the first. The kernel scans the literals, and this handles the rest."""
 
 import os
 import re
@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.errors import InputError, reason
-from solver.formula import Formula
+from solver.formula import Formula, Trace
 from solver.io.limits import MAX_CLAUSES, MAX_VARIABLES
 from solver.io.streams import CHUNK, text_chunks
 from solver.kernel.runtime import Bytes, Ints
 from solver.kernel.text import Scanner, format_lines, scan
 
 _HEADER = re.compile(rb"p\s+cnf\s+(\d{1,30})\s+(\d{1,30})(?=\s)", re.IGNORECASE)
+_INCREMENTAL = re.compile(rb"p\s+inccnf(?=\s)[ \t\d]*", re.IGNORECASE)
 _WORD = re.compile(rb"\S{1,40}")
 _TRAILER_LINE = re.compile(rb"[\s0%\x1a]*([cC].*)?")
 _OTHER_FORMATS = (  # what a line starts with, and what that means
@@ -26,9 +27,8 @@ _OTHER_FORMATS = (  # what a line starts with, and what that means
         "this is a Git LFS pointer, not the formula. Fetch it with `git lfs pull`.",
     ),
     (rb"p\s+wcnf|h\s+-?\d", "this is a weighted formula. MaxSAT is not supported."),
-    (rb"[aed]\s+\d", "this is a quantifier. QBF is not supported."),
+    (rb"[aed]\s+\d", "this is a quantifier. QBF is not supported, and queries need the header `p inccnf`."),
     (rb"x\s*-?\d", "XOR clauses are not supported; encode them as CNF."),
-    (rb"p\s+inccnf", "incremental CNF is not supported."),
     (rb"p\s+(knf|cnf\+)|k\s+\d", "cardinality constraints are not supported; encode them as CNF."),
     (rb"p\b", 'expected the header "p cnf VARIABLES CLAUSES".'),
 )
@@ -84,6 +84,7 @@ class _Reader:
         self.scanner = Scanner()
         self.numbers = bytearray()
         self.header: tuple[int, int] | None = None
+        self.queries: list[int] | None = None  # in an iCNF file: where each starts among the numbers
         self.has_text = False
         self.in_trailer = False
 
@@ -112,6 +113,16 @@ class _Reader:
         if header := _HEADER.match(line):
             self.read_header(int(header[1]), int(header[2]), line[header.end() :])
             return place + header.end()
+        if header := _INCREMENTAL.match(line):
+            self.read_header(0, 0, b"")
+            self.queries = []
+            return place + min(header.end(), len(line) - 1)
+        if self.queries is not None and line[:2] in (b"a ", b"a\t"):  # the rest is scanned like a clause
+            start = len(self.numbers) // 4 + len(self.scanner.numbers)
+            if self.scanner.clause_length or self.queries[-1:] == [start]:
+                raise self.error("a query begins before the line above has its closing 0.")
+            self.queries.append(start)
+            return place + 1
         if line[:1] in b"%\x1a":  # SATLIB's end of the clauses, and DOS's end of the file
             self.in_trailer = True
             return place + (len(line) - 1 if line[:1] == b"%" and not re.search(rb"[1-9]", line) else 0)
@@ -161,6 +172,8 @@ class _Reader:
             warnings.append("the last clause has no closing 0; by the header's count it is whole")
             self.numbers += bytes(4)
             scanner.clauses += 1
+        if self.queries is not None:
+            return self.as_trace(self.queries, seconds)
         if not self.header and not scanner.clauses:
             cause = "has only comments, and no formula" if self.has_text else "is empty"
             raise InputError(f"{self.name}: the file {cause}.")
@@ -171,6 +184,26 @@ class _Reader:
             literals=np.frombuffer(self.numbers, np.int32),
             warnings=tuple(f"{self.name}: {warning}." for warning in warnings),
             parse_seconds=seconds,
+        )
+
+    def as_trace(self, queries: list[int], seconds: float) -> Trace:
+        """A file with no query gets one at its end, with no assumptions."""
+        numbers = np.frombuffer(self.numbers if queries else self.numbers + bytes(4), np.int32)
+        starts, zeros = np.array(queries or [len(numbers) - 1]), np.flatnonzero(numbers == 0)
+        if starts[-1] == len(numbers):
+            raise self.error("the file is cut short in the middle of a query.")
+        ends = zeros[np.searchsorted(zeros, starts)] + 1
+        steps = np.zeros(len(numbers) + 1, np.int8)
+        steps[starts] += 1
+        steps[ends] -= 1
+        in_query = np.cumsum(steps[:-1], dtype=np.int8) > 0
+        return Trace(
+            variables=self.scanner.variables,
+            clauses=len(zeros) - len(starts),
+            literals=numbers[~in_query],
+            parse_seconds=seconds,
+            places=ends - np.cumsum(ends - starts),
+            assumed=numbers[in_query],
         )
 
     def disagreements(self) -> Iterator[str]:

@@ -10,7 +10,7 @@ from solver.errors import InputError, reason
 from solver.io.streams import text_chunks
 
 _COMPRESSED = (".gz", ".xz", ".bz2", ".zst")
-_HEADER = re.compile(rb"(?:\s*+c[^\n]*+\n)*+\s*p\s+cnf\s+\d", re.IGNORECASE)
+_HEADER = re.compile(rb"(?:\s*+c[^\n]*+\n)*+\s*p\s+(cnf\s+\d|inccnf)", re.IGNORECASE)
 
 
 def has_dimacs_header(path: str | os.PathLike[str]) -> bool:

@@ -1,13 +1,14 @@
 """Carrying what the search has learned over to a simplified formula, whose variables are numbered afresh."""
 
+from solver.kernel.adding import add_at_root
+from solver.kernel.chb import leave_chb
 from solver.kernel.clauses import ACTIVITY, FLAGS, LEARNED, SIZE, literals
-from solver.kernel.literals import NONE, negation
+from solver.kernel.literals import NONE
 from solver.kernel.proof import log_added, log_deleted
-from solver.kernel.runtime import Longs, Span, Struct, Words, entry, inline, kernel, struct
-from solver.kernel.state import UNSATISFIABLE, State
-from solver.kernel.trail import IN_ARENA, assign, end_of_level
+from solver.kernel.runtime import Longs, Span, Struct, Words, entry, kernel, struct
+from solver.kernel.state import State
+from solver.kernel.trail import end_of_level
 from solver.kernel.vsids import rebuild_heap
-from solver.kernel.watches import attach
 
 ELIMINATED, FALSE, TRUE = range(-3, 0)  # what a literal may have become, other than a literal
 
@@ -33,15 +34,23 @@ def close_proof(state: State) -> None:
 
 
 @entry
+def put_aside(state: State) -> None:
+    """Before the search is loaded with another formula. CHB starts afresh there."""
+    leave_chb(state)
+    state.history.resting_scores.clear()
+    state.history.last_conflict.clear()
+
+
+@entry
 def import_learned(state: State, earlier: LearnedClauses) -> None:
     """Add the clauses that still mean something to a search that has just been loaded."""
     for place in range(0, len(earlier.binaries), 2):
         if translate(state, earlier, earlier.binaries.span(place, 2)):
-            store(state, LEARNED)
+            add_at_root(state, LEARNED)
     arena = earlier.arena
     for clause in earlier.learned:
         if arena[clause + SIZE] > 2 and translate(state, earlier, literals(arena, clause)):
-            copy = store(state, arena[clause + FLAGS])
+            copy = add_at_root(state, arena[clause + FLAGS])
             if copy != NONE:
                 state.arena[copy + ACTIVITY] = arena[clause + ACTIVITY]
                 state.learned.append(copy)
@@ -52,30 +61,12 @@ def import_learned(state: State, earlier: LearnedClauses) -> None:
 
 @kernel
 def translate(state: State, earlier: LearnedClauses, members: Span[int]) -> bool:
-    """Put the clause's image into `state.clause`. False if it is satisfied, or has lost a variable."""
-    seen, useful = state.loading.seen, True
+    """Put the clause's image into `state.clause`. False if it has become true, or has lost a variable."""
     state.clause.clear()
     for member in members:
         literal = earlier.images[member]
-        if literal < 0:
-            useful &= literal == FALSE
-        elif state.values[literal] > 0 or seen[negation(literal)]:
-            useful = False
-        elif not (state.values[literal] or seen[literal]):
-            seen[literal] = 1
+        if literal >= 0:
             state.clause.append(literal)
-    for literal in state.clause:
-        seen[literal] = 0
-    return useful
-
-
-@inline
-def store(state: State, flags: int) -> int:
-    """Add `state.clause`, and return its offset if it went into the arena, or else NONE."""
-    log_added(state.proof, state.clause.whole())
-    reason = attach(state, flags)
-    if len(state.clause) == 1:
-        assign(state, state.clause[0], NONE)
-    elif not len(state.clause):
-        state.status = UNSATISFIABLE
-    return reason - IN_ARENA if len(state.clause) > 2 else NONE
+        elif literal != FALSE:
+            return False
+    return True

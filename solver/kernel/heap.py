@@ -50,6 +50,23 @@ def promote(heap: Heap, key: int) -> None:
     sift_up(heap, position, key)
 
 
+@kernel
+def update(heap: Heap, key: int) -> None:
+    """Give a variable of the heap a key that may be less than its present one."""
+    keys, positions, mask = heap.keys.whole(), heap.positions.whole(), heap.mask
+    hole = positions[key & mask]
+    while 2 * hole + 1 < len(keys):
+        child = 2 * hole + 1
+        child += child + 1 < len(keys) and keys[child + 1] > keys[child]
+        if keys[child] < key:
+            break
+        keys[hole] = keys[child]
+        positions[keys[child] & mask] = hole
+        hole = child
+        heap.steps += 1
+    sift_up(heap, hole, key)
+
+
 @inline
 def sift_up(heap: Heap, position: int, key: int) -> None:
     keys, positions, mask = heap.keys.whole(), heap.positions.whole(), heap.mask

@@ -60,6 +60,8 @@ def allocate_vectors(state: State) -> None:
     state.loading.seen.fill(2 * variables, 0)
     state.loading.room.fill(2 * variables, 0)
     state.loading.weights.fill(2 * variables if needs_jeroslow_wang(state) else 0, 0.0)
+    state.sharing.inbox.clear()  # both boxes are in the old numbering
+    state.sharing.outbox.clear()
     state.work.loaded += 4 * variables
 
 

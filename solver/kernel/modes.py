@@ -16,7 +16,11 @@ def switch_due(state: State) -> bool:
     """The first rapid turn is measured in conflicts; the rest in ticks, so that the shares are of time."""
     if state.policy.kind != ALTERNATE:
         return False
-    return ticks(state) >= state.modes.ends if state.modes.switches else state.conflicts >= state.policy.first
+    return (
+        ticks(state) >= state.modes.ends
+        if state.modes.switches
+        else state.conflicts - state.modes.first_conflict >= state.policy.first
+    )
 
 
 @kernel
@@ -24,7 +28,7 @@ def switch_mode(state: State) -> None:
     """Change mode, at the root level. The n-th pair of turns is n² times as long as the first."""
     modes, order, share = state.modes, state.order, state.policy.stable_share
     if not modes.switches:
-        modes.first_length = ticks(state)
+        modes.first_length = ticks(state) - modes.first_tick
     modes.switches += 1
     modes.stable = not modes.stable
     length = float(modes.first_length) * (modes.switches // 2 + 1) ** 2

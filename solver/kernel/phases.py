@@ -1,6 +1,6 @@
 """Which value a decision gives its variable."""
 
-from solver.kernel.literals import positive, variable_of
+from solver.kernel.literals import NONE, positive, variable_of
 from solver.kernel.runtime import Bytes, inline, kernel
 from solver.kernel.settings import ALTERNATE, SAVED, TARGET
 from solver.kernel.state import State
@@ -19,6 +19,12 @@ def phased(state: State, variable: int) -> int:
     if state.policy.phase == SAVED or state.policy.phase == TARGET:
         return positive(variable) + state.phases.saved[variable]
     return positive(variable) + state.phases.initial[variable]
+
+
+@inline
+def as_forced(state: State, literal: int) -> int:
+    forced, variable = state.phases.forced, variable_of(literal)
+    return forced[variable] if variable < len(forced) and forced[variable] != NONE else literal
 
 
 @kernel

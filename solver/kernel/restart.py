@@ -1,7 +1,9 @@
 """When to restart, and restarting. Both happen right after a backjump, so intervals are met exactly."""
 
 from solver.kernel.agility import is_agile
+from solver.kernel.assume import assumed_levels
 from solver.kernel.averages import add_to_average, add_to_queue, empty_queue, mean_of
+from solver.kernel.chb import enter_chb, leave_chb
 from solver.kernel.forecast import add_glue, expects_poor_clause
 from solver.kernel.modes import is_rapid, switch_due, switch_mode
 from solver.kernel.reset import choose_reset, reset_order
@@ -82,12 +84,17 @@ def restart(state: State, in_full: bool) -> None:
         return
     resetting = choose_reset(state)
     kept = 0 if in_full or switching or resetting else levels_to_keep(state)
+    if not in_full:
+        kept = max(kept, assumed_levels(state))
     backtrack(state, kept)
+    if switching or resetting:
+        leave_chb(state)
     if switching:
         switch_mode(state)
         restarts.schedule.index = restarts.schedule.block = 0
     if resetting:
         reset_order(state)
+    enter_chb(state)
     if restarts.traced:
         for number in (state.conflicts, level, kept):
             restarts.trace.append(number)

@@ -5,6 +5,7 @@ from one pass down the trail, since all that matters is whether certain decision
 is assigned later or not at all. Each function runs at the backjump level, before the learned clause asserts.
 """
 
+from solver.kernel.assume import assumed_levels
 from solver.kernel.literals import variable_of
 from solver.kernel.random import below
 from solver.kernel.runtime import inline, kernel
@@ -37,8 +38,8 @@ def reused_level(state: State) -> int:
     Leaves in `floors`, for each level kept, the lowest key among the decisions up to it.
     """
     rival, floors = key_of(state, best_unassigned(state)), state.restarts.floors
-    floors.fill(1, 0x7FFFFFFFFFFFFFFF)
-    level = 0
+    level = assumed_levels(state)
+    floors.fill(level + 1, 0x7FFFFFFFFFFFFFFF)
     while level < decision_level(state) and decision_key(state, level + 1) > rival:
         floors.append(min(floors[level], decision_key(state, level + 1)))
         level += 1

@@ -1,6 +1,7 @@
 """Conflict-driven clause learning."""
 
 from solver.kernel.analyze import analyze
+from solver.kernel.assume import assume_next, assumption_due
 from solver.kernel.clauses import LEARNED, USED
 from solver.kernel.decide import decide
 from solver.kernel.learn import bump, store_learned
@@ -11,6 +12,7 @@ from solver.kernel.reduce import reduce, reduce_due
 from solver.kernel.rephase import rephase, rephase_due
 from solver.kernel.restart import observe_conflict, restart, restart_due
 from solver.kernel.runtime import entry, inline
+from solver.kernel.sharing import import_clauses, import_due
 from solver.kernel.state import SATISFIABLE, UNSATISFIABLE, State, decision_level, ticks
 from solver.kernel.statistics import add_sample
 from solver.kernel.trail import assign, backtrack
@@ -30,17 +32,16 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
                 resolve_conflict(state)
             else:
                 state.status = UNSATISFIABLE
-        elif len(state.trail) == state.variables:
+        elif len(state.trail) == state.variables and not assumption_due(state):
             state.status = SATISFIABLE
         elif reduce_due(state):
             reduce(state)
-        elif not decision_level(state) and vivify_due(state):
-            vivify(state)
-        elif not decision_level(state) and inprocessing_due(state):
-            state.inprocessing.waiting = True
-            break
-        elif not decision_level(state) and rephase_due(state):
-            rephase(state)
+        elif not decision_level(state) and root_work_due(state):
+            work_at_root(state)
+            if state.inprocessing.waiting:
+                break
+        elif assumption_due(state):
+            assume_next(state)
         else:
             decide(state)
     return ticks(state)
@@ -52,8 +53,25 @@ def count_ticks(state: State) -> int:
 
 
 @inline
+def root_work_due(state: State) -> bool:
+    return vivify_due(state) or import_due(state) or inprocessing_due(state) or rephase_due(state)
+
+
+@inline
 def inprocessing_due(state: State) -> bool:
-    return state.policy.sweep > 0 and ticks(state) >= state.inprocessing.next
+    return ticks(state) >= state.inprocessing.next
+
+
+@inline
+def work_at_root(state: State) -> None:
+    if vivify_due(state):
+        vivify(state)
+    elif import_due(state):
+        import_clauses(state)
+    elif inprocessing_due(state):
+        state.inprocessing.waiting = True
+    else:
+        rephase(state)
 
 
 @inline
@@ -72,7 +90,7 @@ def resolve_conflict(state: State) -> None:
     reason = store_learned(state, state.analysis.glue, LEARNED | USED)
     if restart_due(state):
         # Work at the root level never causes a restart: it waits for one, which then keeps no level.
-        restart(state, vivify_due(state) or rephase_due(state) or inprocessing_due(state))
+        restart(state, root_work_due(state))
     if decision_level(state) == state.analysis.jump_level:
         assign(state, state.clause[0], reason)
 

@@ -1,8 +1,12 @@
 """A policy as the kernel reads it. `policies/parameters.py` defines each key; a choice is stored by position."""
 
+from typing import TYPE_CHECKING
+
 from solver.kernel.runtime import Reals, Struct, struct
-from solver.policies.parameters import KINDS, RULE_KEY, choices_of, parameters_of
-from solver.policies.policy import Policy
+from solver.policies.parameters import KINDS, choices_of, parameters_of
+
+if TYPE_CHECKING:  # so that a change to the presets compiles nothing
+    from solver.policies.policy import Policy
 
 NEVER, FIXED, ARITHMETIC, GEOMETRIC, INNER_OUTER, LUBY, GLUCOSE, EMA, ALTERNATE, MLR, LIST, RULE = range(
     len(KINDS)
@@ -12,7 +16,7 @@ NO_REUSE, MATCHING, PERMUTED, REUSED, RANDOM_JUMP = range(len(choices_of("reuse"
 NO_RESET, COLD, BANDIT = range(len(choices_of("reset")))
 SAVED, ALWAYS_FALSE, JEROSLOW_WANG, TARGET = range(len(choices_of("phase")))
 START_FALSE, START_TRUE, START_JEROSLOW_WANG = range(len(choices_of("initial_phase")))
-VSIDS, TINISAT = range(len(choices_of("branching")))
+VSIDS, TINISAT, CHB = range(len(choices_of("branching")))
 CONFLICT, REASONS = range(len(choices_of("bump")))
 TIERS, BY_ACTIVITY, KEEP_ALL = range(len(choices_of("reduce")))
 
@@ -68,10 +72,10 @@ class Settings(Struct):
     reduce_share: float
 
 
-def configure(settings: Settings, policy: Policy) -> None:
+def configure(settings: Settings, policy: "Policy") -> None:
     settings.kind = list(KINDS).index(policy.kind)
     values = policy.values
-    for key in parameters_of(policy.kind).keys() - {RULE_KEY}:
+    for key in parameters_of(policy.kind).keys() & Settings._declared.keys():
         if key == "intervals":
             settings.intervals.load(list(map(int, str(values[key]).split("/"))))
         else:

@@ -13,6 +13,7 @@ from solver.kernel.statistics import Statistics
 from solver.kernel.work import Work, ticks_of
 
 UNDECIDED, SATISFIABLE, UNSATISFIABLE = 0, 10, 20
+REFUTED = 30  # unsatisfiable under the assumptions
 
 
 @struct
@@ -60,9 +61,33 @@ class Phases(Struct):
     initial: Bytes
     saved: Bytes
     target: Bytes  # from the longest conflict-free trail since the last rephase
+    forced: Words  # the literal that the user wants decided, or NONE; it may be shorter than the rest
     target_size: int
     rephases: int
     next_rephase: int
+
+
+@struct
+class Assumptions(Struct):
+    literals: Words
+    met: Words  # for the first ones, which are true: the level by which each was
+
+
+@struct
+class Sharing(Struct):
+    max_glue: int  # of the clauses that are exported; 0 for none
+    outbox: Longs
+    inbox: Longs
+
+
+@struct
+class History(Struct):
+    """CHB's."""
+
+    active: bool  # the heap is ordered by CHB
+    resting_scores: Reals  # by variable: those of whichever is not active
+    last_conflict: Longs  # by variable
+    conflicts: int  # while it was active
 
 
 @struct
@@ -143,6 +168,8 @@ class Modes(Struct):
 
     stable: bool
     switches: int
+    first_conflict: int  # when the policy took over
+    first_tick: int
     first_length: int  # in ticks
     ends: int  # in ticks
     other_scores: Reals  # the resting mode's
@@ -214,7 +241,10 @@ class State(Struct):
     loading: Loading
     analysis: Analysis
     order: Order
+    history: History
     phases: Phases
+    assumptions: Assumptions
+    sharing: Sharing
     restarts: Restarts
     rule: UserRule
     resets: Resets

@@ -1,6 +1,7 @@
 """Changing policy in mid-run. Learned clauses, scores and, where the new policy allows, phases are kept."""
 
 from solver.kernel.averages import empty_queue
+from solver.kernel.chb import leave_chb
 from solver.kernel.literals import negation, positive
 from solver.kernel.load import needs_jeroslow_wang, start_other_scores, start_phases
 from solver.kernel.phases import copy_phases
@@ -8,7 +9,7 @@ from solver.kernel.reading import read_clause
 from solver.kernel.restart import begin_interval
 from solver.kernel.runtime import Ints, entry, inline, kernel
 from solver.kernel.settings import TINISAT
-from solver.kernel.state import State
+from solver.kernel.state import State, ticks
 from solver.kernel.tinisat import better_literal
 from solver.kernel.trail import backtrack
 from solver.kernel.vsids import rebuild_heap
@@ -18,6 +19,7 @@ from solver.kernel.vsids import rebuild_heap
 def adopt_policy(state: State, numbers: Ints, other_phases: bool) -> None:
     """Restart, and go on under `state.policy`, which has just been overwritten. `numbers` is the formula."""
     backtrack(state, 0)
+    leave_chb(state)
     state.order.cursor = len(state.learned)
     to_tinisat = state.policy.branching == TINISAT and not len(state.order.literal_scores)
     if to_tinisat or other_phases:
@@ -68,6 +70,7 @@ def reset_schedules(state: State) -> None:
     policy, restarts, phases = state.policy, state.restarts, state.phases
     state.modes.stable = False
     state.modes.switches = 0
+    state.modes.first_conflict, state.modes.first_tick = state.conflicts, ticks(state)
     restarts.schedule.index = restarts.schedule.block = 0
     restarts.fast_glue.count = restarts.slow_glue.count = restarts.forecast.count = 0
     state.resets.count, state.resets.last = 0, state.conflicts

@@ -17,11 +17,14 @@ def conflict_in(kind: str, values: Mapping[str, Value]) -> str | None:
     changed = {key for key, default in _DEFAULTS.items() if values[key] != default}
     if "reuse" in changed and values["reuse"] != "random":
         for key, why in _REUSE_NEEDS.items():
-            if key in changed and not (key == "phase" and values["reuse"] == "reused"):
+            harmless = values["reuse"] == "reused" if key == "phase" else values[key] == "chb"
+            if key in changed and not harmless:
                 return f"reuse={values['reuse']} cannot go with {key}={values[key]}: {why}."
     for key, why in idle_keys(kind, values):
         if key in changed:
             return f"{key} {why}."
+    if kind == "none" and values["branching"] == "chb":
+        return "none cannot go with branching=chb, which takes over at the first restart."
     if kind == "alternate" and values["branching"] == "tinisat":
         return "alternate cannot go with branching=tinisat: its modes each keep VSIDS scores."
     return None

@@ -142,7 +142,7 @@ COMMON = (
     _choice("initial_phase", "the polarity until one is saved", "false", "true", "jw"),
     Parameter("rephase", 0, "conflicts before phases are first reset or improved by local search; 0 never"),
     Parameter("random", 0.0, "share of decisions whose variable is drawn at random", high=1),
-    _choice("branching", "decision heuristic", "vsids", "tinisat"),
+    _choice("branching", "decision heuristic", "vsids", "tinisat", "chb"),
     _choice("bump", "VSIDS bumps the conflict's variables, or their reasons too", "conflict", "reasons"),
     _choice("reduce", "which learned clauses a reduction may delete", "tiers", "activity", "none"),
     Parameter("reduce_first", 2000, "conflicts before the first reduction", low=1),
@@ -160,6 +160,13 @@ COMMON = (
     Parameter("sweep_call", 0.02, "the share of a round of sweeping that one SAT call may take", high=1),
     Parameter(
         "enumerate", 0, "sweeping tries all assignments to a circuit of up to this many inputs", high=40
+    ),
+    Parameter("share", 1.0, "in a portfolio: this member's part of the time", low=0.001, high=1000),
+    Parameter(
+        "by_glue",
+        0.0,
+        "in a portfolio's first member: shares fall with this power of their last turn's glue",
+        high=10,
     ),
 )
 

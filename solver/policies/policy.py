@@ -1,7 +1,8 @@
 """A restart policy: plain data, written as `KIND[:key=value,...]`."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,13 +22,20 @@ from solver.policies.parameters import (
 from solver.policies.policy_file import read_spec
 from solver.policies.presets import PRESETS
 
+JOINT = " + "
+_PLUS = re.compile(r"\+(?![\d.])")  # and not the sign of a number
+
 
 @dataclass(frozen=True, init=False, repr=False)
 class Policy:
-    """`Policy("luby", unit=32)`, or `Policy.parse("luby:unit=32")`. Keys left out take their defaults."""
+    """`Policy("luby", unit=32)`, or `Policy.parse("luby:unit=32")`. Keys left out take their defaults.
+
+    A portfolio is written `A + B`. Its kind and values are those of its first member.
+    """
 
     kind: str
     _items: tuple[tuple[str, Value], ...]
+    partners: tuple["Policy", ...] = ()  # a portfolio's other members
 
     def __init__(self, kind: str, /, **given: Value) -> None:
         parameters = parameters_of(kind)
@@ -49,6 +57,10 @@ class Policy:
         """Every key, defaults included."""
         return dict(self._items)
 
+    @property
+    def members(self) -> tuple["Policy", ...]:
+        return (Policy(self.kind, **self.values), *self.partners) if self.partners else (self,)
+
     @classmethod
     def parse(cls, policy: "PolicyLike") -> "Policy":
         """The policy for a preset's name, with or without changes, an inline spec, a policy file or a study."""
@@ -58,6 +70,8 @@ class Policy:
             raise InputError(f"a policy must be a Policy, text or a path, not {type(policy).__name__}.")
         text = os.fspath(policy)
         name, head = text.strip().lower(), text.partition(":")[0].strip().lower()
+        if isinstance(policy, str) and _PLUS.search(text) and not os.path.exists(text):
+            return portfolio_of([cls.parse(part.strip()) for part in _PLUS.split(text)])
         if isinstance(policy, str) and name in PRESETS:
             return cls._from_spec(PRESETS[name].spec, name)
         if isinstance(policy, str) and (head in KINDS or (head in PRESETS and not os.path.exists(text))):
@@ -71,6 +85,8 @@ class Policy:
 
     @classmethod
     def _from_spec(cls, spec: str, place: str) -> "Policy":
+        if _PLUS.search(spec):
+            return portfolio_of([cls._from_spec(part, place) for part in _PLUS.split(spec)])
         head, _, rest = spec.partition(":")
         given: dict[str, Value] = {}
         try:
@@ -90,14 +106,14 @@ class Policy:
         """The inline spec: the kind's own keys, the decay, and whatever else is not at its default."""
         parameters = parameters_of(self.kind)
         always = {parameter.name for parameter in KINDS[self.kind]} - {RULE_KEY}
-        if self.values["branching"] == "vsids":
+        if self.values["branching"] != "tinisat":
             always.add("decay")
         pairs = [
             f"{key}={text_of(value)}"
             for key, value in self._items
             if key in always or key not in parameters or value != parameters[key].default
         ]
-        return f"{self.kind}:{','.join(pairs)}"
+        return JOINT.join([f"{self.kind}:{','.join(pairs)}", *map(str, self.partners)])
 
     def __repr__(self) -> str:
         return f'Policy.parse("{self}")'
@@ -106,12 +122,27 @@ class Policy:
 PolicyLike = Policy | str | os.PathLike[str]
 
 
+def portfolio_of(policies: Sequence[Policy]) -> Policy:
+    first, *partners = (member for policy in policies for member in policy.members)
+    if not partners:
+        return first
+    if any(each.kind == RULE for each in (first, *partners)):
+        raise InputError("a rule cannot be a member of a portfolio.")
+    portfolio = Policy(first.kind, **first.values)
+    object.__setattr__(portfolio, "partners", tuple(partners))
+    return portfolio
+
+
 def changed(policy: Policy, changes: Mapping[str, Value]) -> Policy:
-    """`kind` may be among the changes. The policy's keys that they leave with no effect are dropped."""
+    """`kind` may be among the changes. The policy's keys that they leave with no effect are dropped.
+
+    Of a portfolio, the first member changes.
+    """
     kind = str(changes.get("kind", policy.kind))
     given, parameters = {key: value for key, value in changes.items() if key != "kind"}, parameters_of(kind)
     common = {each.name for each in COMMON}
     kept = {key: value for key, value in policy.values.items() if kind == policy.kind or key in common}
     checked = {key: parameters[key].check(given[key]) for key in given if key in common}
     idle = dict(idle_keys(kind, kept | checked))
-    return Policy(kind, **{key: value for key, value in kept.items() if key not in idle} | given)
+    first = Policy(kind, **{key: value for key, value in kept.items() if key not in idle} | given)
+    return portfolio_of([first, *policy.partners])

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from solver.errors import InputError
 from solver.kernel.rule import FAILED, NO_RESTART, USUAL_LEVELS
-from solver.kernel.runtime.callback import reader_of
+from solver.kernel.runtime.instructions import reader_of
 from solver.kernel.state import UserRule
 from solver.policies.policy import Policy
 from solver.rules.reading import FUNCTION, Rule

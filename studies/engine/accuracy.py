@@ -10,6 +10,7 @@ from statistics import median
 import pandas as pd
 
 from search_spaces.space import Point, Value
+from solver.io.memory import available_memory
 from studies.engine.benchmark import AT_HAND, BUDGETS, SIZES
 from studies.engine.scenario import Scenario
 from studies.engine.simulate import search, sides, tasks
@@ -22,7 +23,6 @@ from tuner.families.loading import load_family
 from tuner.runs.instance_cache import InstanceCache
 from tuner.runs.run import Request
 from tuner.search.steps import Steps
-from tuner.support.memory import available_memory
 from tuner.support.seeds import derive
 from tuner.targets.loading import load_target
 

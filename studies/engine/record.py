@@ -19,13 +19,13 @@ import numpy as np
 from sklearn.ensemble import ExtraTreesRegressor
 
 from search_spaces.space import Dimension, Point, Value
+from solver.io.memory import available_memory
 from solver.search import TICKS_PER_SECOND
 from studies.engine.table import RUNS, SHIPPED, Solver, as_numbers, read_runs, write_runs, write_solver
 from tuner.families.instance import Instance
 from tuner.families.loading import load_family
 from tuner.runs.instance_cache import InstanceCache
 from tuner.runs.run import Request
-from tuner.support.memory import available_memory
 from tuner.support.seeds import derive
 from tuner.targets import cutting
 from tuner.targets.loading import load_target

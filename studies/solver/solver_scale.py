@@ -1,17 +1,14 @@
-"""The solver at industrial size, over a long run, on two threads, and at start-up."""
+"""The solver at industrial size, and on two threads."""
 
 import argparse
 import json
-import os
 import sys
-import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import psutil
 
 from solver import Formula, Policy, read_dimacs
 from solver.compiling.startup import load_kernel
@@ -19,7 +16,6 @@ from solver.io.dimacs import write_dimacs
 from solver.problem import prepare
 from solver.search import Search
 from studies.support.common import output_folder, program, publish, run_program
-from studies.support.random_sat import random_formula
 from tuner.families.generated import GENERATED
 from tuner.support.files import replacing
 from tuner.support.progress import Progress
@@ -53,7 +49,7 @@ def write_large(path: Path, tenths: int) -> tuple[int, int]:
 
 
 def size(folder: Path) -> None:
-    """Whole processes, so ours includes Python's and numba's start-up and memory."""
+    """Whole processes, so ours includes Python's start-up and memory."""
     rows, path = [], folder / "large.cnf"
     for tenths in (1, 10):
         variables, clauses = write_large(path, tenths)
@@ -77,23 +73,6 @@ def size(folder: Path) -> None:
     publish(pd.DataFrame(rows), folder / "size.csv", "Large formulas, without preprocessing")
 
 
-def endurance(folder: Path) -> None:
-    search = Search(prepare(random_formula(600, seed=1, ratio=4.4)), Policy.parse("modern"), seed=1)
-    rows, started = [], time.monotonic()
-    for minute in range(1, 11):
-        search.advance(interrupted=lambda minute=minute: time.monotonic() > started + 60 * minute)  # type: ignore[misc]
-        rows.append(
-            {
-                "minute": minute,
-                "conflicts": search.state.conflicts,
-                "MB": psutil.Process().memory_info().rss / 2**20,
-            }
-        )
-    publish(
-        pd.DataFrame(rows), folder / "endurance.csv", f"Ten minutes on hard random 3-SAT: {search.status}"
-    )
-
-
 def threads(folder: Path) -> None:
     problems = [prepare(read_dimacs(path)) for path in GENERATED["velev-pipe"].files(Progress())[::3]]
     seconds = {1: 0.0, 2: 0.0}
@@ -110,23 +89,7 @@ def threads(folder: Path) -> None:
     publish(table, folder / "threads.csv", "Seconds for the same runs")
 
 
-def start_up(folder: Path) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        tiny, rows = Path(scratch, "tiny.cnf"), []
-        tiny.write_text("p cnf 2 1\n1 2 0\n")
-        solving = ["env", f"RESTART_TUNER_CACHE={scratch}", *TUNE, "solve", os.fspath(tiny)]
-        for name, command in (
-            ("first solve", solving),
-            ("later solve", solving),
-            ("--help", [*TUNE, "--help"]),
-        ):
-            started = time.perf_counter()
-            run_program(command, 600)
-            rows.append({"command": name, "seconds": time.perf_counter() - started})
-    publish(pd.DataFrame(rows), folder / "start-up.csv", "Start-up")
-
-
-PARTS = {"size": size, "threads": threads, "start-up": start_up, "endurance": endurance}
+PARTS = {"size": size, "threads": threads}
 
 
 def main() -> None:

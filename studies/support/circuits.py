@@ -75,7 +75,9 @@ def find_circuits(folders: Iterable[str], per_group: int, *, development: bool |
                 is_development(circuit.design),
             ):
                 groups.setdefault(circuit.group, []).append(circuit)
-    return interleave(sorted(group, key=_lot)[:per_group] for group in groups.values())
+    return interleave(
+        sorted(group, key=lambda circuit: lot(circuit.name))[:per_group] for group in groups.values()
+    )
 
 
 def add_design_option(parser: argparse.ArgumentParser) -> None:
@@ -96,9 +98,9 @@ def write_sides(group: str, folder: Path) -> tuple[Path, Path]:
     return lists
 
 
-def _lot(circuit: Circuit) -> bytes:
+def lot(name: str) -> bytes:
     """A fixed random order, which owes nothing to any solver's results."""
-    return hashlib.sha256(f"order {circuit.name}".encode()).digest()
+    return hashlib.sha256(f"order {name}".encode()).digest()
 
 
 def write_miters() -> Path:

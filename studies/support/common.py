@@ -111,7 +111,7 @@ def run_program(command: Sequence[str], limit: float) -> Finished:
             if time.monotonic() > deadline:
                 os.kill(process.pid, stop)
                 deadline, stop = deadline + GRACE_SECONDS, signal.SIGKILL
-            time.sleep(0.02)
+            time.sleep(0.005)
         _, status, usage = ended
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)

@@ -6,14 +6,14 @@ import typer
 
 import solver
 from tuner.cli import options
-from tuner.cli.formulas import Files, for_each
+from tuner.cli.formulas import for_each
 from tuner.cli.output import print_json, print_table
 from tuner.support.files import csv_text
 
 
 def features(
     context: typer.Context,
-    files: Files,
+    files: options.Files,
     policy: Annotated[
         str, typer.Option("--policy", metavar="POLICY", help="The probe's policy.")
     ] = "default",
@@ -38,6 +38,8 @@ def features(
 
         print(csv_text(pd.DataFrame(rows)), end="")
     else:
-        lines = [[name, *(f"{values[name]:.3f}" for _, values in found)] for name in FEATURES]
-        print_table([["feature", *(file for file, _ in found)], *lines], right=range(1, len(found) + 1))
+        lines = [[name, *(f"{values[name]:.3f}" for _, values in found), FEATURES[name]] for name in FEATURES]
+        print_table(
+            [["feature", *(file for file, _ in found), "definition"], *lines], right=range(1, len(found) + 1)
+        )
     raise typer.Exit(failed)

@@ -5,15 +5,12 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, TypeVar
-
-import typer
+from typing import TypeVar
 
 import solver
-from tuner.cli.output import complain
+from tuner.cli.output import complain, warn
 
 Result = TypeVar("Result")
-Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="DIMACS files, or folders of them.")]
 
 
 def for_each(
@@ -38,7 +35,7 @@ def for_each(
                     warn(formula.warnings, quiet)
                     results.append((name, job(formula)))
     if not results:
-        raise typer.Exit(1)
+        sys.exit(1)
     return results, int(bool(errors))
 
 
@@ -51,8 +48,3 @@ def formulas_in(source: str, quiet: bool) -> dict[str, str | Path]:
     found = discover(source)
     warn(found.skipped_in_words(), quiet)
     return {os.path.join(source, name): path for name, path in found.files.items()}
-
-
-def warn(warnings: Sequence[str], quiet: bool) -> None:
-    for warning in () if quiet else warnings:
-        print(f"warning: {warning}", file=sys.stderr)

@@ -1,8 +1,11 @@
 """Options that several commands share."""
 
+from types import ModuleType
 from typing import Annotated
 
 import typer
+
+from tuner.cli.quick import UsageError
 
 POLICY_HELP = "A preset, a policy file, or a spec such as luby:unit=32 or modern:decay=0.8."
 FAMILY_HELP = (
@@ -10,6 +13,7 @@ FAMILY_HELP = (
 )
 
 Family = Annotated[list[str] | None, typer.Option(metavar="NAME|DIR|LIST", help=FAMILY_HELP)]
+Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="DIMACS files, or folders of them.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress or notes.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Decides every random choice.")]
@@ -53,3 +57,13 @@ def one_family(context: typer.Context, given: list[str] | None) -> str:
     if len(given) > 1:
         context.fail("Give --family once. To join several folders, name them in a text file and pass that.")
     return given[0]
+
+
+def run_command(context: typer.Context, module: ModuleType) -> None:
+    """Of a command that `quick.py` can read too."""
+    given = {**context.params, "as_json": wants_json(context, context.params["as_json"])}
+    try:
+        code = module.run(module.Arguments(**given | {"files": list(given["files"])}))
+    except UsageError as error:
+        context.fail(str(error))
+    raise typer.Exit(code)

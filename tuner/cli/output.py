@@ -16,6 +16,11 @@ def complain(text: str) -> None:
     print(f"error: {text}", file=sys.stderr)
 
 
+def warn(warnings: Sequence[str], quiet: bool) -> None:
+    for warning in () if quiet else warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
 

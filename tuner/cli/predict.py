@@ -1,29 +1,15 @@
-"""`tune predict`."""
+"""The options of `tune predict`."""
 
-import os
-import shlex
-import sys
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from solver.errors import InputError
-from solver.policies.short_form import short_form
-from tuner.cli import options
-from tuner.cli.formulas import Files, for_each
-from tuner.cli.output import print_json, print_table
-from tuner.commands.predict import check_replaceable, shell_words, write_commonest
-from tuner.selector.api import Selector
-from tuner.selector.prediction import Prediction
-
-UNFAMILIAR = "* Not clearly of any family in training. It gets the safe policy, and that policy's usual gain."
+from tuner.cli import options, predicting
 
 
 def predict(
     context: typer.Context,
-    files: Files,
+    files: options.Files,
     selector: Annotated[
         str | None, typer.Option(metavar="FILE", help="From `tune train`. By default, the shipped one.")
     ] = None,
@@ -40,51 +26,4 @@ def predict(
 
     With a selector for another solver: kissat $(tune predict new.cnf --selector s.json --flags) new.cnf
     """
-    as_json = options.wants_json(context, as_json)
-    if flags and as_json:
-        context.fail("Choose one of --flags and --json.")
-    if flags and (len(files) > 1 or os.path.isdir(files[0])):
-        context.fail("--flags takes one formula.")
-    if out is not None:
-        check_replaceable(out)
-    loaded = Selector.load(selector)
-    if flags and loaded.solver == "builtin":
-        raise InputError(
-            f"{selector or 'the shipped selector'}: it is for the built-in solver, which takes no flags. "
-            "Make one for yours with `tune train --solver`, and name it with --selector."
-        )
-    found, failed = for_each(files, loaded.explain, quiet)
-    if flags:
-        print(shell_words(str(found[0][1].policy)))
-    elif as_json:
-        print_json([_as_json(file, each) for file, each in found])
-    else:
-        _print_predictions(found, loaded.solver)
-    if out is not None:
-        count = write_commonest(Path(out), found, loaded.solver)
-        if count < len(found) and not quiet:
-            print(f"{out} holds the policy of {count} of the {len(found)} formulas.", file=sys.stderr)
-    raise typer.Exit(failed)
-
-
-def _as_json(file: str, prediction: Prediction) -> dict[str, Any]:
-    flags = shlex.split(prediction.policy) if isinstance(prediction.policy, str) else None
-    return {"file": file, **vars(prediction), "policy": str(prediction.policy), "flags": flags}
-
-
-def _print_predictions(found: Sequence[tuple[str, Prediction]], solver: str) -> None:
-    rows = [
-        (
-            file,
-            f"{each.speedup:.2f}×",
-            "unknown" if each.speedup_low is None else f"{each.speedup_low:.2f}–{each.speedup_high:.2f}×",
-            each.nearest_family + ("" if each.familiar else " *"),
-            (each.policy or f"{solver}'s defaults")
-            if isinstance(each.policy, str)
-            else short_form(str(each.policy)),
-        )
-        for file, each in found
-    ]
-    print_table([("file", "expected gain", "8 runs in 10", "nearest family", "policy"), *rows], right=[1, 2])
-    if not all(each.familiar for _, each in found):
-        print(UNFAMILIAR)
+    options.run_command(context, predicting)

@@ -1,17 +1,15 @@
 """`tune solve` on several files: a row for each, in the order given. A bad one does not stop the rest."""
 
 import contextvars
-import json
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import solver
 from solver.io.interruption import catching_signals
-from tuner.cli.formulas import formulas_in, warn
-from tuner.cli.output import complain
+from tuner.cli.answers import json_fields, write_json
+from tuner.cli.formulas import formulas_in
+from tuner.cli.output import complain, warn
 
 Answer = solver.Result | str  # or what went wrong
 
@@ -24,17 +22,19 @@ def solve_many(
 
     from solver.compiling.startup import load_kernel
 
-    files, failed = dict[str, str | Path](), False
+    files, failed = dict[str, str | Path | solver.InputError](), False
     for source in sources:
         try:
             files |= formulas_in(source, quiet=False)
-        except solver.InputError:
-            files[source] = source  # reading it reports the cause
+        except solver.InputError as error:
+            files[source] = error
     with catching_signals(lambda: print("[]" * as_json, end="")) as interruption:
         load_kernel()
         stopped = interruption.watch()
 
-        def attempt(path: str | Path) -> Answer | None:
+        def attempt(path: str | Path | solver.InputError) -> Answer | None:
+            if isinstance(path, solver.InputError):
+                return str(path)
             return None if stopped() else _attempt(path, solve)
 
         with ThreadPoolExecutor(jobs or joblib.cpu_count()) as pool:
@@ -56,14 +56,8 @@ def solve_many(
     return interruption.exit_code or int(failed)
 
 
-def json_fields(result: solver.Result) -> dict[str, Any]:
-    return {field.name: getattr(result, field.name) for field in fields(result) if field.name != "trace"}
-
-
 def _attempt(path: str | Path, solve: Callable[[solver.Formula], solver.Result]) -> Answer:
     try:
-        if Path(path).is_dir():
-            formulas_in(str(path), quiet=True)
         formula = solver.read_dimacs(path)
         warn(formula.warnings, quiet=False)
         return solve(formula)
@@ -88,6 +82,7 @@ def _printing_json(answers: Iterator[tuple[str, Answer]]) -> Iterator[Answer]:
     print("[", end="")
     for number, (name, answer) in enumerate(answers):
         row = {"status": "ERROR", "error": answer} if isinstance(answer, str) else json_fields(answer)
-        print(", " * bool(number) + json.dumps({"file": name, **row}, default=list), end="")
+        print(", " * bool(number), end="")
+        write_json({"file": name, **row})
         yield answer
     print("]")

@@ -77,6 +77,9 @@ def study(
     sampler: Annotated[
         str, typer.Option(metavar="NAME", help=f"What proposes policies: {', '.join(SAMPLERS)}.")
     ] = DEFAULT_SAMPLER,
+    portfolio: Annotated[
+        int, typer.Option(metavar="N", help="Find so many policies that complement each other.")
+    ] = 1,
     jobs: options.Jobs = None,
     batch: Annotated[
         int | None,

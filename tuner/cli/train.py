@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from solver.policies.short_form import short_form
 from tuner.cli import options
 from tuner.cli.output import print_json, print_table, showing_progress
 from tuner.commands.train import SECONDS_PER_FAMILY, TrainingOptions, train_selector
@@ -69,14 +70,16 @@ def train(
 def _print_summary(summary: dict[str, Any]) -> None:
     from tuner.selector.training.summary import in_words
 
-    policies = [policy or f"{summary['solver']}'s defaults" for policy in summary["portfolio"]]
+    policies = [
+        short_form(policy) if summary["solver"] == "builtin" else policy or f"{summary['solver']}'s defaults"
+        for policy in summary["portfolio"]
+    ]
     runs = f"{summary['runs']} runs ({summary['reused_runs']} from its studies)"
     print_table(
         [
             ("Verdict", VERDICTS[summary["verdict"]]),
             ("Safe policy", policies[0]),
-            *(("Turns in --mode dynamic", policy) for policy in summary["safe_specialists"]),
-            *(("Also", policy) for policy in policies[1:] if policy not in summary["safe_specialists"]),
+            *(("Also", policy) for policy in policies[1:]),
             ("Trained on", f"{summary['instances']} instances, {runs}, {summary['seconds']:.0f} s"),
             ("Files", ", ".join(filter(None, [summary["selector_file"], summary["report"]]))),
         ]

@@ -14,6 +14,7 @@ from solver.policies.policy import Policy
 from solver.policies.policy_file import document, read_document
 from solver.policies.presets import PRESETS
 from tuner.support.progress import Progress
+from tuner.targets.portfolios import members_of
 
 
 def policy_content(source: str) -> dict[str, Any]:
@@ -55,6 +56,10 @@ def flags_for(source: str, content: dict[str, Any], solver: str, program: str | 
     if content.get("flags") is not None and content.get("solver") != solver:
         raise InputError(
             f"{source}: holds flags for {content.get('solver')}, which cannot be translated for {solver}."
+        )
+    if content.get("flags") is not None and len(members_of(content["policy"])) > 1:
+        raise InputError(
+            f"{source}: holds a portfolio, whose members run side by side. Export it --to script."
         )
     installed = installed_version(solver, program) if solver in SOLVERS else ""
     if content.get("flags") is None:

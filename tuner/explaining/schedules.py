@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from solver.api import intervals
 from solver.policies.parameters import BY_GLUE, RULE
-from solver.policies.policy import Policy
+from solver.policies.policy import JOINT, Policy
 from solver.problem import prepare
 from solver.search import TICKS_PER_SECOND, Search
 from tuner.explaining.steps import options_of
@@ -27,9 +27,9 @@ def schedule_of(
     That is on the formula with the most conflicts in these runs, where it is likeliest to restart often enough.
     """
     if not isinstance(target, BuiltIn):
-        return _minisat(policy) if target.name == "minisat" else None
+        return _minisat(policy) if target.name == "minisat" and JOINT not in policy else None
     parsed = Policy.parse(policy)
-    if parsed.kind not in (*BY_GLUE, RULE) and parsed.values["scope"] == "global":
+    if parsed.kind not in (*BY_GLUE, RULE) and parsed.values["scope"] == "global" and not parsed.partners:
         return intervals(parsed, COUNT)
     conflicts = {run.digest: run.conflicts or 0 for run in sorted(runs, key=lambda run: run.conflicts or 0)}
     if not (small := [each for each in instances if each.literals <= MOST_LITERALS]):

@@ -20,7 +20,7 @@ from tuner.families.generated import GENERATED
 from tuner.families.list_columns import Columns, split_columns
 
 MAX_LISTED = 5
-_FORMULA_NAME = re.compile(r"\.(cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re.IGNORECASE)
+_FORMULA_NAME = re.compile(r"\.(i?cnf|dimacs)(\.(gz|xz|bz2|lzma|zst|lz4|z))?$", re.IGNORECASE)
 
 
 @dataclass

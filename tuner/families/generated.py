@@ -78,7 +78,7 @@ def generated(name: str) -> Generated:
 
 
 def _generate(design: Design, path: Path) -> None:
-    from solver.io.dimacs import write_dimacs  # numba is slow to import, and listing families needs none
+    from solver.io.dimacs import write_dimacs  # listing families needs no kernel
 
     if isinstance(design, synthetic.Member):
         formula, comments = design.formula(), [design.name, f"restart-tuner: {design.family.subject}"]

@@ -22,6 +22,7 @@ class Instance:
     ] = ()  # for a sub-problem: the literals that are added to the file's clauses as units
     group: str = field(default="", compare=False)  # shared by near twins, which count as one; see `unit`
     answer: str = field(default="", compare=False)  # "SAT" or "UNSAT", if a list gave the whole formula's
+    is_trace: bool = field(default=False, compare=False)  # of incremental solving
 
     @property
     def unit(self) -> str:

@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from solver.errors import InputError
+from solver.formula import Trace
 from solver.io.dimacs import read
 from tuner.families.archives import discard
 from tuner.families.discovery import MAX_LISTED, Found, discover, printable
@@ -74,4 +75,5 @@ def _read(found: Found, refused: list[Path], name: str) -> tuple[Instance, tuple
         formula.variables,
         len(formula.literals),
         answer=found.answers.get(name, ""),
+        is_trace=isinstance(formula, Trace),
     ), formula.warnings

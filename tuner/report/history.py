@@ -1,6 +1,6 @@
 """A finished study, read back from its folder. Nothing is locked, and no formula is needed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -78,8 +78,11 @@ def _history(header: dict[str, Any], records: list[Record], latest: list[Record]
     )
 
 
-def _test_runs(runs: list[Run], revision: str, cap: float, seeds: list[int]) -> list[Run]:
+def _test_runs(
+    runs: list[Run], revision: str, cap: float, seeds: list[int], names: dict[str, str] | None = None
+) -> list[Run]:
     """Known by their seeds, since an earlier command may have made some of them."""
     wanted = set(seeds)
     tested = (run for run in runs if run.seed in wanted and run.revision == revision and run.answers(cap))
+    tested = (replace(run, policy=(names or {}).get(run.policy, run.policy)) for run in tested)
     return list({(run.policy, run.seed): run.under(cap) for run in tested}.values())

@@ -62,7 +62,7 @@ def _lead(history: History) -> Iterator[Block]:
             if each.startswith("--rule=") and outcome.policy.startswith("rule:")
         ]
         yield Code("Use it", shlex.join(["tune", "solve", "FILE", *rule, f"--policy={outcome.policy}"]))
-    elif outcome.flags:
+    elif outcome.policy:
         yield Code("Flags", outcome.policy)
     else:
         yield f"Run {outcome.solver} with its defaults."

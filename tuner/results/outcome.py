@@ -26,7 +26,7 @@ class Outcome:
     """The speed-ups are those of `policy`, so they are 1 when the baseline is kept; see `candidate` then."""
 
     policy: str
-    flags: list[str] | None  # for an external solver
+    flags: list[str] | None  # for an external solver; of a portfolio, its first member's
     policy_file: str
     verdict: str  # "improved" or "kept-baseline"
     speedup: float
@@ -52,6 +52,10 @@ class Outcome:
     subproblems: Subproblems | None = field(default=None, repr=False)
     confirm_command: str | None = field(default=None, repr=False)  # only if the candidate is unconfirmed
     restart_share_measured: bool = field(default=True, repr=False)  # or else the search's model estimated it
+    members: list[str] = field(default_factory=list, repr=False)  # of `policy`
+    # With --portfolio: the best single policy over the baseline, and the candidate over that.
+    single: Evidence | None = field(default=None, repr=False)
+    over_single: Evidence | None = field(default=None, repr=False)
 
     def _repr_html_(self) -> str:
         from tuner.results.summary import summary_of
@@ -64,6 +68,8 @@ class Outcome:
             "candidate": Evidence,
             "preset": Evidence,
             "over_preset": Evidence,
+            "single": Evidence,
+            "over_single": Evidence,
             "subproblems": Subproblems,
         }
         return cls(**data | {key: shape(**data[key]) for key, shape in shapes.items() if data.get(key)})

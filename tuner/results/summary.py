@@ -59,6 +59,9 @@ def _test_facts(outcome: Outcome, tested: Evidence) -> Iterator[tuple[str, str]]
     yield "In seconds", f"{tested.cpu_speedup:.2f}×; a mean run went {means}"
     yield "Baseline", shown(outcome, outcome.baseline).removeprefix("none: ")
     yield from _preset_facts(outcome, tested)
+    if outcome.single and outcome.over_single:
+        yield "Best single", f"{shown(outcome, outcome.single.policy)}: {_gain(outcome.single)}"
+        yield "Portfolio over it", _gain(outcome.over_single)
     yield "Due to restarts", _restart_share(outcome, tested)
     noun = (
         "held-out sub-problem"

@@ -11,9 +11,9 @@ from typing import Any
 import joblib
 
 from solver.formula import Formula
+from solver.io.memory import available_memory
 from tuner.families.instance import Instance
 from tuner.runs.run import Request
-from tuner.support.memory import available_memory
 from tuner.targets import cutting
 from tuner.targets.target import Measurement, Target
 

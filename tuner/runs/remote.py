@@ -23,9 +23,9 @@ import psutil
 
 from solver.compiling.revision import hash_code
 from solver.formula import Formula
+from solver.io.memory import available_memory
 from tuner.runs.instance_cache import InstanceCache, Work
 from tuner.runs.workers import processor_name
-from tuner.support.memory import available_memory
 
 # Must be the same on every machine. The second module reaches the workers with a training's target.
 RELEASE = hash_code([__name__, "tuner.selector.turns"])

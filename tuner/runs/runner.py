@@ -214,6 +214,10 @@ def open_runner(
     `baseline` is the policy whose failure means that the fault is not a policy's; by default, the solver's own.
     """
     instances, clock = list(instances), clock or Clock()
+    for trace in (each for each in instances if each.is_trace and not target.is_builtin):
+        raise InputError(
+            f"{trace.path}: this is an incremental trace, which only the built-in solver can be tuned on."
+        )
     baseline = target.policy("default") if baseline is None else baseline
     workers = options.open(target, instances, progress, clock)
     runner = Runner(target, table, workers, instances, baseline, progress, clock)

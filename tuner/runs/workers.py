@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Protocol
 
 from solver.errors import InputError
+from solver.io.memory import available_memory
 from tuner.families.instance import Instance
 from tuner.runs.executor import Abandoned, Executor, RealTime
 from tuner.runs.instance_cache import InstanceCache, Work
 from tuner.runs.run import Request
-from tuner.support.memory import available_memory
 from tuner.targets.target import Target
 
 

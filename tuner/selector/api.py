@@ -1,4 +1,4 @@
-"""The public face of a selector. Its machinery is imported when it is used: numba is slow to import."""
+"""The public face of a selector. Its machinery is imported when it is used, so that commands start soon."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,7 +8,7 @@ from solver.api import as_formula
 from solver.errors import InputError, suggestion
 from solver.formula import Formula
 from solver.io.paths import PathLike, user_path
-from solver.policies.policy import Policy
+from solver.policies.policy import Policy, changed, portfolio_of
 from solver.result import Result
 from tuner.selector.prediction import Prediction
 
@@ -42,7 +42,15 @@ class Selector:
     def portfolio(self) -> tuple[Policy | str, ...]:
         """The policies that it chooses from; for another solver, flags as text. The first is the safe one."""
         model = self._model
-        return tuple(model.policies.values()) if self.solver == "builtin" else model.portfolio
+        if self.solver != "builtin":
+            return model.portfolio
+        turns = [
+            (model.safe, model.safe_specialists),
+            *((each.policy, each.specialists) for each in model.rules.values()),
+        ]
+        return tuple(
+            dict.fromkeys([*model.policies.values(), *(model.with_specialists(*each) for each in turns)])
+        )
 
     def predict(self, formula: Formula | Iterable[Iterable[int]]) -> Policy | str:
         return self.explain(formula).policy
@@ -69,11 +77,10 @@ class Selector:
         proof: PathLike | IO[bytes] | None = None,
         preprocess: bool = True,
         trace: bool = False,
+        jobs: int = 1,
     ) -> Result:
-        """Like `solver.solve`, but the selector chooses the policy, and may change it as the search goes on."""
+        """Like `solver.solve`, under the predicted policy. The mode `once` takes only its first member."""
         from solver.solving import SolveOptions, run
-        from tuner.selector.controllers import plan_for
-        from tuner.selector.epochs import load_steering
 
         check_mode(mode)
         if self.solver != "builtin":
@@ -82,15 +89,20 @@ class Selector:
                 "`tune predict --flags` prints its flags for a formula."
             )
         formula = as_formula(formula)
-        options = SolveOptions(seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit)
-        load_steering()
-        plan = plan_for(mode, self._model, formula)
-        return run(
-            formula,
-            plan.first,
-            options,
-            lambda search, conflicts, late: plan.advance(search, conflicts=conflicts, interrupted=late),
+        options = SolveOptions(
+            seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit, None, jobs
         )
+        if mode == "bandit":
+            return run(formula, self._bandit(), options)
+        policy = Policy.parse(self.predict(formula))
+        return run(formula, policy.members[0] if mode == "once" else policy, options)
+
+    def _bandit(self) -> Policy:
+        """Every member of every policy, with no regard to the formula's features."""
+        members = (
+            changed(member, {"share": 1}) for each in self._model.policies.values() for member in each.members
+        )
+        return changed(portfolio_of(list(dict.fromkeys(members))), {"by_glue": 2})
 
     def __repr__(self) -> str:
         families = set(self._model.training_set.families)

@@ -3,17 +3,17 @@
 A formula gets the safe policy unless it clearly belongs to a family of the training: its nearest training
 formula must be within that family's radius. It then gets the family's policy. In some families a regression
 forest predicts each policy's log cost for the formula itself, as in SATzilla (Xu, Hutter, Hoos and Leyton-Brown
-2008). `training/learning.py` decides which. Beside any of these policies, specialists may get turns in mid-run.
+2008). `training/learning.py` decides which. Any of these policies may be a portfolio.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from solver.policies.policy import Policy
+from solver.policies.policy import Policy, changed, portfolio_of
 from tuner.selector.forest import Forest, Reals
 from tuner.selector.prediction import Prediction
 
@@ -21,6 +21,7 @@ BUILTIN = "builtin"
 MAX_DEVIATIONS = 3.0  # a feature counts as at most this far off, so that no single one decides a distance
 CAUTION = 0.3  # standard deviations of the trees' predictions that are added to a policy's predicted cost
 CHOOSING_MARGIN, SWITCHING_MARGIN = 0.02, 0.15  # in log cost: the least gain that is worth a change
+SPECIALIST_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ class FamilyRule:
     radius: float  # further away than this, the formula is unfamiliar
     policy: str
     by_instance: bool = False  # whether the choosing forest may overrule that policy
-    specialists: tuple[str, ...] = ()  # that get turns beside it
+    specialists: tuple[str, ...] = ()  # version 2 only: further members
     gain: ExpectedGain | None = None  # None if it was not measured, as in files of version 1
 
 
@@ -64,7 +65,7 @@ class Model:
     portfolio: tuple[str, ...]  # the safe policy comes first
     baseline: str  # the solver's defaults; it is in the portfolio
     safe_gain: ExpectedGain  # on an unfamiliar formula
-    safe_specialists: tuple[str, ...] = ()  # that get turns on one
+    safe_specialists: tuple[str, ...] = ()  # version 2 only
     features: tuple[str, ...]  # static ones; files of version 1 have probing features too
     training_set: TrainingSet
     rules: Mapping[str, FamilyRule]  # by family
@@ -86,26 +87,30 @@ class Model:
         distances = self.training_set.distances(_inputs(features, self.features))
         return self.training_set.families[distances.argmin()], float(distances.min())
 
+    def with_specialists(self, policy: str, specialists: Sequence[str]) -> Policy:
+        """How the older versions' turns for other policies are run."""
+        others = [
+            changed(self.policies[each], {"share": SPECIALIST_SHARE})
+            for each in specialists
+            if each != policy
+        ]
+        return portfolio_of([self.policies[policy], *others])
+
     def predict(self, features: Mapping[str, float]) -> Prediction:
         family, distance = self.nearest(features)
-        rule, policy, gain = self.rules[family], self.safe, self.safe_gain
+        rule, policy, gain, specialists = self.rules[family], self.safe, self.safe_gain, self.safe_specialists
         if familiar := distance <= rule.radius:
             policy, estimate = self.choose(features, rule.policy) if rule.by_instance else (rule.policy, gain)
             gain = rule.gain or estimate
+            specialists = (self.reconsider(features, policy),) if self.switching else rule.specialists
         return Prediction(
-            policy=self.policies[policy] if self.solver == BUILTIN else policy,
+            policy=self.with_specialists(policy, specialists) if self.solver == BUILTIN else policy,
             speedup=gain.speedup,
             speedup_low=gain.low,
             speedup_high=gain.high,
             nearest_family=family,
             familiar=familiar,
         )
-
-    def schedule(self, features: Mapping[str, float]) -> tuple[str, ...]:
-        """The predicted policy, and then the specialists that get turns beside it."""
-        prediction = self.predict(features)
-        rule = self.rules[prediction.nearest_family]
-        return (str(prediction.policy), *(rule.specialists if prediction.familiar else self.safe_specialists))
 
     def choose(self, features: Mapping[str, float], incumbent: str) -> tuple[str, ExpectedGain]:
         """The choosing forest's policy for this formula, and its own estimate of the gain."""

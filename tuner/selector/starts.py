@@ -1,8 +1,9 @@
-"""Policies for a new study to try first: those that the shipped selector predicts for its formulas."""
+"""Policies for a new study to try first: those that the shipped selector predicts, or their first members."""
 
 from collections import Counter
 from collections.abc import Sequence
 
+from solver.policies.policy import Policy
 from tuner.families.instance import Instance
 from tuner.selector.api import SHIPPED
 from tuner.selector.features.static import static_features
@@ -26,7 +27,7 @@ def predicted_starts(instances: Sequence[Instance], target: Target) -> Predicted
     if not sample:
         return PredictedStarts()
     model, features = read_model(SHIPPED), [static_features(each.read()) for each in sample]
-    votes = Counter(str(model.predict(each).policy) for each in features)
+    votes = Counter(str(Policy.parse(model.predict(each).policy).members[0]) for each in features)
     return PredictedStarts(
         [policy for policy, _ in votes.most_common(MAX_STARTS)],
         trained_on_family=any(model.nearest(each)[1] < SAME_FORMULA for each in features),

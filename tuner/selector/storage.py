@@ -19,7 +19,7 @@ from tuner.selector.model import BUILTIN, ExpectedGain, FamilyRule, Model, Train
 from tuner.support.files import write_text
 from tuner.support.seeds import fingerprint
 
-FORMAT, VERSION = "restart-tuner-selector", 2
+FORMAT, VERSION = "restart-tuner-selector", 3  # from version 3 on, a policy may be a portfolio
 REMEDY = "Restore it from a copy, or make it again with `tune train`."
 MAX_NUMBER = 1e9
 MAX_LOG_COST = 50

@@ -15,6 +15,7 @@ from tuner.study.budget import Deadlines
 from tuner.study.context import Context
 from tuner.study.searching import Searched
 from tuner.study.testing import Tested, is_timed
+from tuner.targets.portfolios import joined, members_of
 
 
 def explain(
@@ -28,9 +29,19 @@ def explain(
     """Record what the report shows beyond the verdict. Returns the share of the gain that is due to restarts."""
     setup, study, winner = context.setup, context.study, tested.candidate.policy
     seeds = [pair.seed for pair in tested.results]
-    study.record("test", {"revision": setup.target.revision, "cap": tested.objective.cutoff, "seeds": seeds})
+    study.record(
+        "test",
+        {
+            "revision": setup.target.revision,
+            "cap": tested.objective.cutoff,
+            "seeds": seeds,
+            "names": tested.names,
+        },
+    )
     context.show("Measuring each change", lambda: search.trials)
-    steps = steps_between(setup.baseline, winner, setup.target, setup.space)
+    first, *others = members_of(winner)
+    steps = steps_between(members_of(setup.baseline)[0], first, setup.target, setup.space)
+    steps |= {joined([first, *others[:count]]): f"member {count + 1}" for count in range(1, len(others) + 1)}
     # Where the search needed sub-problems, whole runs are too expensive for this.
     pairs = repetitions(parts, "ablate", setup.seed, search.trials) if parts else solved_pairs(tested.results)
     ablation = ablate(

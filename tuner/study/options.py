@@ -12,6 +12,7 @@ from tuner.study.samplers import Sampler, check_sampler
 from tuner.support.arguments import check_objective, check_positive
 
 SUBPROBLEM_MODES = ("auto", "on", "off")
+MAX_MEMBERS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,7 @@ class StudyOptions:
     start: PolicyLike | Sequence[PolicyLike] | None
     group_by: str | None
     sampler: Sampler
+    portfolio: int
     jobs: int | None
     batch: int | None
     scheduler: str | None
@@ -47,6 +49,12 @@ class StudyOptions:
         )
         if not isinstance(self.seed, Integral):
             raise InputError(f"--seed must be a whole number, not {self.seed!r}.")
+        if not isinstance(self.portfolio, Integral) or not 1 <= self.portfolio <= MAX_MEMBERS:
+            raise InputError(
+                f"--portfolio must be a whole number from 1 to {MAX_MEMBERS}, not {self.portfolio!r}."
+            )
+        if self.portfolio > 1 and self.rule is not None:
+            raise InputError("--portfolio cannot go with --rule: a rule cannot be a member of a portfolio.")
         plain = {name: _plain(value) for name, value in vars(self).items() if isinstance(value, Real)}
         vars(self).update(plain, objective=check_objective(self.objective), preprocess=bool(self.preprocess))
         if self.subproblems not in SUBPROBLEM_MODES:

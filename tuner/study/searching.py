@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from search_spaces.description import RESTARTS
+from solver.policies.policy import JOINT
 from tuner.explaining.landscape import Landscape
 from tuner.explaining.steps import topics_of
 from tuner.families.instance import Instance
@@ -120,6 +121,9 @@ def _earlier_runs(context: Context, seen: Observations, repeats: bool) -> list[R
         for run in context.runner.table.runs
         if run.phase in CHOOSING_PHASES
         and run.digest in seen.places
+        and (
+            context.setup.portfolio == 1 or JOINT not in run.policy
+        )  # the searches for further members have their own
         and (not repeats or (run.policy, run.digest, run.seed) in keys)
     ]
 

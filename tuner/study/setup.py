@@ -41,6 +41,7 @@ class Setup:
     subproblems: str = "auto"
     group_by: str | None = None
     sampler: Sampler = DEFAULT_SAMPLER
+    portfolio: int = 1  # members
     rule: str | None = None  # the hash of the user's restart rule
     starts: Starts = field(default_factory=Starts)
     # Further starts for these training formulas. The selector, which lies above this package, provides them.
@@ -66,6 +67,7 @@ class Setup:
             **({} if self.subproblems == "auto" else {"subproblems": self.subproblems}),
             **({} if self.group_by is None else {"group-by": self.group_by}),
             **({} if self.sampler == DEFAULT_SAMPLER else {"sampler": name_of(self.sampler)}),
+            **({} if self.portfolio == 1 else {"portfolio": self.portfolio}),
             **({} if self.rule is None else {"rule": self.rule}),
         }
 
@@ -130,6 +132,7 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
         subproblems=options.subproblems,
         group_by=options.group_by,
         sampler=options.sampler,
+        portfolio=options.portfolio,
         rule=rule.contents.digest if rule else None,
         starts=starts,
         solver_arguments=_solver_arguments(options, target),

@@ -53,7 +53,8 @@ def choose_pool(context: Context, train: Sequence[Instance], surveyed: Sequence[
     wanted = setup.subproblems == "on" or (
         setup.subproblems == "auto" and are_too_hard(surveyed, setup.target.floor)
     )
-    if not study.recall("pool") and (begun or not wanted):
+    can_be_cut = not any(each.is_trace for each in train)
+    if not study.recall("pool") and (begun or not wanted or not can_be_cut):
         return None
     return context.replay.once_per_study("pool", Pool, lambda: _first_pool(context, train, surveyed))
 

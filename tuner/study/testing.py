@@ -6,7 +6,7 @@ formulas cannot eat the test. The rest of the time goes to the best preset, and 
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice, takewhile
 
@@ -22,6 +22,7 @@ from tuner.study.budget import Deadlines
 from tuner.study.context import Context
 from tuner.study.searching import Searched
 from tuner.study.subproblems import Pool, cut
+from tuner.targets.portfolios import joined, members_of
 
 PHASE = "test"
 
@@ -35,6 +36,11 @@ class Tested:
     over_preset: Evidence | None  # the winner over the best preset
     results: Results
     objective: Objective
+    names: Mapping[str, str]  # of the policies in the results, by how they were run
+    single: Evidence | None = (
+        None  # where the winner is a portfolio: the best single policy over the baseline
+    )
+    over_single: Evidence | None = None
 
     @property
     def solved_nothing(self) -> bool:
@@ -52,6 +58,7 @@ class HeldOutTest:
     search: Searched
     surveyed: Sequence[Run]
     deadlines: Deadlines
+    single: str | None = None  # the best single policy, if the winner is a portfolio
 
     def run(
         self, winner: str, held_out: Sequence[Instance], pool: Pool | None, parts: Sequence[Instance]
@@ -69,9 +76,10 @@ class HeldOutTest:
 
     def _on(self, instances: Sequence[Instance], winner: str, end: float) -> Tested | None:
         context, baseline, preset = self.context, self.context.setup.baseline, self.search.preset
+        policies = list(dict.fromkeys([baseline, baseline if self.single is None else self.single, winner]))
         label = [context.setup.seed, self.search.trials]  # a study with more trials gets new seeds
         pairs = list(islice(repetitions(instances, PHASE, label), len(instances)))
-        cap, results = self._first_round(pairs, [baseline, winner], end)
+        cap, results = self._first_round(pairs, policies, end)
         if not results:
             return None
         solvable = [pair.instance for pair in solved_pairs(results)]
@@ -83,9 +91,25 @@ class HeldOutTest:
         )
         later = (pair for pair in repetitions(solvable, PHASE, label) if pair.repetition)
         pairs_left = chain(results, takewhile(lambda pair: pair.repetition < rounds, later))
-        results = {**results, **self._measure(pairs_left, [baseline, winner], cap, end, preset)}
+        results = {**results, **self._measure(pairs_left, policies, cap, end, preset)}
         sound_preset = None if preset in context.runner.table.unsound else preset
-        return _summarise(results, baseline, winner, sound_preset, replace(context.objective, cutoff=cap))
+        names = {self._as_run(each): each for each in (*policies, *filter(None, [preset]))}
+        tested = _summarise(
+            results, baseline, winner, sound_preset, replace(context.objective, cutoff=cap), names
+        )
+        if self.single is None or self.single in context.runner.table.unsound:
+            return tested
+        single, over_single = (
+            _over(results, *each, tested.objective)
+            for each in ((baseline, self.single), (self.single, winner))
+        )
+        return replace(tested, single=single, over_single=over_single)
+
+    def _as_run(self, policy: str) -> str:
+        """Another solver's portfolio has a core for each member, so a single policy gets as many, with a seed each."""
+        setup = self.context.setup
+        is_alone = not setup.target.is_builtin and len(members_of(policy)) == 1
+        return joined([policy] * setup.portfolio) if is_alone else policy
 
     def _first_round(
         self, pairs: Sequence[Pair], policies: Sequence[str], end: float
@@ -125,18 +149,23 @@ class HeldOutTest:
         preset: str | None = None,
     ) -> Results:
         """The runs on each pair on which both the baseline and the winner have ended in time."""
-        context, table, asked = self.context, self.context.runner.table, dict[Pair, list[Request]]()
+        context, table, asked = self.context, self.context.runner.table, dict[Pair, dict[str, Request]]()
 
         def groups() -> Iterator[list[Request]]:
             for pair in takewhile(lambda _: policies[-1] not in table.unsound, pairs):
                 wanted = dict.fromkeys([*policies, *filter(None, [preset])])
-                asked[pair] = [pair.request(policy, cap, PHASE) for policy in wanted]
-                yield asked[pair]
+                asked[pair] = {policy: pair.request(self._as_run(policy), cap, PHASE) for policy in wanted}
+                yield list(asked[pair].values())
 
         for _ in context.runner.stream(groups(), context.past(end)):
             pass
         ended = {
-            pair: {run.policy: run for run in map(table.find, group) if run} for pair, group in asked.items()
+            pair: {
+                policy: replace(run, policy=policy)
+                for policy, request in group.items()
+                if (run := table.find(request))
+            }
+            for pair, group in asked.items()
         }
         return {pair: runs for pair, runs in ended.items() if runs.keys() >= set(policies)}
 
@@ -147,7 +176,10 @@ class HeldOutTest:
         found = context.replay.once_per_budget(
             "held-out pool",
             Pool,
-            lambda: Pool.of(pool.seconds, cut(context, held_out, pool.seconds, PHASE, late)),
+            lambda: Pool.of(
+                pool.seconds,
+                cut(context, [each for each in held_out if not each.is_trace], pool.seconds, PHASE, late),
+            ),
         )
         cubes = [each for each in found.instances(held_out) if each.cube and each not in parts]
         # Sub-problems of one formula count as one. With so few formulas, the figure is of these sub-problems alone.
@@ -155,20 +187,24 @@ class HeldOutTest:
         return [replace(each, group=each.digest) for each in cubes] if few else cubes
 
 
-def _summarise(
-    results: Results, baseline: str, winner: str, preset: str | None, objective: Objective
-) -> Tested:
-    def over(reference: str, policy: str) -> Evidence:
-        evidence = speedup_over(results, reference, policy, objective)
-        return (
-            replace(evidence, basis="subproblems")
-            if any(pair.instance.cube for pair in results)
-            else evidence
-        )
+def _over(results: Results, reference: str, policy: str, objective: Objective) -> Evidence:
+    evidence = speedup_over(results, reference, policy, objective)
+    return replace(evidence, basis="subproblems") if any(pair.instance.cube for pair in results) else evidence
 
+
+def _summarise(
+    results: Results,
+    baseline: str,
+    winner: str,
+    preset: str | None,
+    objective: Objective,
+    names: Mapping[str, str],
+) -> Tested:
+    candidate = _over(results, baseline, winner, objective)
     if preset is None or not any(preset in runs for runs in results.values()):
-        return Tested(over(baseline, winner), None, None, results, objective)
-    of_preset = over(baseline, preset)
+        return Tested(candidate, None, None, results, objective, names)
+    of_preset = _over(results, baseline, preset, objective)
     # A gain over a preset that loses to the baseline would overstate what tuning added.
-    over_preset = None if preset == winner else over(preset if of_preset.speedup >= 1 else baseline, winner)
-    return Tested(over(baseline, winner), of_preset, over_preset, results, objective)
+    rival = preset if of_preset.speedup >= 1 else baseline
+    over_preset = None if preset == winner else _over(results, rival, winner, objective)
+    return Tested(candidate, of_preset, over_preset, results, objective, names)

@@ -24,6 +24,7 @@ from tuner.store.study import CANDIDATE, HELD_OUT
 from tuner.study.phases import Findings
 from tuner.study.searching import Searched
 from tuner.study.setup import Setup
+from tuner.targets.portfolios import members_of
 
 EVIDENCE_KEYS = (
     "verdict",
@@ -36,6 +37,8 @@ EVIDENCE_KEYS = (
     "preset",
     "preset_name",
     "over_preset",
+    "single",
+    "over_single",
     "restart_share",
     "restart_share_measured",
     "subproblems",
@@ -58,7 +61,10 @@ def conclude(
     objective = tested.objective if tested else findings.objective
     return Outcome(
         policy=policy,
-        flags=None if setup.target.is_builtin else shlex.split(policy),
+        flags=_flags(setup, policy),
+        members=members_of(policy),
+        single=tested.single if tested else None,
+        over_single=tested.over_single if tested else None,
         policy_file=str(folder / FILE_NAME),
         verdict="kept-baseline" if policy == setup.baseline else "improved",
         **{key: getattr(proven, key, 1.0) for key in ("speedup", "speedup_low", "speedup_high")},
@@ -90,6 +96,10 @@ def conclude(
             *(setup.test.warnings if setup.test else ()),
         ],
     )
+
+
+def _flags(setup: Setup, policy: str) -> list[str] | None:
+    return None if setup.target.is_builtin else shlex.split(members_of(policy)[0])
 
 
 def _subproblems(setup: Setup, findings: Findings) -> Subproblems | None:
@@ -168,7 +178,7 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
         share = f"{candidate.instances} of the {len(split.test)}"
         yield f"Time allowed only {share} held-out instances to be tested.{limit}"
     elif candidate.basis == "seeds":
-        count = f"{held_out} groups" if setup.group_by else held_out
+        count = f"{held_out} group" + "s" * (held_out > 1) if setup.group_by else held_out
         yield f"With only {count} held out, the interval holds for those files, not the family."
     if min(candidate.solved, candidate.baseline_solved) < candidate.pairs:
         yield (
@@ -182,6 +192,13 @@ def _test_caveats(setup: Setup, findings: Findings, looks: int) -> Iterator[str]
     trend = trend_of(gains_by_length(pairs, setup.target.floor, setup.target.per_second).values())
     if trend and trend.fades and candidate.speedup > 1 and candidate.basis != "subproblems":
         yield trend.warning
+    if tested.over_single and (tested.over_single.speedup_high or math.inf) < 1:
+        yield "The best single policy, which is the portfolio's first member, beat the portfolio. Use that alone."
+    if tested.single and not setup.target.is_builtin:
+        yield (
+            f"Costs are the time on {setup.portfolio} cores, on which a single policy ran with a seed for each. "
+            "`tune export --to script` runs the members side by side."
+        )
     if findings.leaked:
         yield f"The figure may be too high: a start was tuned on {len(findings.leaked)} of the held-out formulas."
     if findings.search.start_knows_family:
@@ -203,7 +220,7 @@ def policy_document(setup: Setup, outcome: Outcome, policy: str) -> dict[str, An
     return document(
         policy,
         solver=outcome.solver,
-        flags=None if setup.target.is_builtin else shlex.split(policy),
+        flags=_flags(setup, policy),
         solver_revision=setup.target.revision,
         solver_version=setup.target.version,
         family=setup.family.name,

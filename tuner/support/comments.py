@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError, reason
-from solver.formula import Formula
+from solver.formula import Formula, Trace
 from solver.io.streams import text_chunks
 
 _COMMENT_OR_HEADER = re.compile(rb"\n[ \t]*([cCpP])([^\n]*)")
@@ -42,7 +42,9 @@ class CommentedFormula(Formula):
 
 
 def with_comments(formula: Formula, path: Path) -> Formula:
-    """The formula that was read from this file, with access to the file's comments."""
+    """The formula that was read from this file, with access to the file's comments. No other solver gets a trace."""
+    if isinstance(formula, Trace):
+        return formula
     return CommentedFormula(**{each.name: getattr(formula, each.name) for each in fields(Formula)}, path=path)
 
 

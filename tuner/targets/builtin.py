@@ -13,12 +13,14 @@ from search_spaces.space import Space
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
 from solver.cubes import restrict
-from solver.errors import InputError
-from solver.formula import Formula
+from solver.errors import InputError, WrongModelError
+from solver.formula import Formula, Trace
+from solver.incremental.replay import replay
+from solver.incremental.search import IncrementalSearch
 from solver.policies.parameters import COMMON, KINDS, RULE
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, Problem, prepare
-from solver.rules.compiling import compile_rule
+from solver.result import Status
 from solver.rules.reading import Rule, bind
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
 from tuner.targets.memory import bytes_held, past_limit
@@ -87,10 +89,14 @@ class BuiltIn:
                 "Install the same release on both."
             )
         if self.rule:
+            from solver.rules.compiling import compile_rule
+
             compile_rule(self.rule)
         load_kernel()
 
-    def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem:
+    def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem | Trace:
+        if isinstance(formula, Trace):  # its clauses are simplified as they come, at the policy's expense
+            return formula
         return prepare(formula, TECHNIQUES if self.preprocess else (), interrupted=interrupted)
 
     def restrict(self, prepared: Problem, cube: Sequence[int]) -> Problem:
@@ -99,17 +105,11 @@ class BuiltIn:
     def problem(self, prepared: Problem, interrupted: Callable[[], bool]) -> Problem:
         return prepared
 
-    def _begin(self, prepared: Problem, policy: str, seed: int) -> tuple[Search, Callable[..., object]]:
-        """A new search, and what advances it. That takes the limits of `Search.advance`."""
-        search = Search(prepared, _parse(policy), seed, rule=self.rule)
-        return search, search.advance
-
     def run(
-        self, prepared: Problem, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+        self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
-        started = time.thread_time()
-        search, advance = self._begin(prepared, policy, seed)
-        peak = 0
+        """A trace costs what all its queries do, and has the answer of the last."""
+        started, ticks, peak = time.thread_time(), int(min(cap, UNLIMITED)), 0
 
         def too_large() -> bool:
             """Asked between slices of the search, which end at the same ticks in every repeat of a run."""
@@ -117,23 +117,31 @@ class BuiltIn:
             peak = max(peak, bytes_held(search.state)) if self.memory else 0
             return peak > (self.memory or 0)
 
-        advance(ticks=int(min(cap, UNLIMITED)), interrupted=lambda: too_large() or interrupted())
-        status = search.status
-        if self.memory and too_large():
-            seconds = time.thread_time() - started
-            return Measurement(FAILED, search.ticks, seconds, detail=past_limit(self.memory), failure=MEMORY)
-        if status == "SAT":
-            try:
-                search.model()  # which checks it
-            except RuntimeError as fault:
-                seconds = time.thread_time() - started
-                return Measurement(
-                    FAILED, search.ticks, seconds, detail=str(fault).rstrip("."), failure=WRONG_MODEL
+        def stop() -> bool:
+            return too_large() or interrupted()
+
+        def failed(failure: str, detail: str) -> Measurement:
+            return Measurement(
+                FAILED, search.ticks, time.thread_time() - started, detail=detail, failure=failure
+            )
+
+        try:
+            if isinstance(prepared, Trace):
+                search: Search = (
+                    replayed := IncrementalSearch(
+                        _parse(policy), seed, rule=self.rule, preprocess=self.preprocess
+                    )
                 )
+                *_, status = replay(prepared, replayed, ticks=ticks, interrupted=stop)
+            else:
+                search = Search(prepared, _parse(policy), seed, rule=self.rule)
+                if (status := search.advance(ticks=ticks, interrupted=stop)) == Status.SAT:
+                    search.model()  # which checks it
+        except WrongModelError as fault:
+            return failed(WRONG_MODEL, str(fault).rstrip("."))
+        if self.memory and too_large():
+            return failed(MEMORY, past_limit(self.memory))
+        seconds = time.thread_time() - started
         return Measurement(
-            str(status),
-            search.ticks,
-            time.thread_time() - started,
-            search.state.conflicts,
-            verified=status == "SAT",
+            str(status), search.ticks, seconds, search.state.conflicts, verified=status == Status.SAT
         )

@@ -21,6 +21,7 @@ from solver.io.dimacs import write_lines
 from solver.problem import Problem
 from tuner.support.comments import comments_of
 from tuner.targets.shuffling import blocks_in_two_orders
+from tuner.targets.target import Measurement
 
 CHUNK = 1 << 20
 
@@ -36,6 +37,9 @@ class Copy:
         self.formula = formula
         self.problem: Problem | None = None  # as the built-in solver has it, once it has been cut
         self.cube: tuple[int, ...] = ()
+        self.measured: dict[
+            tuple[str, int], Measurement
+        ] = {}  # the runs of members of portfolios, by flags and seed
         self._whole: Copy | None = None  # keeps the file alive for a sub-problem
         self._comments = comments_of(formula)
         self._orders: list[list[range]] = []  # for each order, the bytes of each block
@@ -52,7 +56,7 @@ class Copy:
     def restricted(self, cube: Sequence[int]) -> "Copy":
         """The formula with these literals as unit clauses at its end."""
         other = copy.copy(self)
-        other.cube, other._whole = (*self.cube, *cube), self
+        other.cube, other._whole, other.measured = (*self.cube, *cube), self, {}
         return other
 
     @contextmanager

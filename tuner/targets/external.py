@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from search_spaces import released
-from search_spaces.command_line import describe_command_line, is_command_line
+from search_spaces.command_line import find_description
 from search_spaces.dead_rules import noting_dead_rules
 from search_spaces.description import (
     PLACEHOLDER,
@@ -19,7 +19,6 @@ from search_spaces.description import (
     Description,
     FlagDimension,
     FlagSpaceFile,
-    read_description,
 )
 from search_spaces.flags import flag_space, split_flags, stored_flag_space
 from search_spaces.help_text import ProgramOptions
@@ -33,9 +32,10 @@ from solver.policies.policy_file import read_document
 from solver.problem import Problem, prepare
 from tuner.targets.answers import measure
 from tuner.targets.copies import Copy
+from tuner.targets.portfolios import joined, members_of, side_by_side
 from tuner.targets.processes import Limits, run_program
 from tuner.targets.revision import program_revision
-from tuner.targets.target import Measurement
+from tuner.targets.target import CAPPED, Measurement
 
 LARGEST_SEED = 2 * 10**9  # CaDiCaL's limit, and below the modulus of MiniSat's generator
 OUTPUT_BYTES = 1 << 20  # kept of each end of the output, besides room for a model
@@ -50,12 +50,7 @@ def load_external(
     memory: int | None = None,
 ) -> "External":
     """A shipped target by its name, the one that a user's file describes, or a command line."""
-    source = None
-    if is_command_line(solver):
-        description, folder = describe_command_line(solver), Path.cwd()
-    else:
-        description, source = read_description(solver)
-        source, folder = source.absolute(), source.absolute().parent
+    description, source, folder = find_description(solver)
     found = named_program(os.fspath(program)) if program else described_program(description, folder)
     check_shell_script(found, [word.replace("{here}", str(folder)) for word in description.command[1:]])
     options, version = inspect_program(description, folder, found)
@@ -99,7 +94,9 @@ class External:
         return sorted({prefix + name.lstrip("-").upper() for name in self.options.names or () if prefix})
 
     def policy(self, text: str) -> str:
-        """Flags, "default", the name of a start, a policy file or a study's folder."""
+        """Flags, "default", the name of a start, a policy file or a study's folder; or several, with `+` between."""
+        if len(members := members_of(text)) > 1 and not os.path.exists(text):
+            return joined([self.policy(each) for each in members])
         spaces = self._known_spaces()
         starts = {name: space.render(point) for space in spaces[::-1] for name, point in space.starts.items()}
         if text.strip() in ("", "default"):
@@ -203,7 +200,7 @@ class External:
         words = [str(self._local_program())]
         for word in self.description.command[1:]:
             if word == "{flags}":
-                words += split_flags(policy)
+                words += split_flags(members_of(policy)[0])
             else:
                 words.append(PLACEHOLDER.sub(lambda found: values[found[1]], word))
         return words
@@ -232,6 +229,15 @@ class External:
     def run(
         self, prepared: Copy, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
+        if len(members := members_of(policy)) > 1:
+
+            def run_member(member: str, seed: int, cap: float) -> Measurement | None:
+                measured = self.run(prepared, member, seed, cap, interrupted)
+                return None if interrupted() else measured
+
+            return side_by_side(members, seed, cap, run_member, prepared.measured) or Measurement(
+                CAPPED, 0.0, 0.0
+            )
         output_bytes = OUTPUT_BYTES + 12 * prepared.formula.variables
         limits = Limits(cap, output_bytes, self.description.hang_seconds, self.memory or 0)
         with prepared.file_for(program_seed(seed)) as path:

@@ -26,7 +26,7 @@ def eliminate_next(state: Simplifier) -> None:
     variable, key = top(state.candidates), state.candidates.keys[0]
     pop_top(state.candidates)
     state.steps += 8
-    if not is_active(state, variable):
+    if not is_active(state, variable) or (len(state.frozen) and state.frozen[variable]):
         return
     if cheapness(state, variable) < key:  # it has gained clauses while it waited
         promote(state.candidates, cheapness(state, variable))
@@ -129,8 +129,12 @@ def retire(state: Simplifier, pivot: int) -> None:
     state.removed[variable_of(pivot)] = 1
     for clause in state.positives:
         save_clause(state.extension, literals(state.arena, clause), pivot)
-    state.clause.fill(1, negation(pivot))
-    save_clause(state.extension, state.clause.whole(), negation(pivot))
+    if state.restorable:
+        for clause in state.negatives:
+            save_clause(state.extension, literals(state.arena, clause), negation(pivot))
+    else:
+        state.clause.fill(1, negation(pivot))
+        save_clause(state.extension, state.clause.whole(), negation(pivot))
     for clauses in (state.positives, state.negatives):
         for clause in clauses:
             remove_clause(state, clause)

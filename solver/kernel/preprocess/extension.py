@@ -4,8 +4,8 @@ The extension stack holds removed clauses, each as its literals, then a witness 
 Going through it backwards, a clause that is false is repaired by making its witness true.
 """
 
-from solver.kernel.literals import variable_of
-from solver.kernel.runtime import Bytes, Span, Words, entry, kernel
+from solver.kernel.literals import to_dimacs, variable_of
+from solver.kernel.runtime import Bytes, Ints, Span, Words, entry, kernel
 
 
 @kernel
@@ -27,3 +27,18 @@ def extend_model(extension: Words, truth: Bytes) -> None:
             satisfied |= truth[variable_of(literal)] != literal & 1
         if not satisfied:
             truth[variable_of(witness)] = 1 - (witness & 1)
+
+
+@entry
+def write_saved(extension: Words, numbers: Ints) -> int:
+    """Write the saved clauses as in DIMACS, and return their length. They are shorter than the extension."""
+    end, length = len(extension), 0
+    while end:
+        size = extension[end - 1]
+        end -= size + 2
+        for literal in extension.span(end, size):
+            numbers[length] = to_dimacs(literal)
+            length += 1
+        numbers[length] = 0
+        length += 1
+    return length

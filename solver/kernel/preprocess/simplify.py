@@ -1,4 +1,4 @@
-"""The preprocessor's course: load, merge, then subsume and eliminate in rounds, then write the result."""
+"""The preprocessor's course: load, merge, solve parity, subsume and eliminate in rounds, then write the result."""
 
 from solver.kernel.clauses import GARBAGE, following, has, literals
 from solver.kernel.heap import start_heap
@@ -8,12 +8,13 @@ from solver.kernel.preprocess.congruence import merge_next, start_merging
 from solver.kernel.preprocess.database import add_clause, is_active, propagate_unit
 from solver.kernel.preprocess.eliminate import eliminate_next, schedule_candidates
 from solver.kernel.preprocess.extension import save_clause
+from solver.kernel.preprocess.parity import reason_on_parity
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.preprocess.subsume import choose_suspects, subsume_with
 from solver.kernel.reading import read_clause
 from solver.kernel.runtime import Ints, entry, inline
 
-STARTING, COUNTING, LOADING, MERGING, SUBSUMING, ELIMINATING, WRITING, DONE = range(8)
+STARTING, COUNTING, LOADING, MERGING, PARITY, SUBSUMING, ELIMINATING, WRITING, DONE = range(9)
 SLICE = 5_000_000  # steps
 
 
@@ -67,6 +68,8 @@ def next_stage(state: Simplifier) -> None:
         state.counts.fill(2 * state.variables, 0)
     elif state.stage == MERGING and state.merging:
         start_merging(state)
+    elif state.stage == PARITY and state.solving_parity:
+        reason_on_parity(state)
     elif state.stage == SUBSUMING and state.subsuming:
         state.suspects.clear()
         choose_suspects(state)

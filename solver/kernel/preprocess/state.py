@@ -20,11 +20,26 @@ class Gates(Struct):
 
 
 @struct
+class Parity(Struct):
+    constraints: Words  # a clause of each; NONE once it is dropped
+    patterns: Bytes  # scratch: which patterns of signs a constraint has
+    uses: Words  # by variable
+    occurrences: Lists  # by variable: constraints
+    rows: Words  # the clauses of those that are left
+    variables: Words  # by column
+    matrix: Longs
+    width: int  # words in a row
+
+
+@struct
 class Simplifier(Struct):
     variables: int
     merging: bool  # which techniques to use
     subsuming: bool
     eliminating: bool
+    solving_parity: bool
+    restorable: bool  # more clauses may come, so every model is kept, and every removed clause is saved
+    frozen: Bytes  # by variable, or empty: not to be eliminated
     stage: int
     place: int  # how far the stage has come
     steps: int  # work done
@@ -55,6 +70,7 @@ class Simplifier(Struct):
     positives: Words
     negatives: Words
     gates: Gates
+    parity: Parity
     extension: Words  # see `extension.py`
     proof: Proof
     numbers: Ints  # the result, as DIMACS literals

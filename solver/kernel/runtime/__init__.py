@@ -1,9 +1,16 @@
 """What kernel code is written with: structs, growable vectors and three decorators."""
 
-from solver.kernel.runtime.callback import call_rule
-from solver.kernel.runtime.compiler import entry, inline, kernel
-from solver.kernel.runtime.lowering import bits_of, prefetch, real_of
+from collections.abc import Callable
+from typing import Any
+
+from solver.kernel.runtime.decorators import entry, inline, instruction, kernel
 from solver.kernel.runtime.memory import Bytes, Ints, Longs, Reals, Signs, Span, Struct, Words, struct
+
+bits_of: Callable[[float], int] = instruction("bits_of")  # non-negative reals are ordered as their bits are
+real_of: Callable[[int], float] = instruction("real_of")
+prefetch: Callable[[Any, int], None] = instruction("prefetch")
+# Calls a C function with the addresses of a struct and a span.
+call_rule: Callable[[int, Any, Any], int] = instruction("call_rule")
 
 __all__ = [
     "Bytes",

@@ -1,5 +1,6 @@
 """The LLVM code for reading, writing and growing vectors and spans."""
 
+import mmap
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from numba.core import cgutils
 
 INT = ir.IntType(64)
 ADDRESS = ir.IntType(8).as_pointer()
+LARGE_BYTES = 1 << 18
 _HEADER = {"data": (0, types.voidptr), "size": (8, types.int64), "capacity": (16, types.int64)}
 
 
@@ -107,9 +109,25 @@ class Access:
             )
             with cgutils.if_unlikely(builder, cgutils.is_null(builder, data)):
                 self.context.call_conv.return_user_exc(builder, MemoryError, ())
+            self._ask_for_huge_pages(data, builder.mul(capacity, INT(self.stored.bitwidth // 8)))
             self.write(*self._header("data"), data)
             self.write(*self._header("capacity"), capacity)
         self.write(*self._header("size"), size)
+
+    def _ask_for_huge_pages(self, data: Any, size: Any) -> None:
+        """On large formulas, propagation otherwise spends up to half of its time translating addresses."""
+        if not hasattr(mmap, "MADV_HUGEPAGE"):
+            return
+        builder, word = self.builder, ir.IntType(32)
+        with builder.if_then(builder.icmp_signed(">=", size, INT(LARGE_BYTES))):
+            address = builder.ptrtoint(data, INT)
+            before = builder.and_(address, INT(mmap.PAGESIZE - 1))
+            advise = cgutils.get_or_insert_function(
+                builder.module, ir.FunctionType(word, [INT, INT, word]), "madvise"
+            )
+            builder.call(
+                advise, [builder.sub(address, before), builder.add(size, before), word(mmap.MADV_HUGEPAGE)]
+            )
 
     def fill(self, size: Any, value: Any) -> None:
         self.resize(size)

@@ -1,31 +1,24 @@
 """Teaches numba the structs, vectors and spans of `memory.py`, by emitting LLVM code for each operation."""
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
-import numba
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.core.typing import signature
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate
 from numba.extending import (
-    NativeValue,
     infer_getattr,
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
     register_model,
     type_callable,
-    typeof_impl,
-    unbox,
 )
 
-from solver.kernel.runtime.access import ADDRESS, INT, Access
+from solver.kernel.runtime.access import INT, Access
 from solver.kernel.runtime.memory import Shared, Vector
 
 
@@ -60,13 +53,12 @@ class CursorType(types.SimpleIteratorType):
         super().__init__(f"cursor({sequence})", sequence.item)
 
 
-def _type_of(kind: Any) -> Any:
+def type_of(kind: Any) -> Any:
     if issubclass(kind, Shared):
         return VectorType(kind.dtype) if issubclass(kind, Vector) else StructType(kind)
     return {int: types.int64, float: types.float64, bool: types.boolean}[kind]
 
 
-typeof_impl.register(Shared)(lambda value, context: _type_of(type(value)))
 register_model(StructType)(models.OpaqueModel)
 register_model(VectorType)(models.OpaqueModel)
 
@@ -84,15 +76,6 @@ class _CursorModel(models.StructModel):
         super().__init__(manager, cursor, members)
 
 
-@unbox(StructType)
-@unbox(VectorType)
-def _unbox(kind: Any, value: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(value, "address")
-    pointer = c.pyapi.long_as_voidptr(address)
-    c.pyapi.decref(address)
-    return NativeValue(pointer)
-
-
 # Members of structs
 
 
@@ -101,7 +84,7 @@ class _Members(AttributeTemplate):
     key = StructType
 
     def generic_resolve(self, struct: StructType, name: str) -> Any:
-        return _type_of(struct.layout._declared[name]) if name in struct.layout._declared else None
+        return type_of(struct.layout._declared[name]) if name in struct.layout._declared else None
 
 
 @lower_getattr_generic(StructType)
@@ -110,12 +93,12 @@ def _get_member(context: Any, builder: Any, struct: StructType, value: Any, name
     kind = struct.layout._declared[name]
     if issubclass(kind, Shared):
         return address
-    return Access(context, builder).read(address, _type_of(kind), f"{struct}.{name}")
+    return Access(context, builder).read(address, type_of(kind), f"{struct}.{name}")
 
 
 @lower_setattr_generic(StructType)
 def _set_member(context: Any, builder: Any, sig: Any, args: Any, name: str) -> None:
-    struct, kind = sig.args[0], _type_of(sig.args[0].layout._declared[name])
+    struct, kind = sig.args[0], type_of(sig.args[0].layout._declared[name])
     if not isinstance(kind, types.Number | types.Boolean):
         raise TypeError(f"{name} is not a number, so it cannot be assigned")
     address = builder.gep(args[0], [INT(getattr(struct.layout, name).offset)], inbounds=True)
@@ -126,7 +109,7 @@ def _set_member(context: Any, builder: Any, sig: Any, args: Any, name: str) -> N
 # Operations on vectors and spans
 
 
-def _access(context: Any, builder: Any, sequence: SequenceType, value: Any) -> Access:
+def access_to(context: Any, builder: Any, sequence: SequenceType, value: Any) -> Access:
     return Access(context, builder, sequence.stored, value, growable=isinstance(sequence, VectorType))
 
 
@@ -153,7 +136,7 @@ def _lower(key: Any, name: str, arity: int) -> None:
     def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
         wanted = _declared(sig.args[0], name).args
         operands = [context.cast(builder, *cast) for cast in zip(args[1:], sig.args[1:], wanted, strict=True)]
-        result = getattr(_access(context, builder, sig.args[0], args[0]), name)(*operands)
+        result = getattr(access_to(context, builder, sig.args[0], args[0]), name)(*operands)
         return context.get_dummy_value() if result is None else result
 
 
@@ -203,7 +186,7 @@ def _begin(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 @iternext_impl(RefType.UNTRACKED)
 def _next(context: Any, builder: Any, sig: Any, args: Any, result: Any) -> None:
     """As with a list, a loop over a vector also meets what is appended meanwhile."""
-    sequence = _access(context, builder, sig.args[0].sequence, builder.extract_value(args[0], 0))
+    sequence = access_to(context, builder, sig.args[0].sequence, builder.extract_value(args[0], 0))
     slot = builder.extract_value(args[0], 1)
     index = builder.load(slot)
     more = builder.icmp_signed("<", index, sequence.size())
@@ -211,34 +194,3 @@ def _next(context: Any, builder: Any, sig: Any, args: Any, result: Any) -> None:
     with builder.if_then(more):
         result.yield_(sequence.get(index))
         builder.store(builder.add(index, INT(1)), slot)
-
-
-# Single instructions
-
-
-@intrinsic
-def _bits_of(context: Any, real: Any) -> Any:
-    return types.int64(types.float64), lambda context, builder, sig, args: builder.bitcast(args[0], INT)
-
-
-@intrinsic
-def _real_of(context: Any, bits: Any) -> Any:
-    double = ir.DoubleType()
-    return types.float64(types.int64), lambda context, builder, sig, args: builder.bitcast(args[0], double)
-
-
-@intrinsic
-def _prefetch(context: Any, sequence: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, sig: Any, args: Any) -> None:
-        word = ir.IntType(32)
-        shape = ir.FunctionType(ir.VoidType(), [ADDRESS, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-        address = _access(context, builder, sequence, args[0]).address(args[1])
-        builder.call(function, [builder.bitcast(address, ADDRESS), word(0), word(3), word(1)])
-
-    return numba.void(sequence, types.int64), emit
-
-
-bits_of: Callable[[float], int] = _bits_of  # non-negative reals are ordered as their bits are
-real_of: Callable[[int], float] = _real_of
-prefetch: Callable[[Any, int], None] = _prefetch

@@ -6,7 +6,7 @@ not wrap around. `lowering.py` gives these classes their meaning in compiled cod
 """
 
 import ctypes
-import inspect
+from array import array
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar
 
@@ -33,10 +33,6 @@ class Span(Protocol[Item]):
 class Shared(ctypes.Structure):
     """Memory that the kernel receives by address."""
 
-    @property
-    def address(self) -> int:
-        return ctypes.addressof(self)
-
 
 class Vector(Shared, Generic[Item]):
     """A list of numbers of one type. Growing it in the kernel may raise `MemoryError`."""
@@ -46,26 +42,32 @@ class Vector(Shared, Generic[Item]):
     dtype: ClassVar[str]
 
     @classmethod
-    def borrow(cls, array: NDArray[Any]) -> Self:
+    def borrow(cls, items: NDArray[Any]) -> Self:
         """A vector on the array's own memory, for the kernel to use but not to grow."""
-        array = np.ascontiguousarray(array, cls.dtype)
-        vector = cls(array.ctypes.data, array.size, array.size)
-        vector.lender = array
+        items = np.ascontiguousarray(items, cls.dtype)
+        vector = cls(items.ctypes.data, items.size, items.size)
+        vector.lender = items
         return vector
+
+    @classmethod
+    def lend(cls, values: "array[int]") -> Self:
+        """Like `borrow`, but quicker. The caller keeps the array, unchanged, for as long as this is used."""
+        address, size = values.buffer_info()
+        return cls(address, size, size)
 
     def load(self, values: ArrayLike) -> None:
         """Replace the contents with a copy of the values."""
-        array = np.ascontiguousarray(values, self.dtype)
-        data = _reallocate(self.data, array.nbytes)
+        items = np.ascontiguousarray(values, self.dtype)
+        data = _reallocate(self.data, items.nbytes)
         if not data:
             raise MemoryError
-        ctypes.memmove(data, array.ctypes.data, array.nbytes)
-        self.data, self.size, self.capacity = data, array.size, array.size
+        ctypes.memmove(data, items.ctypes.data, items.nbytes)
+        self.data, self.size, self.capacity = data, items.size, items.size
 
     def copy(self) -> NDArray[Any]:
-        array = np.empty(self.size, self.dtype)
-        ctypes.memmove(array.ctypes.data, self.data or 0, array.nbytes)
-        return array
+        items = np.empty(self.size, self.dtype)
+        ctypes.memmove(items.ctypes.data, self.data or 0, items.nbytes)
+        return items
 
     def clear(self) -> None:
         self.size = 0
@@ -135,11 +137,11 @@ class Struct(Shared):
 
 
 Declared = TypeVar("Declared", bound=Struct)
-_SCALARS: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
+SCALARS: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool}
 
 
 def struct(cls: type[Declared]) -> type[Declared]:
     """Lay a struct out from its annotations."""
-    cls._declared = inspect.get_annotations(cls)
-    cls._fields_ = [(name, _SCALARS.get(kind, kind)) for name, kind in cls._declared.items()]
+    cls._declared = dict(cls.__annotations__)
+    cls._fields_ = [(name, SCALARS.get(kind, kind)) for name, kind in cls._declared.items()]
     return cls

@@ -3,7 +3,7 @@
 Variables are placed one at a time. A clause belongs to the gate of its last variable to be placed. A variable
 is defined, and is placed at once, when its gate forces a value on it for any values of the variables placed
 so far; random samples test that. When none is defined, the next variable of a given sequence becomes an
-input. Encoders number the inputs first or last, so the caller tries both directions.
+input. Encoders number the inputs first or last, so the caller tries both directions, and that of `direction.py`.
 
 Nothing depends on this being right: a poor order only suggests poor candidates.
 """
@@ -42,7 +42,7 @@ def find_circuit(circuit: Circuit, ordering: Ordering, numbers: Ints, sequence: 
     circuit.steps += 30 * len(numbers) + 4 * variables
 
 
-@inline
+@kernel
 def index_clauses(ordering: Ordering, numbers: Ints, variables: int) -> None:
     ordering.counts.fill(2 * variables, 0)
     for number in numbers:

@@ -4,11 +4,11 @@ A call decides the nodes near the candidates, and those of its recent conflicts,
 need. When all of those are assigned, `justify.py` chooses the decisions, which is what counterexamples need.
 """
 
+from solver.kernel.adding import add_at_root
 from solver.kernel.decide import decide
 from solver.kernel.heap import promote
 from solver.kernel.literals import NONE, negation, positive, variable_of
 from solver.kernel.minimize import MET, UNMARKED
-from solver.kernel.proof import log_added
 from solver.kernel.propagate import propagate
 from solver.kernel.reduce import reduce, reduce_due
 from solver.kernel.runtime import inline, kernel
@@ -17,9 +17,8 @@ from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State, de
 from solver.kernel.sweep.justify import justifying_decision, start_justifying
 from solver.kernel.sweep.patterns import is_true
 from solver.kernel.sweep.state import Sweeper, clause_at, next_clause, stand_in
-from solver.kernel.trail import assign, backtrack, open_level
+from solver.kernel.trail import backtrack, open_level
 from solver.kernel.vsids import best_unassigned, decay_scores, key_of, set_score
-from solver.kernel.watches import attach
 
 CONE = 20  # nodes behind a candidate that are decided first
 CALL_DECAY = 0.02  # of the scores at each call, which puts those of the last call below a single bump
@@ -47,24 +46,9 @@ def add_node(sweeper: Sweeper, prover: State) -> None:
 
 @kernel
 def add_implied(prover: State) -> None:
-    """At the root level, add `prover.clause` without its repeats and false literals, and propagate."""
-    clause, seen, kept, satisfied = prover.clause, prover.loading.seen, 0, False
-    for literal in clause:
-        satisfied |= prover.values[literal] > 0 or seen[negation(literal)] != 0
-        if not (prover.values[literal] or seen[literal]):
-            seen[literal] = 1
-            clause[kept] = literal
-            kept += 1
-    clause.shrink(kept)
-    for literal in clause:
-        seen[literal] = 0
-    if satisfied or prover.status:
-        return
-    log_added(prover.proof, clause.whole())
-    attach(prover, 0)
-    if kept == 1:
-        assign(prover, clause[0], NONE)
-    if not kept or not propagate(prover):
+    """At the root level, add `prover.clause` and propagate."""
+    add_at_root(prover, 0)
+    if not prover.status and not propagate(prover):
         prover.status = UNSATISFIABLE
 
 

@@ -36,6 +36,19 @@ class Ordering(Struct):
 
 
 @struct
+class Peeling(Struct):
+    """Scratch for finding a circuit's direction."""
+
+    waiting: (
+        Heap  # the variables that are left; first those that have lost a clause since they were last tried
+    )
+    gone: Bytes  # by clause
+    marks: Bytes  # by literal
+    peeled: Words
+    steps: int
+
+
+@struct
 class Patterns(Struct):
     """The value of every node under many assignments, one bit for each."""
 

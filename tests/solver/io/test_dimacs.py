@@ -91,7 +91,7 @@ def test_irregular_file_is_read_with_a_warning(text, clauses, warning):
         (b"c\np wcnf 3 2 9\n", 2, "MaxSAT"),
         (b"c\nh 1 2 0\n", 2, "MaxSAT"),
         (b"p cnf 2 1\ne 1 2 0\n", 2, "QBF"),
-        (b"p inccnf\n", 1, "incremental"),
+        (b"p inccnf\np inccnf\n", 2, "a second header"),
         (b"p knf 2 1\n", 1, "cardinality"),
         (b"p cnf 2\n", 1, "expected the header"),
         (b"p cnf -2 1\n", 1, "expected the header"),

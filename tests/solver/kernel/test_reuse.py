@@ -1,17 +1,18 @@
 """Trail reuse, against van der Tak, Ramos and Heule 2011."""
 
-import numba
 import numpy as np
 import pytest
 from helpers import decisions_of, random_ksat, start_search, step, trail_of
 
 from solver.kernel.reuse import reusable_levels
+from solver.kernel.runtime import entry
+from solver.kernel.state import State
 from solver.kernel.vsids import rebuild_heap
 from solver.policies.parameters import choices_of
 
 
-@numba.njit(_nrt=False)
-def levels_to_keep(state):
+@entry
+def levels_to_keep(state: State) -> int:
     rebuild_heap(state)
     return reusable_levels(state)
 

@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 from sklearn.ensemble import ExtraTreesRegressor
 
 from tuner.selector.training.costs import by_case, log_costs
-from tuner.selector.training.data import COST_COLUMNS, TRIAL_COLUMNS, TrainingData
+from tuner.selector.training.data import COST_COLUMNS, TrainingData
 from tuner.selector.training.evidence import expected_gain, proves_gain
 from tuner.selector.training.fitting import export_forest
 from tuner.selector.training.learning import learn
 from tuner.selector.training.portfolio import choose_portfolio
-from tuner.selector.training.schedules import plan_trials, with_schedules
 from tuner.selector.training.summary import gains_of
 from tuner.selector.training.validation import deal_folds
 
@@ -88,19 +87,6 @@ def test_luck_does_not_lead_away_from_the_safe_policy():
     assert model.choosing is None and {at(model, 0, x).policy for x in (0, 0.5, 1)} == {"trusted"}
 
 
-@pytest.mark.parametrize(("elsewhere", "policy"), [(0.3, "a"), (3, "trusted")])
-def test_unproved_gain_is_taken_only_where_own_policies_pay_in_other_families(elsewhere, policy):
-    def others(name):
-        return lambda x: {"default": 2, "a": 3, "b": 3, "ab"[name in "pq"]: elsewhere}
-
-    def uneven(x):
-        return {"default": 2, "b": 3, "a": 0.4 if round(x * 11) % 2 else 1.6}
-
-    families = {name: (place, others(name)) for place, name in enumerate("pqrst", 1)}
-    data = invented(families | {"uneven": (0, uneven)}, size=12, noise=0.01)
-    assert at(learned(replace(data, features=data.features.assign(x=0.5))).model, 0).policy == policy
-
-
 def test_formulas_that_were_tuned_on_or_are_twins_prove_nothing():
     data = invented({"one": (0, lambda x: {"trusted": 0.9, "a": 0.2})}, size=12)
     two_designs = {name: str(place % 2) for place, name in enumerate(data.designs)}
@@ -129,54 +115,6 @@ def test_family_does_not_claim_formulas_where_a_look_alike_would_be_harmed():
     data = replace(data, features=data.features.assign(x=0.5))
     model = learned(data).model
     assert at(model, 0).policy == "a" and at(model, -0.02).policy != "a"
-
-
-def with_turns(data, gain):
-    """The model after trials in which `gain` gives each family's log speed-up; and those trials."""
-    validated, rows = learn(data, POLICIES[1:] + POLICIES[:1], seed=0), data.runs.set_index("case")
-    trials, families = plan_trials(validated, data, seed=0), rows["family"].to_dict()
-    tried = [(t.owner, families[t.case], t.case, t.main, gain(families[t.case])) for t in trials]
-    return with_schedules(validated.model, data, pd.DataFrame(tried, columns=TRIAL_COLUMNS)), trials
-
-
-def rare_wins(x):
-    """`a` is far better on one formula in four, which no feature tells from the others."""
-    return {"trusted": 0.5, "a": 0.05 if round(x * 11) % 4 == 0 else 5}
-
-
-@pytest.mark.parametrize(("gain", "specialists"), [(0.3, ("a",)), (-0.1, ())])
-def test_family_gets_turns_only_if_they_pay_on_untouched_designs(gain, specialists):
-    data = invented({"one": (0, rare_wins)}, size=12)
-    data = replace(data, features=data.features.assign(x=0.5), untouched=set(list(data.designs)[3:]))
-    model, trials = with_turns(data, lambda family: gain)
-    assert {trial.case for trial in trials} == data.untouched
-    assert model.schedule({"place": 0, "x": 0.5}) == ("trusted", *specialists)
-    assert model.schedule({"place": 9, "x": 0.5}) == ("trusted",)
-
-
-@pytest.mark.parametrize(("worst", "specialists"), [(-0.05, ("a",)), (-0.15, ())])
-@pytest.mark.parametrize("designs", [2, 4])
-def test_unfamiliar_formulas_get_turns_only_if_no_left_out_family_loses_more_than_their_share(
-    designs, worst, specialists
-):
-    data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=designs)
-    data = replace(data, features=data.features.assign(x=0.5))
-    model, _ = with_turns(data, lambda family: worst if family == "t" else 0.5)
-    assert model.schedule({"place": 99, "x": 0.5}) == ("trusted", *specialists)
-
-
-def test_family_without_a_proved_schedule_gets_that_of_unfamiliar_formulas_unless_it_lost_by_it():
-    data = invented({name: (place, rare_wins) for place, name in enumerate("pqrst")}, size=4)
-    data = replace(data, features=data.features.assign(x=0.5), untouched=set())
-    model, _ = with_turns(data, lambda family: -0.05 if family == "t" else 0.5)
-    assert [model.rules[family].specialists for family in "st"] == [("a",), ()]
-
-
-def test_family_gets_no_turns_that_would_harm_a_look_alike():
-    data = invented({"one": (0, rare_wins), "alike": (0.005, lambda x: {"trusted": 0.5})}, size=12)
-    data = replace(data, features=data.features.assign(x=0.5))
-    models = [with_turns(data, {"one": 0.3, "alike": other}.get)[0] for other in (0.0, -0.2)]
-    assert [model.rules["one"].specialists for model in models] == [("a",), ()]
 
 
 def test_range_holds_eight_runs_in_ten_and_chance_seldom_proves_a_gain():

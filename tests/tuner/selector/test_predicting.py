@@ -12,12 +12,12 @@ from helpers import ROOT, dimacs_text, is_model, pigeonhole, proof_checks, pysat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver import InputError, Policy, solve
+from solver import InputError, Policy
 from tuner import Selector
 from tuner.commands.predict import shell_words
 from tuner.selector.api import MODES, SHIPPED
-from tuner.selector.epochs import checkpoint
 from tuner.selector.features.measuring import FEATURES
+from tuner.selector.features.probing import PROBE_CONFLICTS
 from tuner.selector.features.static import STATIC_FEATURES
 from tuner.selector.forest import Forest
 from tuner.selector.storage import read_model, write_model
@@ -50,39 +50,28 @@ def rigged(first, later, probes=True):
     return Selector(replace(model, rules=rules, choosing=always(size, first), switching=switching))
 
 
-def test_run_is_exactly_that_of_the_predicted_policy_until_a_specialist_has_a_turn(monkeypatch, tmp_path):
-    monkeypatch.setattr("tuner.selector.turns.FIRST_TURN", 1_000_000)
-    write_model(tmp_path / "s.json", rigged(1, 2, probes=False)._model, {})
-    selector = Selector.load(tmp_path / "s.json")
-    policy = selector.predict(HARD)
-    steered, plain = selector.solve(HARD, mode="once", seed=3), solve(HARD, policy, seed=3)
-    assert policy == selector.portfolio[1] and steered.policies == plain.policies
-    assert (steered.ticks, steered.conflicts) == (plain.ticks, plain.conflicts)
-    used = [spec for _, spec in selector.solve(HARD, mode="dynamic", seed=3).policies]
-    assert used[:4] == [str(policy), str(selector.portfolio[2])] * 2
+@pytest.fixture(autouse=True)
+def early_turns(monkeypatch):
+    monkeypatch.setattr("solver.turns.FIRST_CYCLE", 300_000)
 
 
-def test_command_may_switch_in_mid_run_unless_told_otherwise(cli):
+@pytest.mark.parametrize("probes", [True, False], ids=["version 1", "version 2"])
+def test_predicted_file_is_exactly_what_the_selector_runs(cli, probes):
     Path("a.cnf").write_text(dimacs_text(HARD))
-    write_model(Path("s.json"), rigged(1, 2)._model, {})
-    outputs = [cli("solve", "a.cnf", "--selector=s.json", *mode).stdout for mode in (["--mode=once"], [])]
-    assert [output.count("c policy ") for output in outputs] == [2, 3]
+    write_model(Path("s.json"), rigged(1, 2, probes)._model, {})
+    cli("predict", "a.cnf", "--selector=s.json", "--out=p.json")
+    ways = (["--selector=s.json"], ["--policy=p.json"], ["--selector=s.json", "--mode=once"])
+    selected, written, once = (json.loads(cli("solve", "a.cnf", "--json", *way).stdout) for way in ways)
+    assert (selected["ticks"], selected["policies"]) == (written["ticks"], written["policies"])
+    first, second = map(str, Selector.load("s.json").portfolio[1:3])
+    assert [spec.removesuffix(",share=0.1") for _, spec in selected["policies"][:4]] == [first, second] * 2
+    assert once["policies"] == [[0, first]]
 
 
-def test_version_1_probe_is_the_start_of_the_search():
-    selector = rigged(0, 0)
-    steered, plain = selector.solve(HARD, mode="dynamic", seed=3), solve(HARD, selector.portfolio[0], seed=3)
-    assert steered.conflicts > checkpoint(1) and (steered.ticks, steered.conflicts) == (
-        plain.ticks,
-        plain.conflicts,
-    )
-
-
-@pytest.mark.parametrize(("mode", "count"), [("once", 2), ("dynamic", 3)])
-def test_version_1_policy_changes_at_the_checkpoints(mode, count):
-    selector = rigged(1, 2)
-    expected = list(zip((0, checkpoint(0), checkpoint(1)), map(str, selector.portfolio), strict=False))
-    assert selector.solve(HARD, mode=mode).policies == expected[:count]
+def test_several_jobs_run_the_selectors_portfolio(cli):
+    Path("a.cnf").write_text(dimacs_text(pigeonhole(6)))
+    used = {spec for _, spec in json.loads(cli("solve", "a.cnf", "--jobs=2", "--json").stdout)["policies"]}
+    assert len(used) > 1 and str(Selector.load().predict(pigeonhole(6)).members[0]) in used
 
 
 @settings(max_examples=12)
@@ -126,7 +115,10 @@ def test_prediction_goes_to_a_file_that_solve_and_export_take(cli):
     [row] = json.loads(predicted.stdout)
     assert predicted.returncode == 1 and "broken.cnf, line 2" in predicted.stderr
     assert row["file"] == "a.cnf" and Policy.parse("p.json") == Selector.load().predict(HARD)
-    assert f"c policy {row['policy']}\n" in cli("solve", "a.cnf", "--policy", "p.json").stdout
+    assert (
+        f"c policy {row['policy'].partition(' + ')[0]}\n"
+        in cli("solve", "a.cnf", "--policy", "p.json").stdout
+    )
     assert cli("export", "p.json", "--to", "minisat").returncode == 0
     assert cli("predict", "a.cnf", "--out", "broken.cnf").returncode == 1
 
@@ -137,7 +129,7 @@ def test_prediction_goes_to_a_file_that_solve_and_export_take(cli):
 def test_selectors_file_may_be_left_out(cli, arguments):
     Path("f").write_text("p cnf 1 1\n1 0\n")
     Path("s").write_bytes(VERSION_1.read_bytes())
-    safe = Selector.load("s" if "s" in arguments.split() else None).portfolio[0]
+    safe = Selector.load("s" if "s" in arguments.split() else None).portfolio[0].members[0]
     assert f"c policy {safe}\n" in cli("solve", "--mode=once", *arguments.split()).stdout
 
 
@@ -151,7 +143,7 @@ def test_features_ignore_names_and_comments(cli):
         and {**first, "file": "b.cnf"} == second
     )
     [row] = json.loads(cli("features", "b.cnf", "--json").stdout)
-    assert row["ternary_clauses"] == 1 and row["log_conflicts"] == pytest.approx(np.log1p(checkpoint(0)))
+    assert row["ternary_clauses"] == 1 and row["log_conflicts"] == pytest.approx(np.log1p(PROBE_CONFLICTS))
     assert "log_glue" in cli("features", "b.cnf").stdout
 
 
@@ -218,7 +210,7 @@ def test_flags_that_a_shell_would_split_are_refused():
     ("change", "message"),
     [
         (lambda text: text[: len(text) // 2], "line .*damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "newer"),
+        (lambda text: text.replace('"version": 1', '"version": 99'), "newer"),
         (lambda text: text.replace('"safe_gain":', '"safe_gain":1'), "checksum"),
         (lambda text: "[]", "not a selector"),
     ],
@@ -251,4 +243,5 @@ def test_any_edit_with_a_fresh_checksum_works_or_is_refused(tmp_path_factory, so
     except InputError as error:
         assert "edited.json" in str(error)
     else:
-        assert selector.predict([[1, 2], [-1, 3]]) in selector.portfolio
+        predicted = selector.predict([[1, 2], [-1, 3]])
+        assert predicted in selector.portfolio or predicted.members[0] in selector.portfolio

@@ -2,16 +2,12 @@
 
 import itertools
 import math
-import os
 import random
-import shutil
-import subprocess
-import sys
 from collections import Counter
 from statistics import fmean, pstdev
 
 import pytest
-from helpers import ROOT, gate_clauses, miter, random_ksat, untidy_formula
+from helpers import gate_clauses, miter, random_ksat, untidy_formula
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -170,22 +166,3 @@ def test_sample_of_a_large_formula_is_repeatable_and_near_the_exact_values(monke
 def test_large_formula_of_empty_clauses_has_finite_features():
     clauses = [[]] * (static.EXACT_CLAUSES + 1)
     assert features_of(clauses) == close_to(reference(clauses))
-
-
-def test_compiled_code_is_kept_in_the_cache_folder_under_a_hash_of_its_source(tmp_path):
-    package = shutil.copytree(ROOT / "tuner", tmp_path / "tuner") / "selector/features"
-    script = (
-        "from tuner.selector.features.census import take_census as entry\n"
-        "print(entry.stats.cache_path, entry.py_func.__qualname__, sep='\\n')"
-    )
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "RESTART_TUNER_CACHE": str(tmp_path / "cache")}
-
-    def place():
-        command = [sys.executable, "-c", script]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).splitlines()
-
-    folder, name = place()
-    with (package / "gates.py").open("a") as source:
-        source.write("NARROW = 4\n")
-    assert folder.startswith(str(tmp_path / "cache"))
-    assert place()[1] != name

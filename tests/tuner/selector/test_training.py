@@ -3,7 +3,6 @@
 import json
 import shutil
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from helpers import ROOT
@@ -14,13 +13,8 @@ from work_clock import use_work_clock
 from solver import Policy, read_dimacs, solve
 from studies.support.random_sat import write_family
 from tuner import Selector, load_runs
-from tuner.families.instance import Instance
-from tuner.runs.table import RunTable
 from tuner.selector.training.aslib import _ascii
-from tuner.selector.training.hard_families import cut_families
 from tuner.study.starts import PredictedStarts
-from tuner.study.subproblems import Pool
-from tuner.targets.builtin import BuiltIn
 from tuner.targets.loading import load_target
 
 
@@ -28,7 +22,7 @@ def test_training_tunes_each_family_and_writes_a_selector(training):
     summary, selector = training.summary, Selector.load(training.out)
     assert len(list(training.page.parent.glob("studies/*/journal.jsonl"))) == len(training.families)
     assert list(map(str, selector.portfolio)) == summary["portfolio"]
-    assert {Policy.parse("default"), Policy.parse("modern")} <= set(selector.portfolio)
+    assert {Policy.parse("default"), Policy.parse("safe")} <= set(selector.portfolio)
 
 
 def test_same_command_resumes_with_no_new_run(training, cli):
@@ -63,10 +57,8 @@ def test_aslib_scenario_follows_the_specification(training):
 
 def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_runs, monkeypatch):
     reader = pytest.importorskip("asf.scenario", reason="needs the ASlib reader of the package asf")
-    monkeypatch.setattr("tuner.selector.training.experiments.CAP_FACTOR", 1)
-    monkeypatch.setattr(
-        "tuner.selector.training.gathering.choose_portfolio", lambda cases, *_: list(cases.columns)
-    )
+    monkeypatch.setattr("tuner.selector.training.gathering.CAP_GROWTH", 0.5)
+    monkeypatch.setattr("tuner.selector.training.job.choose_portfolio", lambda cases, *_: list(cases.columns))
     folder = write_family(Path("few"), 100, range(3), ratio=4.6)
     cli("--family", folder, "--trials=1", "--out=study")
     summary = json.loads(cli("train", "--study=study", "--out=s.json", "--aslib=scenario", "--json").stdout)
@@ -86,9 +78,8 @@ def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_r
 def few_runs(monkeypatch):
     """With these, a training ends because it has made all its runs, and not by the clock."""
     use_work_clock(monkeypatch)
-    monkeypatch.setattr("tuner.selector.training.experiments.MAX_REPETITIONS", 1)
+    monkeypatch.setattr("tuner.selector.training.gathering.MAX_REPETITIONS", 1)
     monkeypatch.setattr("tuner.selector.training.fitting.TREES", 4)
-    monkeypatch.setattr("tuner.selector.training.hard_families.MIN_SUBPROBLEMS", 1)
     monkeypatch.setattr("tuner.selector.training.validation.FOLDS", 2)
     monkeypatch.setattr("tuner.report.study.write_study_page", lambda folder: None)
     monkeypatch.setattr("tuner.report.training._validation", lambda trained, about: [])
@@ -153,28 +144,6 @@ def test_hard_family_is_measured_on_subproblems_and_recognised_whole(cli, few_ru
     compared = load_runs("s-training").query("phase == 'pool'")
     assert summary["choices"][0]["subproblems"] and compared["digest"].str.contains("+", regex=False).all()
     assert Selector.load("s.json").explain(read_dimacs(next(folder.iterdir()))).familiar
-
-
-def test_a_studys_subproblems_are_not_cut_again_unless_they_are_too_large(few_runs):
-    formulas, asked = [Instance(name, Path(name), name, 9, 9) for name in "abc"], []
-
-    def stream(groups):
-        for [request] in groups:
-            asked.append(request.instance.name)
-            yield [SimpleNamespace(digest=request.instance.digest, detail="[7]")]
-
-    pools = [Pool(0.1, [("a", [1])]), Pool(5, [("b", [2])])]
-    found = cut_families(stream, RunTable(BuiltIn()), {"f": formulas}, pools, 1, seed=0)
-    assert asked == ["b", "c"] and [each.cube for each in found["f"]] == [(1,), (7,), (7,)]
-
-
-def test_subproblems_that_were_found_behind_a_slow_formula_are_kept(few_runs):
-    formulas = [Instance(name, Path(name), name, 9, 9) for name in "abc"]
-    table = SimpleNamespace(
-        find=lambda request: request.instance.name != "a" and SimpleNamespace(detail="[7]")
-    )
-    found = cut_families(lambda groups: iter(()), table, {"f": formulas}, [], 1, seed=0)
-    assert [each.whole.name for each in found["f"]] == ["b", "c"]
 
 
 @pytest.mark.skipif(not shutil.which("minisat"), reason="needs minisat")

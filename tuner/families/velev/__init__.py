@@ -1,6 +1,6 @@
 """Correctness formulas of pipelined processors, generated in Velev's manner, not his files.
 
-docs/velev-pipe.md describes the designs, the faults and the encoding.
+docs/velev-pipe.md describes the designs.
 """
 
 import numpy as np

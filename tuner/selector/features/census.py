@@ -2,8 +2,7 @@
 
 import math
 
-from solver.kernel.runtime import Ints, Span, Struct, Words, inline, kernel, struct
-from tuner.selector.features.compiling import hashed_entry
+from solver.kernel.runtime import Ints, Span, Struct, Words, entry, inline, kernel, struct
 from tuner.selector.features.gates import (
     LONGEST_GROUP,
     WIDE,
@@ -58,7 +57,7 @@ class Census(Struct):
     occurrences: Words  # by literal
 
 
-@hashed_entry
+@entry
 def take_census(census: Census, literals: Ints, variables: int) -> None:
     """Fill a new census whose sampling rates are set. No variable may exceed `variables`."""
     census.occurrences.fill(2 * variables + 2, 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from solver.formula import Formula
 from solver.policies.policy import Policy
-from tuner.selector.features.probing import PROBING_FEATURES, ProbingFeatures, probe
+from tuner.selector.features.probing import PROBING_FEATURES, probe, probing_features
 from tuner.selector.features.static import STATIC_FEATURES, static_features
 
 FEATURES = STATIC_FEATURES | PROBING_FEATURES
@@ -23,4 +23,4 @@ def measure(formula: Formula, policy: Policy, seed: int = 0) -> dict[str, float]
     load_kernel()
     search = Search(prepare(formula), policy, seed)
     probe(search)
-    return static_features(formula) | ProbingFeatures(search).read()
+    return static_features(formula) | probing_features(search)

@@ -1,4 +1,4 @@
-"""Features of a search under way. Each reading describes the stretch since the one before."""
+"""Features of the start of a search."""
 
 import math
 from collections.abc import Callable
@@ -38,72 +38,43 @@ PROBING_FEATURES = {
 _SAMPLED = ("glue", "size", "jump", "level", "trail")
 
 
-def probe_ticks(search: "Search") -> int:
-    return PROBE_TICKS + PROBE_TICKS_PER_LITERAL * len(search.problem.literals)
-
-
 def probe(search: "Search", interrupted: Callable[[], bool] = lambda: False) -> Status:
-    """Run the short start of a search from which its first probing features are read."""
-    return search.advance(ticks=probe_ticks(search), conflicts=PROBE_CONFLICTS, interrupted=interrupted)
+    """Run the short start of a search from which its probing features are read."""
+    ticks = PROBE_TICKS + PROBE_TICKS_PER_LITERAL * len(search.problem.literals)
+    return search.advance(ticks=ticks, conflicts=PROBE_CONFLICTS, interrupted=interrupted)
 
 
-class ProbingFeatures:
-    """Reads a search, leaving no trace in it. A log is log(1 + x), and a ratio over nothing is 0."""
-
-    def __init__(self, search: "Search") -> None:
-        self._search = search
-        self._before: dict[str, float] = {}
-
-    def read(self) -> dict[str, float]:
-        problem, state, totals = self._search.problem, self._search.state, self._totals()
-        since = {name: total - self._before.get(name, 0) for name, total in totals.items()}
-        self._before = totals
-        mean = {name: _ratio(total, since["conflicts"]) for name, total in since.items()}
-        spread = {
-            name: _ratio(math.sqrt(max(mean[f"{name}²"] - mean[name] ** 2, 0)), mean[name])
-            for name in _SAMPLED
-        }
-        decided = state.level_starts.copy()
-        fixed = int(decided[0]) if len(decided) else len(state.trail.copy())
-        return {
-            "kept_variables": _ratio(state.variables, problem.formula.variables),
-            "kept_literals": _ratio(len(problem.literals), len(problem.formula.literals)),
-            "fixed_share": _ratio(fixed, state.variables),
-            "log_conflicts": math.log1p(state.conflicts),
-            "log_glue": math.log1p(mean["glue"]),
-            "glue_spread": spread["glue"],
-            "glue_clause_share": mean["glue_clauses"],
-            "log_learned_size": math.log1p(mean["size"]),
-            "glue_per_size": _ratio(mean["glue"], mean["size"]),
-            "glue_per_level": _ratio(mean["glue"], mean["level"]),
-            "log_jump": math.log1p(mean["jump"]),
-            "jump_spread": spread["jump"],
-            "log_level": math.log1p(mean["level"]),
-            "level_spread": spread["level"],
-            "trail_share": _ratio(mean["trail"], state.variables),
-            "trail_spread": spread["trail"],
-            "agility": _ratio(since["flips"], since["undone"]),
-            "log_decisions": math.log1p(mean["decisions"]),
-            "log_propagations": math.log1p(mean["propagations"]),
-            "log_ticks": math.log1p(mean["ticks"]),
-        }
-
-    def _totals(self) -> dict[str, float]:
-        state = self._search.state
-        statistics = state.statistics
-        totals: dict[str, float] = {
-            "conflicts": state.conflicts,
-            "decisions": state.decisions,
-            "propagations": state.work.propagations,
-            "ticks": self._search.ticks,
-            "glue_clauses": statistics.glue_clauses,
-            "flips": statistics.flips,
-            "undone": statistics.undone,
-        }
-        for name in _SAMPLED:
-            moments = getattr(statistics, name)
-            totals[name], totals[f"{name}²"] = moments.total, moments.squares
-        return totals
+def probing_features(search: "Search") -> dict[str, float]:
+    """A log is log(1 + x), and a ratio over nothing is 0."""
+    problem, state, statistics = search.problem, search.state, search.state.statistics
+    mean = {name: _ratio(getattr(statistics, name).total, state.conflicts) for name in _SAMPLED}
+    squares = {name: _ratio(getattr(statistics, name).squares, state.conflicts) for name in _SAMPLED}
+    spread = {
+        name: _ratio(math.sqrt(max(squares[name] - mean[name] ** 2, 0)), mean[name]) for name in _SAMPLED
+    }
+    decided = state.level_starts.copy()
+    return {
+        "kept_variables": _ratio(state.variables, problem.formula.variables),
+        "kept_literals": _ratio(len(problem.literals), len(problem.formula.literals)),
+        "fixed_share": _ratio(int(decided[0]) if len(decided) else len(state.trail), state.variables),
+        "log_conflicts": math.log1p(state.conflicts),
+        "log_glue": math.log1p(mean["glue"]),
+        "glue_spread": spread["glue"],
+        "glue_clause_share": _ratio(statistics.glue_clauses, state.conflicts),
+        "log_learned_size": math.log1p(mean["size"]),
+        "glue_per_size": _ratio(mean["glue"], mean["size"]),
+        "glue_per_level": _ratio(mean["glue"], mean["level"]),
+        "log_jump": math.log1p(mean["jump"]),
+        "jump_spread": spread["jump"],
+        "log_level": math.log1p(mean["level"]),
+        "level_spread": spread["level"],
+        "trail_share": _ratio(mean["trail"], state.variables),
+        "trail_spread": spread["trail"],
+        "agility": _ratio(statistics.flips, statistics.undone),
+        "log_decisions": math.log1p(_ratio(state.decisions, state.conflicts)),
+        "log_propagations": math.log1p(_ratio(state.work.propagations, state.conflicts)),
+        "log_ticks": math.log1p(_ratio(search.ticks, state.conflicts)),
+    }
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -22,10 +22,9 @@ from tuner.selector.features.probing import PROBING_FEATURES
 from tuner.selector.features.static import STATIC_FEATURES
 from tuner.selector.model import Model
 from tuner.selector.training.data import TrainingData
-from tuner.selector.training.experiments import Case
-from tuner.selector.training.gathering import Gathering
+from tuner.selector.training.gathering import Case, Gathering
 from tuner.selector.training.setup import TrainingSetup
-from tuner.selector.training.target import probing
+from tuner.selector.training.target import PROBE
 from tuner.selector.training.validation import deal_folds
 from tuner.support.clock import Clock
 from tuner.support.files import write_text
@@ -94,7 +93,7 @@ def export_scenario(
     cap, count = cutoff * target.per_second, repetitions * len(model.portfolio)
     groups = (
         [case.pair.request(policy, cap, "aslib") for case in own[:repetitions] for policy in model.portfolio]
-        + [Request(probing(model.safe), instance, 0, UNLIMITED, "probe")] * target.is_builtin
+        + [Request(PROBE + model.safe, instance, 0, UNLIMITED, "probe")] * target.is_builtin
         for instance, own in cases.items()
     )
     finished = runner.stream(groups, lambda: bool(rows) and clock.now() > start + seconds)

@@ -8,8 +8,6 @@ import pandas as pd
 # A case is what policies were compared on: a formula or a sub-problem of it, and a seed. A cost includes the
 # target's floor.
 COST_COLUMNS = ["family", "instance", "case", "policy", "cost", "solved"]
-# For a `Trial` that was run. Its gain is the log speed-up over its main policy alone.
-TRIAL_COLUMNS = ["owner", "family", "instance", "main", "gain"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -22,13 +20,3 @@ class TrainingData:
     designs: Mapping[str, str]  # by formula; near twins have the same design
     untouched: Collection[str]  # the formulas of the designs that no policy was tuned on
     own_policies: Mapping[str, Collection[str]]  # by family: those that would be unknown without it
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A schedule of turns to run on a case."""
-
-    owner: str | None  # the family that would get it; None for unfamiliar formulas
-    case: str
-    main: str
-    specialists: tuple[str, ...]

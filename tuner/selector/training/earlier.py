@@ -51,12 +51,11 @@ def read_work(folder: Path, winner: str, train: Iterable[Instance], target: Targ
     return EarlierStudy(winner=winner, tuned_on=touched, runs=valid, pools=pools)
 
 
-def known_seeds(runs: Iterable[Run], policies: Collection[str]) -> dict[str, list[int]]:
-    """By instance, the seeds on which some of these policies have run; first those on which most have."""
+def known_seeds(runs: Iterable[Run]) -> dict[str, list[int]]:
+    """By instance, the seeds on which policies have run; first those on which most have."""
     met: defaultdict[str, defaultdict[int, set[str]]] = defaultdict(lambda: defaultdict(set))
     for run in runs:
-        if run.policy in policies:
-            met[run.digest][run.seed].add(run.policy)
+        met[run.digest][run.seed].add(run.policy)
     return {
         digest: [seed for seed, _ in sorted(seeds.items(), key=lambda item: (-len(item[1]), item[0]))]
         for digest, seeds in met.items()

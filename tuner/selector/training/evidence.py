@@ -14,19 +14,12 @@ MAX_HARM = -math.log(0.95)  # in mean log cost: what any one family may lose
 COVERAGE = 0.8  # the share of single runs that a range should hold
 
 
-def shows_gain(gains: pd.Series, units: pd.Series) -> bool:
-    """Whether the units' mean log speed-up is worth having, be it by chance or not."""
-    return _is_worth_having(gains.groupby(units).mean())
-
-
 def proves_gain(gains: pd.Series, units: pd.Series) -> bool:
-    """The same, and that it passes Student's t test."""
+    """Whether the units' mean log speed-up is worth having, and passes Student's t test."""
     means = gains.groupby(units).mean()
-    return _is_worth_having(means) and bool(means.mean() > stdtrit(len(means) - 1, CONFIDENCE) * means.sem())
-
-
-def _is_worth_having(means: pd.Series) -> bool:
-    return bool(len(means) >= MIN_UNITS and means.mean() >= MIN_GAIN)
+    return len(means) >= MIN_UNITS and bool(
+        means.mean() >= MIN_GAIN and means.mean() > stdtrit(len(means) - 1, CONFIDENCE) * means.sem()
+    )
 
 
 def expected_gain(gains: pd.Series, units: pd.Series) -> ExpectedGain:

@@ -1,43 +1,65 @@
-"""The second part of a training: the experiments in their order, each with its share of the time."""
+"""The second part of a training: every policy meets the others on each family's formulas.
+
+A family's study has already said how long its runs take, and whether they need sub-problems. The families get equal
+parts of the time, and what one does not use passes to the next.
+"""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 
 import pandas as pd
 
 from solver.errors import InputError
 from solver.formula import Formula
-from tuner.evaluation.pairs import Pair
+from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
-from tuner.runs.run import Request, Run
-from tuner.runs.runner import Runner, Stream
+from tuner.runs.run import Run
+from tuner.runs.runner import Runner
+from tuner.search.constants import CAP_GROWTH, CUTTING_SHARE, ENOUGH_FORMULAS
 from tuner.selector.features.static import static_features
-from tuner.selector.training import experiments, hard_families
-from tuner.selector.training.costs import by_case
-from tuner.selector.training.data import TrainingData, Trial
+from tuner.selector.training.data import COST_COLUMNS, TrainingData
 from tuner.selector.training.earlier import EarlierStudy, known_seeds
-from tuner.selector.training.experiments import Case
-from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.setup import TrainingSetup
 from tuner.store.study import Study
+from tuner.study.subproblems import find_subproblems
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.support.seeds import fingerprint
 from tuner.support.sequences import interleave
 
-SURVEY, CUTTING, BASELINE = "Surveying the formulas", "Cutting sub-problems", "Running the baseline"
-SCREENING, PORTFOLIO = "Trying every policy", "Running the portfolio"
-TURNS = "Trying turns for specialists"
-# Each stage gets its weight's share of the time that is left when it begins.
-WEIGHTS = {SURVEY: 0.1, CUTTING: 0.25, BASELINE: 0.16, SCREENING: 0.38, PORTFOLIO: 0.2}
-TURNS_WEIGHT = 0.12  # only the built-in solver can switch in mid-run
+MAX_REPETITIONS = 6
 FITTING_SECONDS = 2.0
 MIN_CUTOFF, MAX_CUTOFF = 0.2, 300.0  # seconds
 
 
+@dataclass(frozen=True)
+class Case:
+    """An instance, which may be a sub-problem, and a seed on which the policies were compared."""
+
+    family: str
+    pair: Pair
+    runs: Sequence[Run]
+
+    def rows(self, floor: float) -> Iterator[tuple[object, ...]]:
+        """As COST_COLUMNS. A crash counts as reaching the cap."""
+        instance = self.pair.instance
+        for run in self.runs:
+            cost = (run.cost if run.solved else run.cap) + floor
+            yield (
+                self.family,
+                instance.whole.digest,
+                f"{instance.digest}/{self.pair.repetition}",
+                run.policy,
+                cost,
+                run.solved,
+            )
+
+
 class Gathering:
-    """Runs the experiments in turn. `studies` are by family."""
+    """`studies` are by family."""
 
     def __init__(
         self,
@@ -48,38 +70,37 @@ class Gathering:
         clock: Clock,
         progress: Progress,
     ) -> None:
-        self._setup, self._study, self._runner = setup, study, runner
+        self._setup, self._studies, self._study, self._runner = setup, studies, study, runner
         self._clock, self._progress = clock, progress
-        self._weights = WEIGHTS | ({TURNS: TURNS_WEIGHT} if setup.target.is_builtin else {})
-        self._earlier = list(chain(*studies.values()))
         self._given = [setup.baseline, setup.trusted, *map(setup.target.policy, setup.candidates)]
         self.tuned = {family: [each.winner for each in own] for family, own in studies.items()}
         self._policies = list(dict.fromkeys(chain(self._given, *self.tuned.values())))
-        self._seeds = known_seeds((run for each in self._earlier for run in each.runs), self._policies)
         self.cutoff, self._planned_time, self._end = self._plan()  # all in seconds
         self.cases: list[Case] = []
         self.feature_seconds: dict[str, float] = {}  # by formula, for its static features
         self.inherited: set[tuple[str, str, int]] = set()  # the studies' runs, by policy, instance and seed
 
-    def compare_policies(self) -> tuple[TrainingData, list[str]]:
-        """The data, and the portfolio that it was gathered for."""
-        setup, target = self._setup, self._setup.target
-        pairs = {family: self._pairs(instances) for family, instances in self._instances().items()}
-        first = {family: winners[0] for family, winners in self.tuned.items()}
-        cutoff = self.cutoff * target.per_second
-        cases = experiments.baseline_pass(self._stage(BASELINE), pairs, first, target, cutoff)
-        screened = self._sound(
-            experiments.run_policies(self._stage(SCREENING), cases, self._policies, "pool")
+    def compare_policies(self) -> TrainingData:
+        setup = self._setup
+        for done, family in enumerate(setup.families):
+            seconds = max(self._end - self._clock.now(), 0) / (len(setup.families) - done)
+            self._runner.on_wait = partial(
+                self._progress.update, "Trying every policy", done, len(setup.families), family
+            )
+            self.cases += [
+                case for case in self._compare_on(family, seconds) if any(run.solved for run in case.runs)
+            ]
+        runs = pd.DataFrame(
+            (row for case in self.cases for row in case.rows(setup.target.floor)), columns=COST_COLUMNS
         )
-        if screened.empty or not screened["solved"].any():
-            raise self._too_little(cases)
-        portfolio = choose_portfolio(by_case(screened), setup.trusted, setup.baseline)
-        more = experiments.run_policies(self._stage(PORTFOLIO), cases, portfolio, "portfolio")
-        runs = self._sound(pd.concat([screened, more]).drop_duplicates(["case", "policy"], ignore_index=True))
-        compared = set(runs["case"])
-        self.cases = [case for case in cases if case.name in compared]
-        data = TrainingData(
-            solver=target.name,
+        runs = runs[~runs["policy"].isin(self._runner.table.unsound)]
+        if runs.empty:
+            raise InputError(
+                f"{setup.folder}: no formula was tried with every policy and solved in {self.cutoff:g} s, so there is "
+                "nothing to learn from. The runs so far are kept: give more --time, which is a total."
+            )
+        return TrainingData(
+            solver=setup.target.name,
             baseline=setup.baseline,
             trusted=setup.trusted,
             runs=runs,
@@ -88,10 +109,6 @@ class Gathering:
             untouched=setup.untouched,
             own_policies={family: set(winners) - set(self._given) for family, winners in self.tuned.items()},
         )
-        return data, [policy for policy in portfolio if policy not in self._runner.table.unsound]
-
-    def try_schedules(self, trials: Iterable[Trial]) -> pd.DataFrame:
-        return experiments.run_schedules(self._stage(TURNS), self.cases, trials)
 
     def _plan(self) -> tuple[float, float, float]:
         """The cutoff, the --time that it was chosen for, and the deadline. Only more time changes them."""
@@ -99,58 +116,86 @@ class Gathering:
         if not plans or plans[-1]["time"] < setup.time:
             start = self._clock.now()
             span = max(setup.time - start - FITTING_SECONDS, setup.time / 10 * (not plans))
-            screening = WEIGHTS[SCREENING] * span * self._runner.workers.count
-            affordable = min(
-                max(screening / len(setup.families) / len(self._policies), MIN_CUTOFF), MAX_CUTOFF
-            )
+            one_case = span * self._runner.workers.count / len(setup.families) / len(self._policies)
+            affordable = min(max(one_case / 2, MIN_CUTOFF), MAX_CUTOFF)
             plans.append(
                 {"time": setup.time, "cutoff": setup.cutoff or round(affordable, 2), "end": start + span}
             )
             self._study.record("training-plan", plans[-1])
         return plans[-1]["cutoff"], plans[-1]["time"], plans[-1]["end"]
 
-    def _instances(self) -> dict[str, list[Instance]]:
-        """By family, what to run on: its formulas, or sub-problems of them if it is hard."""
-        setup, longest = self._setup, hard_families.longest_easy_run(self.cutoff)
-        formulas = {name: self._in_order(family.instances) for name, family in setup.families.items()}
-        hard = list(formulas) if setup.subproblems == "on" else []
-        if setup.subproblems == "auto":
-            pairs = {family: self._pairs(instances) for family, instances in formulas.items()}
-            cap = longest * setup.target.per_second
-            hard = hard_families.find_hard(self._stage(SURVEY), pairs, setup.baseline, cap)
-        pools = [pool for each in self._earlier for pool in each.pools]
-        to_cut = {family: formulas[family] for family in hard}
-        stream, table = self._stage(CUTTING), self._runner.table
-        return formulas | hard_families.cut_families(stream, table, to_cut, pools, longest, setup.seed)
+    def _compare_on(self, family: str, seconds: float) -> list[Case]:
+        """A family that an earlier command finished gets exactly the cases that it had then."""
+        key, start = {"name": family, "time": self._planned_time}, self._clock.now()
+        counts = [each["groups"] for each in self._study.recall("stage") if key.items() <= each.items()]
+        instances = self._instances(family, self._clock.past(start + CUTTING_SHARE * seconds * (not counts)))
+        pairs, cap = self._pairs(family, instances), self._cap(family, instances)
+        groups = ([pair.request(policy, cap, "pool") for policy in self._policies] for pair in pairs)
+        late = self._clock.past(self._end if counts else start + seconds)
+        results = self._runner.stream(islice(groups, counts[-1] if counts else None), late)
+        cases = [Case(family, pair, runs) for runs, pair in zip(results, pairs, strict=False)]
+        if not counts:
+            self._study.record("stage", {**key, "groups": len(cases)})
+        return cases
 
-    def _in_order(self, formulas: Iterable[Instance]) -> list[Instance]:
-        """Shuffled, with every other one untouched by tuning: only those can prove a gain."""
+    def _instances(self, family: str, late: Callable[[], bool]) -> list[Instance]:
+        """The formulas; or sub-problems, where a study searched on those. Every other one is untouched by tuning."""
         setup = self._setup
-        shuffled = sorted(formulas, key=lambda each: fingerprint("order", setup.seed, each.digest))
-        sides = (
+        shuffled = sorted(
+            setup.families[family].instances, key=lambda each: fingerprint("order", setup.seed, each.digest)
+        )
+        formulas = interleave(
             [each for each in shuffled if (each.digest in setup.untouched) == side] for side in (True, False)
         )
-        return interleave(sides)
-
-    def _pairs(self, instances: Sequence[Instance]) -> list[Pair]:
-        """The pairs to run on. The studies' runs on them are copied into the training's table."""
-        pairs, table = (
-            list(experiments.pairs_of(instances, self._seeds, self._setup.seed)),
-            self._runner.table,
+        pools = [pool for each in self._studies[family] for pool in each.pools if setup.subproblems != "off"]
+        if not pools:
+            return formulas
+        by_digest = {each.digest: each for each in formulas}
+        known = [
+            by_digest[digest].restricted(tuple(cube))
+            for pool in pools
+            for digest, cube in pool.members
+            if digest in by_digest
+        ]
+        uncut = [
+            each for each in formulas if each not in {part.whole for part in known} and not each.is_trace
+        ]
+        pairs = list(islice(repetitions(uncut, "cut", setup.seed), min(len(uncut), ENOUGH_FORMULAS)))
+        new = find_subproblems(
+            pairs, pools[0].seconds, partial(self._runner.stream, late=late), self._runner.table
         )
-        if self._setup.workers.scheduler and not self._setup.target.is_builtin:
-            return pairs  # CPU times from this machine do not hold on a cluster
-        by_key = {(pair.instance.digest, pair.seed): pair for pair in pairs}
-        for run in (run for each in self._earlier for run in each.runs):
-            if run.policy in self._policies and (pair := by_key.get((run.digest, run.seed))):
-                self.inherited.add((run.policy, run.digest, run.seed))
-                if not table.find(pair.request(run.policy, run.cap, run.phase)):
-                    table.add(run, str(pair.instance.path))
-        return pairs
+        return list(dict.fromkeys(interleave([new, known])))
 
-    def _sound(self, runs: pd.DataFrame) -> pd.DataFrame:
-        """Without the policies that gave a wrong answer."""
-        return runs[~runs["policy"].isin(self._runner.table.unsound)]
+    def _cap(self, family: str, instances: Iterable[Instance]) -> float:
+        """Well above the longest run of its studies' baselines and winners, within the cutoff."""
+        setup, digests = self._setup, {each.digest for each in instances}
+        costs = [
+            run.cost + setup.target.floor
+            for each in self._studies[family]
+            for run in each.runs
+            if run.digest in digests and run.policy in (setup.baseline, each.winner)
+        ]
+        cutoff = self.cutoff * setup.target.per_second
+        return min(CAP_GROWTH * max(costs, default=cutoff), cutoff)
+
+    def _pairs(self, family: str, instances: Sequence[Instance]) -> list[Pair]:
+        """Round and round the instances, first with the seeds of the studies, whose runs are taken over."""
+        setup, table = self._setup, self._runner.table
+        runs = [run for each in self._studies[family] for run in each.runs if run.policy in self._policies]
+        known, pairs = known_seeds(runs), []
+        for pair in islice(repetitions(instances, "train", setup.seed), MAX_REPETITIONS * len(instances)):
+            seeds = known.get(pair.instance.digest, ())
+            pairs.append(replace(pair, seed=seeds[pair.repetition]) if pair.repetition < len(seeds) else pair)
+        by_key = {(pair.instance.digest, pair.seed): pair for pair in pairs}
+        is_elsewhere = (
+            setup.workers.scheduler and not setup.target.is_builtin
+        )  # where our CPU times do not hold
+        for run in () if is_elsewhere else runs:
+            if met := by_key.get((run.digest, run.seed)):
+                self.inherited.add((run.policy, run.digest, run.seed))
+                if not table.find(met.request(run.policy, run.cap, run.phase)):
+                    table.add(run, str(met.instance.path))
+        return pairs
 
     def _features(self, digests: Sequence[str]) -> pd.DataFrame:
         static_features(Formula.from_clauses([[1]]))  # loads the compiled code, which no clock should count
@@ -161,40 +206,3 @@ class Gathering:
             found[digest] = static_features(formula)
             self.feature_seconds[digest] = time.thread_time() - started
         return pd.DataFrame.from_dict(found, orient="index")
-
-    def _stage(self, name: str) -> Stream:
-        """A stage's runs, until its deadline.
-
-        A stage that an earlier command finished yields exactly the results that it did then. With more, the
-        later stages would ask for other runs than the stored ones.
-        """
-        weights = list(self._weights.values())[list(self._weights).index(name) :]
-        start, key = self._clock.now(), {"name": name, "time": self._planned_time}
-        seconds = max(self._end - start, 0) * weights[0] / sum(weights)
-        self._runner.on_wait = lambda: self._progress.update(name, self._clock.now() - start, seconds)
-        counts = [each["groups"] for each in self._study.recall("stage") if key.items() <= each.items()]
-
-        def stream(groups: Iterable[Sequence[Request]]) -> Iterator[list[Run]]:
-            if counts:  # the deadline is for a later release that asks for other runs
-                return self._runner.stream(islice(groups, counts[-1]), self._clock.past(self._end))
-            return counted(self._runner.stream(groups, self._clock.past(start + seconds)))
-
-        def counted(results: Iterator[list[Run]]) -> Iterator[list[Run]]:
-            count = 0
-            for runs in results:
-                count += 1
-                yield runs
-            self._study.record("stage", {**key, "groups": count})
-
-        return stream
-
-    def _too_little(self, cases: list[Case]) -> InputError:
-        cause = (
-            "no formula was tried with every policy"
-            if cases
-            else f"no formula was solved in {self.cutoff:g} s"
-        )
-        return InputError(
-            f"{self._setup.folder}: {cause}, so there is nothing to learn from. "
-            "The runs so far are kept: give more --time, which is a total."
-        )

@@ -1,19 +1,18 @@
 """Running a training in its folder: beginning it, resuming it or extending it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from tuner.runs.run import unsound_notes
 from tuner.selector.model import Model
 from tuner.selector.storage import write_model
 from tuner.selector.training.aslib import export_scenario
+from tuner.selector.training.costs import by_case
 from tuner.selector.training.data import TrainingData
 from tuner.selector.training.gathering import Gathering
 from tuner.selector.training.learning import Validated, learn
-from tuner.selector.training.schedules import plan_trials, with_schedules
+from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.setup import TrainingSetup
 from tuner.selector.training.summary import choices_of, gains_of
 from tuner.selector.training.tuning import tune_families
@@ -21,6 +20,7 @@ from tuner.store.study import open_study
 from tuner.study.resuming import resume
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
+from tuner.targets.portfolios import members_of
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,7 +28,6 @@ class Trained:
     setup: TrainingSetup
     validated: Validated
     data: TrainingData
-    schedules: pd.DataFrame | None  # those that were tried, as TRIAL_COLUMNS; None for another solver
     tuned: dict[str, list[str]]  # by family: the winners of its studies
     cut: set[str]  # the families that were measured on sub-problems
     cutoff: float
@@ -43,16 +42,15 @@ class Trained:
     def about(self) -> dict[str, Any]:
         """What the selector file says of itself."""
         choices = choices_of(self.model, self.cut)
-        chooses = any(each["choice"] != "safe" or each["specialists"] for each in choices)
         return {
-            "verdict": "model" if chooses or self.model.safe_specialists else "single-best",
+            "verdict": "model" if any(each["choice"] != "safe" for each in choices) else "single-best",
             "solver": self.model.solver,
             "solver_version": self.setup.target.version,
             "families": sorted(set(self.data.runs["family"])),
             "instances": len(self.data.features),
             "cutoff": self.cutoff,
             "portfolio": list(self.model.portfolio),
-            "safe_specialists": list(self.model.safe_specialists),
+            "safe_specialists": members_of(self.model.safe)[1:],
             "choices": choices,
             "gains": gains_of(self.validated.designs),
             "left_out_gains": gains_of(self.validated.left_out),
@@ -70,17 +68,15 @@ def train(setup: TrainingSetup, clock: Clock, progress: Progress, aslib: Path | 
             gathering = Gathering(
                 setup, tune_families(setup, study, progress), study, runner, clock, progress
             )
-            data, portfolio = gathering.compare_policies()
+            data = gathering.compare_policies()
             progress.update("Fitting", 0, None)
-            validated, schedules = learn(data, portfolio, setup.seed), None
-            if setup.target.is_builtin:
-                schedules = gathering.try_schedules(plan_trials(validated, data, setup.seed))
-                validated = replace(validated, model=with_schedules(validated.model, data, schedules))
+            validated = learn(
+                data, choose_portfolio(by_case(data.runs), setup.trusted, setup.baseline), setup.seed
+            )
             trained = Trained(
                 setup=setup,
                 validated=validated,
                 data=data,
-                schedules=schedules,
                 tuned=gathering.tuned,
                 cut={case.family for case in gathering.cases if case.pair.instance.cube},
                 cutoff=gathering.cutoff,

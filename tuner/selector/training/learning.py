@@ -2,11 +2,9 @@
 
 - The safe policy is the trusted one, unless on many left-out families the single best proves better, or else
   the defaults do better.
-- A family starts from the safe policy, or from the defaults if those do better on it. It gets its own policy if
-  that proves better on held-out designs, and a choice for each instance if that proves better than both.
-  A dozen designs seldom prove a modest gain. So where own policies prove to pay over many families together, a
-  family's need only do better there, and then holds within a smaller radius.
-- A family's radius shrinks until no other family, when left out and mistaken for it, is harmed.
+- A family leaves it for the defaults, for its own policy, or for a choice for each formula, only if that proves
+  better on held-out designs.
+- A family's radius shrinks until the formulas of other families that would be mistaken for it lose next to nothing together.
 
 Only designs that no policy was tuned on can prove a gain. See `validation.py` for the tables of scores.
 """
@@ -20,14 +18,13 @@ import pandas as pd
 from tuner.selector.model import ExpectedGain, FamilyRule, Model
 from tuner.selector.training.costs import by_case, by_instance
 from tuner.selector.training.data import TrainingData
-from tuner.selector.training.evidence import MAX_HARM, expected_gain, proves_gain, shows_gain
+from tuner.selector.training.evidence import MAX_HARM, MIN_GAIN, expected_gain, proves_gain
 from tuner.selector.training.fitting import fit_choosing
 from tuner.selector.training.portfolio import single_best
 from tuner.selector.training.validation import leave_out_designs, leave_out_families
 
 MIN_FAMILIES = 5  # fewer prove nothing about families in general
-CORE_QUANTILE = 0.25  # the share of look-alikes that may still get a policy that is not proved
-LEARNED = ("own", "by_instance")  # the ways of choosing that need proof, the simpler first
+WAYS = ("default", "own", "by_instance")  # of leaving the safe policy, the simplest first
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,31 +89,18 @@ def _taken_for(family: str, scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _decisions(families: Iterable[str], designs: pd.DataFrame, left_out: pd.DataFrame) -> dict[str, Decision]:
-    own_policies_pay = _own_policies_pay(designs)
-    return {family: _decide(family, designs, left_out, own_policies_pay) for family in families}
+    return {family: _decide(family, designs, left_out) for family in families}
 
 
-def _decide(family: str, designs: pd.DataFrame, left_out: pd.DataFrame, own_policies_pay: bool) -> Decision:
-    members = _taken_for(family, designs)
-    rivals = ["default" if members["default"].mean() < members["safe"].mean() else "safe"]
-    decision = Decision(rivals[0], _harmless_radius(family, rivals[0], left_out))
-    if own_policies_pay:
-        fresh = _validation_rows(family, designs, radius := _core_radius(family, left_out))
-        if shows_gain(fresh[rivals[0]] - fresh["own"], fresh["design"]):
-            decision = Decision("own", radius)
-    for way in LEARNED:
+def _decide(family: str, designs: pd.DataFrame, left_out: pd.DataFrame) -> Decision:
+    decision = Decision("safe")
+    for way in WAYS:
         fresh = _validation_rows(family, designs, radius := _harmless_radius(family, way, left_out))
-        if all(proves_gain(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
+        rivals = ("safe", "own") if way == "by_instance" else ("safe",)
+        is_better = (fresh[decision.way] - fresh[way]).mean() > 0
+        if is_better and all(proves_gain(fresh[rival] - fresh[way], fresh["design"]) for rival in rivals):
             decision = Decision(way, radius)
-        rivals.append(way)
     return decision
-
-
-def _own_policies_pay(designs: pd.DataFrame) -> bool:
-    """Whether they prove better than the safe policy over many families, each on its held-out designs."""
-    fresh = designs[designs["untouched"] & designs["inside"]]
-    enough = fresh["family"].nunique() >= MIN_FAMILIES
-    return enough and proves_gain(fresh["safe"] - fresh["own"], fresh["family"])
 
 
 def _validation_rows(family: str, designs: pd.DataFrame, radius: float) -> pd.DataFrame:
@@ -126,20 +110,15 @@ def _validation_rows(family: str, designs: pd.DataFrame, radius: float) -> pd.Da
 
 
 def _harmless_radius(family: str, way: str, left_out: pd.DataFrame) -> float:
+    """Just short of the first look-alike with which those within it lose together, or one family loses too much."""
     mistaken = _taken_for(family, left_out).sort_values("distance")
     if mistaken.empty:
         return math.inf
     harm = (mistaken[way] - mistaken["safe"]) / mistaken["family"].map(left_out["family"].value_counts())
-    by_family = harm.groupby(mistaken["family"])
-    too_far = mistaken["distance"][(by_family.cumsum() > MAX_HARM) & (by_family.transform("sum") > MAX_HARM)]
+    too_far = mistaken["distance"][
+        (harm.cumsum() > MIN_GAIN) | (harm.groupby(mistaken["family"]).cumsum() > MAX_HARM)
+    ]
     return round(too_far.min() - 1e-4, 4) if len(too_far) else math.inf
-
-
-def _core_radius(family: str, left_out: pd.DataFrame) -> float:
-    """For an own policy that is not proved: harmless, and nearer than most formulas that are mistaken for members."""
-    distances = _taken_for(family, left_out)["distance"]
-    core = round(distances.quantile(CORE_QUANTILE) - 1e-4, 4) if len(distances) else math.inf
-    return min(core, _harmless_radius(family, "own", left_out))
 
 
 def _rule(model: Model, family: str, decision: Decision, designs: pd.DataFrame) -> FamilyRule:

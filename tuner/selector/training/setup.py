@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from solver.errors import InputError
+from solver.policies.presets import SAFE
 from tuner.families.instance import Instance
 from tuner.families.loading import Family
 from tuner.families.split import Split, split_family, spread_split
@@ -20,14 +21,13 @@ from tuner.targets.target import Target
 PRESETS = (
     "default",
     "modern",
-    "modern-unsat",
+    "modern-plain:branching=chb",
     "modern-miter",
     "sticky",
     "local-search",
-    "luby-1-star",
     "tinisat",
 )
-TRUSTED = "modern"  # the built-in solver's safe policy, unless another proves better on unseen families
+TRUSTED = SAFE  # the built-in solver's safe policy, unless another proves better on unseen families
 KIND = "training"
 
 
@@ -37,6 +37,7 @@ class TrainingSetup:
     out: Path
     time: float
     cutoff: float | None = None  # in seconds
+    tuning_share: float = 0.4  # of a family's part of the time, for its study
     seed: int = 0
     workers: WorkerOptions = field(default_factory=WorkerOptions)
     candidates: Sequence[str] = PRESETS  # policies to try beside the tuned ones

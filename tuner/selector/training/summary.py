@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tuner.selector.model import FamilyRule, Model
+from tuner.targets.portfolios import members_of
 
 CHOICES = {
     "safe": "the safe policy",
@@ -45,7 +46,7 @@ def choices_of(model: Model, cut: Collection[str]) -> list[dict[str, Any]]:
             "family": name,
             "choice": _choice(model, rule),
             "policy": rule.policy,
-            "specialists": list(rule.specialists),
+            "specialists": members_of(rule.policy)[1:],
             "subproblems": name in cut,
         }
         for name, rule in sorted(model.rules.items())
@@ -54,9 +55,8 @@ def choices_of(model: Model, cut: Collection[str]) -> list[dict[str, Any]]:
 
 def in_words(choice: dict[str, Any]) -> str:
     """For an entry of `choices_of`."""
-    turns = ", with turns for specialists in --mode dynamic" if choice["specialists"] else ""
     cut = " (measured on sub-problems)" if choice["subproblems"] else ""
-    return CHOICES[choice["choice"]] + turns + cut
+    return CHOICES[choice["choice"]] + cut
 
 
 def _choice(model: Model, rule: FamilyRule) -> str:

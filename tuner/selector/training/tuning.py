@@ -15,8 +15,6 @@ from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.support.seeds import fingerprint
 
-TUNING_SHARE = 0.4  # of a family's part of the time
-
 
 def tune_families(setup: TrainingSetup, study: Study, progress: Progress) -> dict[str, list[EarlierStudy]]:
     """By family, the user's studies, or else one made here. A resumed training has its winners in its journal."""
@@ -51,7 +49,7 @@ def _terms(setup: TrainingSetup, name: str) -> Setup:
 
 
 def _tune(setup: TrainingSetup, terms: Setup, folder: Path, progress: Progress) -> str:
-    budget = Budget(None, TUNING_SHARE * setup.time / len(setup.families))
+    budget = Budget(None, setup.tuning_share * setup.time / len(setup.families))
     with (
         open_study(folder, terms.identity, Clock()) as study,
         resume(study, setup.target, terms.split.train, None, setup.workers, progress) as runner,

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tuner.support import memory
+from solver.io import memory
 
 GB = 1 << 30
 V2 = {

@@ -1,0 +1,108 @@
+"""Keeping each entry point's machine code on disk, and loading it without numba.
+
+A file is a checksum and then an object file. Its name has a hash of the source that it was compiled from, so a stale
+one is never looked at, and a damaged one is compiled again.
+"""
+
+import ctypes
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from llvmlite import binding
+
+from solver.compiling.cache import cache_folder, cache_root
+
+_IMPORT = re.compile(rb"^from ((?:solver|tuner)[\w.]*) import", re.MULTILINE)
+_PACKAGES = Path(__file__).parents[2]
+_COMPILER = ("solver.kernel.runtime.compiler", "solver.kernel.runtime.instructions")
+_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK", "NUMBA_OPT")
+_CHECKSUM_BYTES = 32
+
+
+def address_of(function: Callable[..., Any], compile_as: Callable[[str], bytes]) -> int:
+    """Load the function, from one thread at a time. `compile_as` makes an object file that exports a symbol."""
+    symbol = symbol_of(function)
+    code = stored(symbol) or _store(symbol, compile_as(symbol))
+    engine = _engine()
+    engine.add_object_file(binding.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return int(engine.get_function_address(symbol))
+
+
+def symbol_of(function: Callable[..., Any]) -> str:
+    files, waiting = {}, [function.__code__.co_filename, *map(_path_of, _COMPILER)]
+    while waiting:
+        if (path := waiting.pop()) not in files:
+            files[path], imported = _scanned(path)
+            waiting += imported
+    source = b"".join(sorted(files.values())) + function.__qualname__.encode()
+    return f"{function.__name__}_{hashlib.sha256(source).hexdigest()[:16]}"
+
+
+def stored(symbol: str) -> bytes | None:
+    with suppress(OSError):
+        content = cache_root().joinpath("kernel", instruction_set(), f"{symbol}.o").read_bytes()
+        if _checksum(symbol, code := content[_CHECKSUM_BYTES:]) == content[:_CHECKSUM_BYTES]:
+            return code
+    return None
+
+
+@cache
+def instruction_set() -> str:
+    """A name for the processor that numba compiles for. Machines that share a cache may differ in it."""
+    features = ""
+    with suppress(RuntimeError):
+        features = binding.get_host_cpu_features().flatten()
+    facts = [binding.get_process_triple(), features, *map(os.environ.get, _SETTINGS)]
+    return f"{binding.get_host_cpu_name()}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:8]}"
+
+
+def _store(symbol: str, code: bytes) -> bytes:
+    """If the disk is full, the code is used without being kept."""
+    with suppress(OSError):
+        folder = cache_folder("kernel", instruction_set())
+        partial = folder / f".{os.urandom(8).hex()}.part"
+        try:
+            partial.write_bytes(_checksum(symbol, code) + code)
+            partial.replace(folder / f"{symbol}.o")
+        finally:
+            partial.unlink(missing_ok=True)
+    return code
+
+
+def _checksum(symbol: str, code: bytes) -> bytes:
+    return hashlib.sha256(symbol.encode() + code).digest()
+
+
+@cache
+def _scanned(path: str) -> tuple[bytes, list[str]]:
+    """A source file's hash, and the project's files that it imports at its top."""
+    with open(path, "rb") as file:
+        source = file.read()
+    return hashlib.sha256(source).digest(), [_path_of(name.decode()) for name in _IMPORT.findall(source)]
+
+
+@cache
+def _path_of(module: str) -> str:
+    stem = os.path.join(_PACKAGES, *module.split("."))
+    return os.path.join(stem, "__init__.py") if os.path.isdir(stem) else f"{stem}.py"
+
+
+@cache
+def _engine() -> Any:
+    """LLVM's linker. It is never freed, since a thread may be running its code when Python exits."""
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    binding.add_symbol(
+        "PyMem_RawRealloc", ctypes.cast(ctypes.pythonapi.PyMem_RawRealloc, ctypes.c_void_p).value
+    )
+    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(jit=True)
+    engine = binding.create_mcjit_compiler(binding.parse_assembly(""), machine)
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object(engine))
+    return engine
