@@ -7,7 +7,10 @@ BYTECODE := $(BIN)/python -m compileall -q solver search_spaces tuner
 .PHONY: run test lint
 
 run: .venv/installed
-	$(BIN)/tune --family velev-pipe --time 100
+	@echo "Generating the formulas and compiling the solver, which a machine needs once"
+	@$(BIN)/tune families velev-pipe --write results/formulas --quiet >/dev/null
+	@$(BIN)/python -c "import solver; solver.solve([])"
+	$(BIN)/tune --family velev-pipe --time 80
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder

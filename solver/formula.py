@@ -74,8 +74,10 @@ class Trace(Formula):
 
     @cached_property
     def digest(self) -> str:
-        parts = (np.ascontiguousarray(each, "<i8").tobytes() for each in (self.places, self.assumed))
-        return hashlib.sha256(b"|".join([super().digest.encode(), *parts])).hexdigest()[:20]
+        parts = (
+            np.ascontiguousarray(each, "<i4").tobytes() for each in (self.literals, self.places, self.assumed)
+        )
+        return hashlib.sha256(b"|".join(parts)).hexdigest()[:20]
 
 
 def bad_literal(literal: object) -> str | None:

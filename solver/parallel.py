@@ -1,7 +1,7 @@
 """A portfolio on several cores: each thread has a search of its own, and the first answer stops the rest.
 
 Between slices, each thread hands its new units and clauses of low glue to the others, in the input's numbers. That
-matters more than how the members differ (Schreiber and Sanders 2024; Fleury and Biere 2022). Every such clause follows
+matters more than how the members differ, as the authors of MallobSat and Gimsatul find. Every such clause follows
 from the problem, so a search may take any whose variables it still has. A proof would need the derivations too, so
 with one nothing is shared, and the winner's alone is kept.
 """

@@ -81,6 +81,7 @@ def prepare(
     if not techniques:
         return plain
     state = new_simplifier(len(plain.numbering), len(plain.literals), techniques)
+    state.may_choose = True
     writer, literals = ProofWriter(state.proof, proof, plain.numbering.numbers), Ints.borrow(plain.literals)
     started, done = time.perf_counter(), False
     while not done:

@@ -15,6 +15,11 @@ def cache_root() -> Path:
     return Path(platformdirs.user_cache_dir("restart-tuner"))
 
 
+def roots_in_use() -> list[Path]:
+    """The root, and the temporary one if that has had to stand in for it."""
+    return [cache_root(), *([_temporary_root()] if _temporary_root.cache_info().currsize else [])]
+
+
 def cache_folder(*parts: str) -> Path:
     """A writable folder under the root; a temporary one if that is not writable."""
     import tempfile

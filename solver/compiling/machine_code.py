@@ -16,7 +16,7 @@ from typing import Any
 
 from llvmlite import binding
 
-from solver.compiling.cache import cache_folder, cache_root
+from solver.compiling.cache import cache_folder, roots_in_use
 
 _IMPORT = re.compile(rb"^from ((?:solver|tuner)[\w.]*) import", re.MULTILINE)
 _PACKAGES = Path(__file__).parents[2]
@@ -46,10 +46,11 @@ def symbol_of(function: Callable[..., Any]) -> str:
 
 
 def stored(symbol: str) -> bytes | None:
-    with suppress(OSError):
-        content = cache_root().joinpath("kernel", instruction_set(), f"{symbol}.o").read_bytes()
-        if _checksum(symbol, code := content[_CHECKSUM_BYTES:]) == content[:_CHECKSUM_BYTES]:
-            return code
+    for root in roots_in_use():
+        with suppress(OSError):
+            content = root.joinpath("kernel", instruction_set(), f"{symbol}.o").read_bytes()
+            if _checksum(symbol, code := content[_CHECKSUM_BYTES:]) == content[:_CHECKSUM_BYTES]:
+                return code
     return None
 
 

@@ -5,7 +5,7 @@ import time
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import IO, Any, Self
+from typing import IO, TYPE_CHECKING, Self
 
 from solver.errors import InputError, reason
 from solver.formula import Formula, bad_literal
@@ -13,6 +13,9 @@ from solver.io.limits import MAX_VARIABLES
 from solver.io.paths import PathLike, user_path
 from solver.policies.policy import PolicyLike
 from solver.result import Status
+
+if TYPE_CHECKING:
+    from solver.incremental.search import IncrementalSearch
 
 NO_LIMIT = 1 << 62
 LEAST_TICKS = 3  # that a propagation costs, and so a decision
@@ -95,6 +98,14 @@ class Solver:
             self._note_query(literals)
         return self._answer
 
+    def propagate(self, assumptions: Iterable[int] = (), phase_saving: int = 0) -> tuple[bool, list[int]]:
+        """Whether unit propagation meets no conflict, and the literals that it sets, but for eliminated variables."""
+        search = self._begin(self._checked(assumptions, "assumptions"))
+        return search.implied(saving_phases=bool(phase_saving))
+
+    def start_mode(self, warm: bool = False) -> None:
+        """Has no effect."""
+
     def conf_budget(self, budget: int = -1) -> None:
         """Allow `solve_limited` so many more conflicts, as MiniSat does. 0 or less is no limit."""
         self._allow("conflicts", budget)
@@ -173,7 +184,7 @@ class Solver:
     def __exit__(self, *_: object) -> None:
         self.delete()
 
-    def _alive(self) -> Any:
+    def _alive(self) -> "IncrementalSearch":
         if self._search is None:
             raise InputError("this solver has been deleted.")
         return self._search
@@ -204,7 +215,7 @@ class Solver:
             self._record.write(" ".join(["a", *map(str, assumptions), "0\n"]))
             self._record.flush()
 
-    def _begin(self, assumptions: "array[int]") -> Any:
+    def _begin(self, assumptions: "array[int]") -> "IncrementalSearch":
         search, self._answer = self._alive(), None
         search.begin(self._lend(self._pending), self._lend(assumptions))
         del self._pending[:]
@@ -225,7 +236,7 @@ class Solver:
             self._all_seconds += self._last_seconds
         return self._answer
 
-    def _advance_within_budgets(self, search: Any) -> Any:
+    def _advance_within_budgets(self, search: "IncrementalSearch") -> Status:
         """The kernel watches conflicts and ticks. Other counts are approached in ticks that cannot pass them."""
         while search.status is Status.UNKNOWN and not self._interrupted:
             counts = self.accum_stats() if self._budgets else {}

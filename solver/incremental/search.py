@@ -19,7 +19,7 @@ from solver.inprocessing.rounds import FIRST_ALLOWANCE, simplifying
 from solver.kernel.literals import NONE
 from solver.kernel.preprocess.extension import write_saved
 from solver.kernel.runtime import Ints, Words
-from solver.kernel.session import Session, begin_call, find_core, find_model, note_removed
+from solver.kernel.session import Session, begin_call, find_core, find_implied, find_model, note_removed
 from solver.model import Model
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, new_simplifier, prepare
@@ -46,9 +46,8 @@ class IncrementalSearch(Search):
         self._last_pass: Pass | None = None
         self._swept: Literals = np.empty(0, np.int32)  # equivalent to the first of the clauses
         self._swept_to = self._simplified_to = 0  # in literals given
-        self._searched = self._resumed = (
-            0  # ticks: of the search up to the last round, and in all when that ended
-        )
+        self._searched = 0  # the ticks of the search proper, up to the last round
+        self._resumed = 0  # all ticks, when that round ended
         self.advance(conflicts=0)
 
     def begin(self, clauses: Ints, assumptions: Ints) -> None:
@@ -72,7 +71,12 @@ class IncrementalSearch(Search):
         if self.is_unsatisfiable:
             return []
         find_core(self.session, self.state)
-        return list(self.session.core.copy().tolist())
+        return list(self.session.found.copy().tolist())
+
+    def implied(self, *, saving_phases: bool) -> tuple[bool, list[int]]:
+        """In place of `advance`: whether the assumptions propagate with no conflict, and what they set."""
+        consistent = find_implied(self.session, self.state, saving_phases)
+        return consistent, self.session.found.copy().tolist()
 
     def _plan_round(self) -> None:
         size = len(self.session.given)

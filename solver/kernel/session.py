@@ -6,12 +6,14 @@ and Scholl 2019). So no variable needs freezing for the answers to be right; tha
 """
 
 from solver.kernel.adding import add_at_root, add_variable
+from solver.kernel.assume import assume_next, assumption_due
 from solver.kernel.literals import NONE, from_dimacs, negation, positive, to_dimacs, variable_of
 from solver.kernel.preprocess.extension import extend_model
+from solver.kernel.propagate import propagate
 from solver.kernel.reading import satisfies
 from solver.kernel.runtime import Bytes, Ints, Span, Struct, Words, entry, inline, kernel, struct
 from solver.kernel.state import UNDECIDED, UNSATISFIABLE, State
-from solver.kernel.trail import backtrack
+from solver.kernel.trail import backtrack, retract
 from solver.kernel.vivify import collect_decisions
 
 KEPT, REMOVED, RESTORED = range(3)
@@ -32,7 +34,7 @@ class Session(Struct):
     phases: Ints  # the literals that decisions are to make true
     extension: Words  # see `preprocess/extension.py`
     truth: Bytes  # by variable: the latest model
-    core: Ints
+    found: Ints  # a core, or implied literals
 
 
 @entry
@@ -162,8 +164,29 @@ def find_core(session: Session, state: State) -> None:
     state.clause.clear()
     collect_decisions(state, state.assumptions.literals.span(place, 1))
     state.work.analysed = analysed  # so that asking for a core leaves later calls as they were
-    session.core.fill(1, session.asked[place])
+    session.found.fill(1, session.asked[place])
     for literal in state.clause:
-        session.core.append(
-            to_dimacs(positive(session.outside[variable_of(literal)]) | negation(literal) & 1)
-        )
+        session.found.append(as_given(session, negation(literal)))
+
+
+@entry
+def find_implied(session: Session, state: State, saving_phases: bool) -> bool:
+    """Of a call that has just begun: list what its assumptions propagate. False if that meets a conflict."""
+    if not state.status and not propagate(state):
+        state.status = UNSATISFIABLE
+    consistent, start = not state.status, len(state.trail)
+    while consistent and assumption_due(state):
+        assume_next(state)
+        consistent = not state.status and propagate(state)
+    session.found.clear()
+    for literal in state.trail.span(start, len(state.trail) - start):
+        session.found.append(as_given(session, literal))
+    if not saving_phases:
+        retract(state, 0)
+    return consistent
+
+
+@inline
+def as_given(session: Session, literal: int) -> int:
+    """The user's number for a literal of the search."""
+    return to_dimacs(positive(session.outside[variable_of(literal)]) | literal & 1)

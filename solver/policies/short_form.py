@@ -7,7 +7,7 @@ from functools import cache
 from solver.errors import InputError
 from solver.policies.parameters import Value, text_of
 from solver.policies.policy import JOINT, Policy, changed
-from solver.policies.presets import OURS, PRESETS
+from solver.policies.presets import OURS, PRESETS, SAFE
 
 BASES = ("default", "tinisat", *(name for name, each in PRESETS.items() if each.source == OURS))
 
@@ -17,7 +17,11 @@ def short_form(spec: str) -> str:
     """The text with the fewest keys that means this policy. Of equals, the one that names its kind."""
     policy = Policy.parse(spec)
     if policy.partners:
-        return JOINT.join(short_form(str(each)) for each in policy.members)
+        return (
+            SAFE
+            if policy == Policy.parse(SAFE)
+            else JOINT.join(short_form(str(each)) for each in policy.members)
+        )
     head, keys = min(
         _forms(policy), key=lambda form: len(form[1]) + (form[0] == policy.kind and not form[1]) / 2
     )

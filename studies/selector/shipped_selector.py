@@ -7,6 +7,7 @@ out, for `selector_quality`. Its processors are not those of the built-in famili
 import argparse
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -76,7 +77,10 @@ def _processors() -> dict[str, Sides]:
     for name in ("velev-pipe", "velev-pipe-bug"):
         own = [design.name for design in GENERATED[name].designs]
         others = sorted({each.replace("-pd-", "-pn-").replace("-pt-", "-pd-") for each in own} - set(own))
-        designs = [velev.Design.from_name(each) for each in others]
+        designs = []
+        for each in others:
+            with suppress(ValueError):  # its fault needs the predictor that it had
+                designs.append(velev.Design.from_name(each))
         folder = Generated(f"other-{name}", "", velev.REVISION, designs.copy).files(Progress())[0].parent
         sides[name] = list(load_family(folder).instances), list(load_family(name).instances)
     return sides

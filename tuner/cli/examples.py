@@ -12,6 +12,7 @@ EXAMPLES = {
         "tune solve formula.cnf --policy my-study/policy.json --time 60",
         "tune solve formula.cnf --policy luby:unit=32 --proof proof.drat",
         "tune solve formula.cnf --selector",
+        "tune solve formula.cnf --policy 'modern + local-search:share=0.2' --jobs 2",
         "tune solve benchmarks/ --policy modern --jobs 2",
     ),
     "compare": (

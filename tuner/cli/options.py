@@ -7,7 +7,9 @@ import typer
 
 from tuner.cli.quick import UsageError
 
-POLICY_HELP = "A preset, a policy file, or a spec such as luby:unit=32 or modern:decay=0.8."
+POLICY_HELP = (
+    "A preset, a policy file, a spec such as luby:unit=32 or modern:decay=0.8, or several with + between."
+)
 FAMILY_HELP = (
     "A built-in family, a folder or archive of CNF files, a text file that lists them, or a glob in quotes."
 )

@@ -30,7 +30,7 @@ def reason_on_parity(state: Simplifier) -> None:
         fill_matrix(state)
         if reduce_rows(state):
             for row in range(rows):
-                derive_clauses(state, row_of(state, row), only_parity and not state.restorable)
+                derive_clauses(state, row_of(state, row), only_parity and state.may_choose)
 
 
 @inline

@@ -38,7 +38,10 @@ class Simplifier(Struct):
     subsuming: bool
     eliminating: bool
     solving_parity: bool
-    restorable: bool  # more clauses may come, so every model is kept, and every removed clause is saved
+    may_choose: (
+        bool  # among the models; not once a search has learned clauses, which might rule the choice out
+    )
+    restorable: bool  # more clauses may come, so every removed clause is saved
     frozen: Bytes  # by variable, or empty: not to be eliminated
     stage: int
     place: int  # how far the stage has come

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT
 
 from solver import Formula
-from solver.compiling import machine_code, startup
+from solver.compiling import cache, machine_code, startup
 from solver.kernel.runtime import Ints, entry
 from solver.kernel.runtime.decorators import Entry
 from tuner.selector.features.static import static_features
@@ -33,6 +33,15 @@ def test_code_is_compiled_once_and_again_if_it_is_damaged(compilations, tmp_path
     [file] = tmp_path.rglob("*.o")
     file.write_bytes(damage(file.read_bytes()))
     assert entry(successor)(5) == entry(successor)(5) == 6 and len(compilations) == 2
+
+
+def test_cache_that_cannot_be_written_gives_way_to_a_temporary_one(
+    compilations, monkeypatch, tmp_path, request
+):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("RESTART_TUNER_CACHE", str(tmp_path / "file"))
+    request.addfinalizer(cache._temporary_root.cache_clear)
+    assert entry(successor)(1) == entry(successor)(1) == 2 and len(compilations) == 1
 
 
 def test_full_disk_does_no_harm(compilations, monkeypatch, tmp_path):

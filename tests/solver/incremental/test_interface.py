@@ -8,7 +8,7 @@ import pytest
 from helpers import is_model, miter, pigeonhole, pysat_answer, random_ksat
 from pysat.examples import musx, rc2
 from pysat.formula import WCNF
-from pysat.solvers import Cadical153
+from pysat.solvers import Cadical153, Minisat22
 
 from solver import InputError, Solver, read_dimacs, solve
 from solver.incremental import search as incremental
@@ -47,6 +47,9 @@ def check_sequence(seed):
             ours.append_formula(batch)
             peer.append_formula(batch)
             assumed = [rng.choice((-1, 1)) * rng.randint(1, variables + 5) for _ in range(rng.randint(0, 7))]
+            consistent, implied = ours.propagate(assumed[:2], phase_saving=seed % 3)
+            assert consistent or not peer.solve(assumed[:2]), seed
+            assert not any(peer.solve([*assumed[:2], -each]) for each in implied[-2:]), seed
             if rng.random() < 0.2:
                 ours.set_phases(assumed[:2])
                 ours.conf_budget(2)
@@ -115,6 +118,13 @@ def test_phases_hold_wherever_they_can(eager, policy):
             assert ours.solve() and ours.get_model() == phases
 
 
+def test_propagation_gives_what_minisat_gives():
+    clauses = [[-1, 2], [-2, 3], [-4, -3], [5], [-5, -6, 7]]
+    with Solver(bootstrap_with=clauses) as ours, Minisat22(bootstrap_with=clauses) as peer:
+        assert all(ours.propagate(each) == peer.propagate(each) for each in ([1], [6], [5], [-3]))
+        assert not ours.propagate([1, 4])[0] and ours.solve([4])
+
+
 def test_models_are_enumerated_once_each():
     with Solver(bootstrap_with=np.array([[1, 2], [-2, 3]])) as ours:
         assert sorted(ours.enum_models()) == [[-1, 2, 3], [1, -2, -3], [1, -2, 3], [1, 2, 3]]
@@ -144,7 +154,7 @@ def test_rc2_reaches_the_same_optimum(eager, monkeypatch, seed):
     costs = []
     for kind in (rc2.Solver, Solver):
         monkeypatch.setattr(rc2, "Solver", kind)
-        with rc2.RC2(weighted(seed), exhaust=True, minz=True, trim=2) as program:
+        with rc2.RC2(weighted(seed), adapt=True, exhaust=True, minz=True, trim=2) as program:
             program.compute()
             costs.append(program.cost)
     assert costs[0] == costs[1] > 0

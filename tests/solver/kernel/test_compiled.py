@@ -1,4 +1,4 @@
-"""The kernel compiled afresh with bounds checks. One test starts the process in which the others run."""
+"""The kernel compiled with bounds checks. One test starts the process in which the others run."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ from helpers import ROOT
 from solver.kernel.reading import satisfies
 from solver.kernel.runtime import Bytes, Ints
 
-FRESH = "RESTART_TUNER_TEST_FRESH"
+CHECKED = "RESTART_TUNER_TEST_CHECKED"
 KERNEL_TESTS = [
     "answers",
     "compiled",
@@ -26,7 +26,7 @@ KERNEL_TESTS = [
 ]
 
 
-def test_kernel_tests_pass_with_bounds_checks(tmp_path):
+def test_kernel_tests_pass_with_bounds_checks():
     files = [Path(__file__).with_name(f"test_{topic}.py") for topic in KERNEL_TESTS]
     reader = f"{ROOT / 'tests/solver/io/test_dimacs.py'}::test_"
     files += [reader + "any_bytes_give_a_consistent_formula_or_an_input_error"]
@@ -36,7 +36,7 @@ def test_kernel_tests_pass_with_bounds_checks(tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "pytest", *options, *files],
         cwd=ROOT,
-        env={**os.environ, "NUMBA_BOUNDSCHECK": "1", "RESTART_TUNER_CACHE": str(tmp_path), FRESH: "1"},
+        env={**os.environ, "NUMBA_BOUNDSCHECK": "1", CHECKED: "1"},
         capture_output=True,
         text=True,
     )
@@ -45,7 +45,7 @@ def test_kernel_tests_pass_with_bounds_checks(tmp_path):
     assert "test_index_out_of_range_is_caught" in done.stdout
 
 
-if FRESH in os.environ:
+if CHECKED in os.environ:
 
     def test_index_out_of_range_is_caught():
         with pytest.raises(IndexError):

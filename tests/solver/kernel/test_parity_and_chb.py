@@ -17,7 +17,10 @@ from helpers import (
     untidy_formula,
 )
 
-from solver import solve
+from solver import Formula, solve
+from solver.kernel.preprocess.simplify import simplify
+from solver.kernel.runtime import Ints
+from solver.problem import new_simplifier, prepare
 
 
 def parity_clauses(variables, odd):
@@ -43,6 +46,15 @@ def tseitin(seed, nodes, degree, odd):
 def test_tseitin_formula_needs_no_search(degree, odd, answer):
     result = solve(tseitin(1, 80, degree, odd), conflict_limit=1)
     assert result.status == answer and not result.conflicts
+
+
+def test_only_the_first_preprocessing_chooses_among_the_solutions():
+    """Clauses that a search has learned, or that are yet to come, may rule any choice out."""
+    formula = Formula.from_clauses(tseitin(1, 30, 6, 0))
+    later = new_simplifier(formula.variables, len(formula.literals), ["solving_parity"])
+    while not simplify(later, Ints.borrow(formula.literals)):
+        pass
+    assert not len(prepare(formula, ["solving_parity"]).numbering) and not len(later.units)
 
 
 def test_parity_among_other_clauses_keeps_the_answer():

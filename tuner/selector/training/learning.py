@@ -4,7 +4,7 @@
   the defaults do better.
 - A family leaves it for the defaults, for its own policy, or for a choice for each formula, only if that proves
   better on held-out designs.
-- A family's radius shrinks until the formulas of other families that would be mistaken for it lose next to nothing together.
+- A family's radius shrinks until other families' formulas that would be mistaken for it lose next to nothing.
 
 Only designs that no policy was tuned on can prove a gain. See `validation.py` for the tables of scores.
 """

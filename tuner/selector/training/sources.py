@@ -17,6 +17,7 @@ from tuner.selector.training.setup import KIND, name_families
 from tuner.store.identity import read_header, read_settings
 from tuner.study.starts import read_starts
 from tuner.support.progress import Progress
+from tuner.targets.portfolios import members_of
 from tuner.targets.target import Target
 
 
@@ -54,7 +55,9 @@ def load_sources(
         if (solver := study.settings.get("solver")) != target.name:
             raise InputError(f"{study.path}: this study is of the solver {solver}, not of {target.name}.")
         starts = read_starts([study.path.absolute()], target)
-        work = read_work(study.path, starts.policies[0], (), target)
+        # Another solver is given one set of flags, so of its portfolio only the first member is of use.
+        winner = starts.policies[0] if target.is_builtin else members_of(starts.policies[0])[0]
+        work = read_work(study.path, winner, (), target)
         family = _family_of(study, work.tuned_on, list(families.values()), progress)
         # Its whole training side counts as tuned on, and so does whatever chose the policies that it started from.
         named = {each.digest for each in family.instances if each.name in starts.all_names}
