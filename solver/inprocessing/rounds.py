@@ -31,9 +31,11 @@ from solver.model import Model
 from solver.policies.policy import Policy
 from solver.problem import Problem, new_simplifier
 
-# Easy formulas never pay: the first round waits until the search has earned it this allowance, and has also
-# spent about as much as setting the circuit up will take.
+# The first round waits until the search has earned it this allowance, and has also spent about as much as setting the
+# circuit up will take.
 FIRST_ALLOWANCE, SETUP_TICKS_PER_LITERAL = 25_000_000, 300
+# Or, if that is sooner, for these ticks and until the set-up is only this share: it may decide a small formula at once.
+FIRST_TICKS, SETUP_SHARE = 15_000_000, 0.25
 MIN_SHARE_MERGED = 0.03  # of the nodes; moving the search for fewer would lose more in learned clauses
 # Each round in a row that merges no more than this share of the nodes halves the allowance, up to a limit.
 BARREN_SHARE, MAX_HALVINGS = 0.002, 2
@@ -43,7 +45,7 @@ IDLE_FACTOR = 8  # how much longer the next round waits after a pass that settle
 def first_round(problem: Problem, policy: Policy) -> int:
     """The ticks after which the first round is due."""
     share, setup = float(policy.values["sweep"]), SETUP_TICKS_PER_LITERAL * len(problem.formula.literals)
-    return int(min(FIRST_ALLOWANCE / share + setup, NEVER)) if share else NEVER
+    return int(min(FIRST_ALLOWANCE / share + setup, FIRST_TICKS + setup / SETUP_SHARE)) if share else NEVER
 
 
 def simplifying(

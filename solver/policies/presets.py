@@ -28,8 +28,8 @@ def _solvers() -> Iterator[Preset]:
     rapid = "inner-outer:inner=45,outer=3000,factor=1.01,scope=local,d=7.5,min=3,decay=0.8"
     yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", OURS)
     yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0", OURS)
-    lead = "modern:sweep=0.2,sweep_call=0.1,enumerate=24"
-    yield Preset(SAFE, f"{lead} + default:share=0.3 + local-search:share=0.1", f"{OURS}; a portfolio")
+    members = "modern:sweep=0.12,enumerate=24 + default:share=0.1 + local-search:share=0.1"
+    yield Preset(SAFE, members, f"{OURS}; a portfolio")
     yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
     yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")
     yield Preset("berkmin", "fixed:interval=550", f"{HUANG}, section 3.1")

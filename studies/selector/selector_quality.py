@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from joblib import Parallel, delayed
 
 from solver import Policy
 from solver.compiling.revision import revision
@@ -27,7 +28,7 @@ from tuner.families.loading import load_family
 from tuner.selector.features.static import static_features
 from tuner.selector.model import Model
 from tuner.selector.training.costs import by_case
-from tuner.selector.training.job import Trained
+from tuner.selector.training.data import TrainingData
 from tuner.selector.training.learning import learn
 from tuner.selector.training.portfolio import choose_portfolio
 from tuner.support.seeds import derive
@@ -44,14 +45,13 @@ RATIOS = {
 }
 
 
-def model_without(family: str, trained: Trained) -> Model:
+def model_without(family: str, data: TrainingData, seed: int) -> Model:
     """Made with none of the family's formulas, and no policy that was tuned on any of them."""
-    data = trained.data
     presets = [str(Policy.parse(name)) for name, origin in TUNED_PRESETS.items() if origin == family]
     own = data.runs["policy"].isin([*data.own_policies.get(family, ()), *presets])
     runs = data.runs[(data.runs["family"] != family) & ~own]
     portfolio = choose_portfolio(by_case(runs), data.trusted, data.baseline)
-    return learn(replace(data, runs=runs), portfolio, trained.setup.seed).model
+    return learn(replace(data, runs=runs), portfolio, seed).model
 
 
 def costs_on(
@@ -124,10 +124,12 @@ def main() -> None:
     options, folder = parser.parse_args(), output_folder(__file__)
     trained, held_out = train_shipped(options)
     new = {path.name: list(load_family(path).instances) for path in options.new}
-    left_out = {
-        family: trained.model if family in new else model_without(family, trained)
-        for family in held_out | new
-    }
+    known = sorted(set(trained.data.runs["family"]))
+    models = Parallel(options.jobs)(
+        delayed(model_without)(family, trained.data, trained.setup.seed) for family in known
+    )
+    held_out = {family: held_out[family] for family in known}
+    left_out = dict(zip(known, models, strict=True)) | dict.fromkeys(new, trained.model)
     ledger = Ledger(folder / "runs.jsonl", options.minutes)
 
     def score(item: tuple[str, Instance]) -> Record:

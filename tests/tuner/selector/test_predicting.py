@@ -25,6 +25,7 @@ from tuner.support.seeds import fingerprint
 
 VERSION_1 = ROOT / "tests/fixtures/selector-v1.json"
 VERSION_2 = ROOT / "tests/fixtures/selector-v2.json"  # for Kissat
+VERSION_3 = ROOT / "tests/fixtures/selector-v3.json"
 HARD = random_ksat(1, 170, ratio=4.5)
 
 
@@ -156,9 +157,14 @@ def test_version_1_selector_opens_whole(tmp_path):
     assert Selector.load(VERSION_1).explain(HARD) == Selector.load(tmp_path / "again.json").explain(HARD)
 
 
-def test_version_2_selector_is_written_back_the_same(tmp_path):
-    write_model(tmp_path / "again.json", read_model(VERSION_2), {})
-    old, new = (json.loads(path.read_text())["model"] for path in (VERSION_2, tmp_path / "again.json"))
+def test_version_3_selector_predicts_a_portfolio():
+    assert len(Selector.load(VERSION_3).predict(pigeonhole(5)).members) == 3
+
+
+@pytest.mark.parametrize("stored", [VERSION_2, VERSION_3], ids=["2", "3"])
+def test_later_version_is_written_back_the_same(tmp_path, stored):
+    write_model(tmp_path / "again.json", read_model(stored), {})
+    old, new = (json.loads(path.read_text())["model"] for path in (stored, tmp_path / "again.json"))
     assert old == new
 
 
