@@ -1,6 +1,5 @@
 """The error for anything that a user can put right, and help in wording it."""
 
-import difflib
 from collections.abc import Iterable
 
 
@@ -21,6 +20,8 @@ class WrongModelError(RuntimeError):
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """What to say after a word that is not known: the nearest that is, or else all of them."""
+    import difflib
+
     names = list(known)
     nearest = difflib.get_close_matches(word.lower(), names, n=1)
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from: {', '.join(names)}."

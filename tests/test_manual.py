@@ -68,6 +68,7 @@ def test_example_commands_run(cli, monkeypatch, lines):
     use_work_clock(monkeypatch)
     formula = next(write_family(Path("benchmarks"), 40, range(3)).iterdir())
     write_family(Path("others"), 40, range(3, 6))
+    exec(blocks("recipes.md", "python")[0], {})
     for name in ("new.cnf", "formula.cnf"):
         shutil.copy(formula, name)
     Path("streak.py").write_text(blocks("rules.md", "python")[0])

@@ -1,9 +1,9 @@
-"""Getting the kernel's machine code into memory, so that no clock and no limit counts it."""
+"""Compiling the kernel in advance, so that no clock and no limit counts it."""
 
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
@@ -29,10 +29,11 @@ SIMPLIFYING = (
 
 @cache
 def load_kernel() -> None:
-    """This compiles the kernel the first time on a machine, and loads it after that."""
-    with _compiling_aside():
-        _load(SEARCHING)
-    _load(SIMPLIFYING)
+    """Compile whatever is not in the cache. The rest is linked when it is first called, in under a millisecond."""
+    searching, simplifying = _missing(SEARCHING), _missing(SIMPLIFYING)
+    with _compiling_aside() if searching and simplifying else nullcontext():
+        _load(searching)
+    _load(simplifying)
 
 
 def _entries(modules: Sequence[str]) -> Iterator[Entry]:
@@ -44,20 +45,20 @@ def _entries(modules: Sequence[str]) -> Iterator[Entry]:
         )
 
 
-def _load(modules: Sequence[str]) -> None:
-    for each in _entries(modules):
+def _missing(modules: Sequence[str]) -> list[Entry]:
+    return [each for each in _entries(modules) if not stored(symbol_of(each.function))]
+
+
+def _load(entries: Sequence[Entry]) -> None:
+    for each in entries:
         each.load()
-
-
-def _is_compiled(modules: Sequence[str]) -> bool:
-    return all(stored(symbol_of(each.function)) for each in _entries(modules))
 
 
 @contextmanager
 def _compiling_aside() -> Iterator[None]:
-    """If neither group is compiled, have another process do the second meanwhile. It may fail freely."""
+    """Have another process compile the second group meanwhile. It may fail freely."""
     child = None
-    if not _is_compiled(SEARCHING[:1]) and not _is_compiled(SIMPLIFYING) and (os.cpu_count() or 1) > 1:
+    if (os.cpu_count() or 1) > 1:
         import subprocess
 
         places = {"PYTHONPATH": str(Path(__file__).parents[2]), "RESTART_TUNER_CACHE": str(cache_folder())}
@@ -77,4 +78,4 @@ def _compiling_aside() -> Iterator[None]:
 
 
 if __name__ == "__main__":
-    _load(SIMPLIFYING)
+    _load(_missing(SIMPLIFYING))

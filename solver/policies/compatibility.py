@@ -23,8 +23,6 @@ def conflict_in(kind: str, values: Mapping[str, Value]) -> str | None:
     for key, why in idle_keys(kind, values):
         if key in changed:
             return f"{key} {why}."
-    if kind == "none" and values["branching"] == "chb":
-        return "none cannot go with branching=chb, which takes over at the first restart."
     if kind == "alternate" and values["branching"] == "tinisat":
         return "alternate cannot go with branching=tinisat: its modes each keep VSIDS scores."
     return None

@@ -58,7 +58,7 @@ def test_trace_and_proof_do_not_change_a_run(tmp_path):
 
 
 def test_changing_policy_compiles_nothing(monkeypatch):
-    monkeypatch.setattr("solver.compiling.machine_code.address_of", None)
+    monkeypatch.setattr("solver.kernel.runtime.decorators.Entry._compile", None)
     assert len({costs(policy, 0) for policy in POLICIES}) == len(POLICIES)
 
 

@@ -1,5 +1,6 @@
 """The command line. It only parses and prints, and imports nothing slow until a command needs it."""
 
+import atexit
 import gc
 import os
 import sys
@@ -16,13 +17,15 @@ QUICK = {
 
 def launch() -> None:
     """`main`, for a process of its own, which a flow may start thousands of times."""
-    if QUICK.keys() & sys.argv[1:2]:
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or importing NumPy starts a thread for each core
-        gc.set_threshold(200_000)  # importing makes nearly that many objects, and no garbage
+    if not QUICK.keys() & sys.argv[1:2]:
+        return main()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or importing NumPy starts a thread for each core
+    gc.set_threshold(200_000)  # importing makes nearly that many objects, and no garbage
     try:
         main()
-    finally:
-        gc.freeze()  # spares Python a last collection
+    except SystemExit as end:  # `main` has flushed the output, and taking Python apart would only add a tenth
+        atexit._run_exitfuncs()
+        os._exit(int(end.code or 0))
 
 
 def main() -> None:

@@ -28,7 +28,7 @@ from tuner.runs.instance_cache import InstanceCache, Work
 from tuner.runs.workers import processor_name
 
 # Must be the same on every machine. The second module reaches the workers with a training's target.
-RELEASE = hash_code([__name__, "tuner.selector.turns"])
+RELEASE = hash_code([__name__, "tuner.selector.training.target"])
 WATCH_SECONDS = 0.5
 USABLE_SHARE = 0.7  # of a worker's memory limit; by default, Dask pauses a worker at 0.8
 

@@ -1,6 +1,5 @@
 """How a job tells of its progress. The library is silent unless it is held up; the command line subclasses this."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +10,8 @@ class Progress:
 
     def waiting(self, text: str) -> None:
         """What holds the job up, perhaps for ever. In silence, that would look like a hang."""
+        import logging
+
         logging.getLogger("tuner").warning(text)
 
     def update(self, stage: str, done: float, total: float | None, detail: str = "") -> None:

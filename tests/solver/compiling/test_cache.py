@@ -97,7 +97,7 @@ def test_allocation_that_fails_is_a_memory_error(compilations):
         entry(grow)(Ints())
 
 
-def test_every_entry_is_loaded_before_the_clock_starts():
+def test_every_entry_is_compiled_before_the_clock_starts():
     for path in (ROOT / "solver/kernel").rglob("*.py"):
         module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
         ready = set(startup._entries(startup.SEARCHING + startup.SIMPLIFYING))

@@ -89,7 +89,8 @@ def test_program_that_always_fails_stops_the_study_at_once(cli, family):
     assert stopped.returncode == 1 and "fails on every formula" in stopped.stderr
 
 
-def test_baseline_that_always_fails_is_not_there_to_be_beaten(cli, family):
+def test_baseline_that_always_fails_is_not_there_to_be_beaten(cli, family, monkeypatch):
+    monkeypatch.setattr("tuner.runs.retries.PAUSES", (0.0, 0.001))
     solver = toy('[ "$1" = --mode=other ] && exit 3; exit 20')
     Path("toy.toml").write_text(TARGET + '[starts]\nplain = { mode = "usual" }\n')
     stopped = cli("--family", family, *solver, "--baseline=--mode=other")

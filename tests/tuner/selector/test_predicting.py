@@ -130,7 +130,7 @@ def test_prediction_goes_to_a_file_that_solve_and_export_take(cli):
 def test_selectors_file_may_be_left_out(cli, arguments):
     Path("f").write_text("p cnf 1 1\n1 0\n")
     Path("s").write_bytes(VERSION_1.read_bytes())
-    safe = Selector.load("s" if "s" in arguments.split() else None).portfolio[0].members[0]
+    safe = Selector.load("s" if "s" in arguments.split() else None).predict([[1]]).members[0]
     assert f"c policy {safe}\n" in cli("solve", "--mode=once", *arguments.split()).stdout
 
 

@@ -12,7 +12,7 @@ from tuner.targets.builtin import BuiltIn
 def test_starts_are_the_predictions_whatever_the_order_of_the_formulas(family):
     instances, selector = load_family(family).instances[:3], Selector.load()
     starts = predicted_starts(instances, BuiltIn()).policies
-    assert sorted(starts) == sorted({str(selector.predict(each.read())) for each in instances})
+    assert sorted(starts) == sorted({str(selector.predict(each.read()).members[0]) for each in instances})
     assert starts == predicted_starts(instances[::-1], BuiltIn()).policies
 
 
