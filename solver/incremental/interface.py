@@ -24,14 +24,14 @@ _ANSWERS = {Status.SAT: True, Status.UNSAT: False, Status.UNKNOWN: None}
 
 
 class Solver:
-    """An incremental solver under a policy. `record` names a file for all that it is asked, as iCNF.
+    """An incremental solver, by default under `modern`. `record` names a file for all that it is asked, as iCNF.
 
     `name`, `incr` and `warm_start` are taken and ignored, so that this can stand in for `pysat.solvers.Solver`.
     """
 
     def __init__(
         self,
-        policy: PolicyLike = "default",
+        policy: PolicyLike | None = None,
         bootstrap_with: Iterable[Iterable[int]] | Formula | None = None,
         use_timer: bool = False,
         *,
@@ -48,7 +48,9 @@ class Solver:
         from solver.incremental.search import IncrementalSearch
         from solver.kernel.runtime import Ints
 
-        parsed, loaded = policy_and_rule(policy, rule)
+        parsed, loaded = policy_and_rule(
+            ("default" if rule else "modern") if policy is None else policy, rule
+        )
         load_kernel()
         self._search: IncrementalSearch | None = IncrementalSearch(
             parsed, seed, rule=loaded, preprocess=preprocess

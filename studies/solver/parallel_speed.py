@@ -39,12 +39,17 @@ def main() -> None:
     ledger, singles = Ledger(folder / "runs.jsonl", options.minutes), list(options.single or SINGLES)
     items = [(100 + seed, path) for seed in range(options.seeds) for path in options.files]
 
+    answers: dict[Path, str] = {}
+
     def seconds(item: tuple[int, Path], policy: Policy, jobs: int = 1, sharing: bool = True) -> float:
         seed, path = item
         make = partial(timed, path, policy, seed, options.limit, jobs, sharing)
-        return float(
-            ledger.run((revision(), path.name, policy, seed, options.limit, jobs, sharing), make)["seconds"]
-        )
+        found = ledger.run((revision(), path.name, policy, seed, options.limit, jobs, sharing), make)
+        if found["status"] != "UNKNOWN":
+            assert answers.setdefault(path, found["status"]) == found["status"], (
+                f"the answers differ on {path}"
+            )
+        return float(found["seconds"])
 
     def alone(item: tuple[int, Path]) -> Record:
         return {spec: seconds(item, Policy.parse(spec)) for spec in singles}

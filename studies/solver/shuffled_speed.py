@@ -1,4 +1,4 @@
-"""`modern` on held-out circuits with their variables, signs and clauses shuffled, beside the originals: CPU time."""
+"""`modern` on held-out circuits with their variables shuffled, beside the originals: CPU time."""
 
 import argparse
 from pathlib import Path
@@ -16,14 +16,16 @@ from studies.support.timed_runs import time_ours
 from tuner.support.files import replacing
 
 
-def write_shuffled(source: Path, path: Path, seed: int) -> None:
+def write_shuffled(source: Path, path: Path, seed: int, *, everything: bool) -> None:
     formula, random = read_dimacs(source), np.random.default_rng(seed)
     literals, ends = formula.literals, formula.literals == 0
-    numbers = np.append(
-        0, (random.permutation(formula.variables) + 1) * random.choice([-1, 1], formula.variables)
-    )
-    order = np.argsort(random.permutation(formula.clauses)[np.cumsum(ends) - ends], kind="stable")
-    shuffled = (numbers[np.abs(literals)] * np.sign(literals))[order].astype(np.int32)
+    numbers = random.permutation(formula.variables) + 1
+    if everything:
+        numbers *= random.choice([-1, 1], formula.variables)
+        literals = literals[
+            np.argsort(random.permutation(formula.clauses)[np.cumsum(ends) - ends], kind="stable")
+        ]
+    shuffled = (np.append(0, numbers)[np.abs(literals)] * np.sign(literals)).astype(np.int32)
     with replacing(path) as file:
         write_dimacs(Formula(formula.variables, formula.clauses, shuffled), file)
 
@@ -34,6 +36,7 @@ def main() -> None:
     add_ledger_options(parser)
     parser.add_argument("--formulas", type=int, default=20)
     parser.add_argument("--limit", type=float, default=60, help="seconds for one run")
+    parser.add_argument("--everything", action="store_true", help="shuffle the signs and the clauses too")
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--development", action="store_true", help="use the development designs")
     options, folder = parser.parse_args(), output_folder(__file__)
@@ -42,8 +45,12 @@ def main() -> None:
 
     def measure(item: tuple[int, Circuit]) -> Record:
         seed, circuit = item
-        if not (shuffled := folder / f"shuffled-{seed}" / f"{circuit.name}.cnf").exists():
-            write_shuffled(circuit.path, shuffled, seed)
+        if not (
+            shuffled := folder
+            / f"{'shuffled' if options.everything else 'renamed'}-{seed}"
+            / f"{circuit.name}.cnf"
+        ).exists():
+            write_shuffled(circuit.path, shuffled, seed, everything=options.everything)
         runs = [time_ours(ledger, path, "modern", options.limit, seed) for path in (circuit.path, shuffled)]
         assert len({run["status"] for run in runs} - {"UNKNOWN"}) <= 1, (
             f"the answers differ on {circuit.path}"
