@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Callable, MutableMapping, Sequence
-from dataclasses import replace
 
 from search_spaces.flags import split_flags
 from solver.policies.policy import JOINT
@@ -37,14 +36,14 @@ def side_by_side(
 
     They are run one after another, each capped at the best so far, and `known` spares a member a second run.
     """
-    best, seconds = None, 0.0
+    best = None
     for place, member in enumerate(members):
         found = known.get(key := (member, seed + place * SEED_STEP))
         if found is None or (found.status not in SOLVED and found.cost < cap):
             if (found := run(*key, cap)) is None or found.status == FAILED:
                 return found
-            known[key], seconds = found, seconds + found.seconds
+            known[key] = found
         if best is None or (found.status in SOLVED and found.cost < cap):
             best = found
         cap = min(cap, found.cost) if found.status in SOLVED else cap
-    return best and replace(best, seconds=seconds)
+    return best
