@@ -3,6 +3,7 @@
 import csv
 import itertools
 import random
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -145,3 +146,10 @@ def luby(i: int) -> int:
     """The i-th term, counted from 1, by the formula of Luby, Sinclair and Zuckerman."""
     k = i.bit_length()
     return 2 ** (k - 1) if i == 2**k - 1 else luby(i - 2 ** (k - 1) + 1)
+
+
+def unpack_fixture(name: str) -> None:
+    """Into the working folder."""
+    with tarfile.open(ROOT / "tests/fixtures" / name) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in Python 3.11.4
+        archive.extractall()

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, unpack_fixture
 
 from solver import InputError, Policy
 from tuner import Outcome, load_runs, tune
@@ -41,7 +41,7 @@ def test_version_1_study_goes_on_and_keeps_its_results(tmp_path):
 @pytest.mark.parametrize("name", ["timed", "ruled"])
 def test_version_3_study_opens_whole_and_goes_on(cli, name):
     """One is a `--time` study, and the other has a restart rule and another sampler."""
-    shutil.unpack_archive(ROOT / "tests/fixtures/studies-v3.tar.xz", filter="data")
+    unpack_fixture("studies-v3.tar.xz")
     history, journal = read_history(Path(name)), Path(name, "journal.jsonl").read_bytes()
     assert history.test_runs and history.trials and history.schedules and history.landscape
     assert len(load_runs(name)) == history.outcome.runs and cli("report", name).returncode == 0

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, unpack_fixture
 
 from search_spaces.programs import find_program
 from tuner import load_runs
@@ -92,7 +92,7 @@ def test_new_study_goes_on_in_its_own_space_once_the_default_has_changed(cli, st
 def test_version_2_study_on_sub_problems_opens_reports_exports_and_goes_on(
     cli, stored, change_default_spaces
 ):
-    shutil.unpack_archive(ROOT / "tests/fixtures/study-v2.tar.xz", filter="data")
+    unpack_fixture("study-v2.tar.xz")
     policy, journal = (
         json.loads(Path("study/policy.json").read_text()),
         Path("study/journal.jsonl").read_bytes(),

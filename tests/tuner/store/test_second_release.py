@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import unpack_fixture
 
 from tuner import load_runs
 from tuner.store.journal import read_records
@@ -25,7 +25,7 @@ OPTIONS = {
 
 @pytest.fixture(autouse=True)
 def stored(cli):
-    shutil.unpack_archive(ROOT / "tests/fixtures/studies-691daa9.tar.xz", filter="data")
+    unpack_fixture("studies-691daa9.tar.xz")
 
 
 @pytest.fixture
