@@ -6,6 +6,7 @@ numbers, and whatever passes between two of them (a cube, a clause, a model, a p
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,28 +14,38 @@ from numpy.typing import ArrayLike, NDArray
 
 @dataclass(frozen=True, eq=False)
 class Numbering:
-    numbers: NDArray[np.int32]  # for each of the kernel's variables, its number in the input; ascending
+    numbers: NDArray[np.int32]  # for each of the kernel's variables, its number in the input
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def keeping(self, variables: NDArray[np.integer]) -> "Numbering":
-        """The numbering of only these of the kernel's variables, which ascend."""
+        """The numbering of only these of the kernel's variables, in this order."""
         return Numbering(self.numbers[variables])
 
     def covers(self, literals: ArrayLike) -> bool:
         """Whether the kernel has a variable for each of these literals of the input. Zeros are passed over."""
         return bool(np.isin(np.abs(literals), np.append(self.numbers, 0)).all())
 
+    @cached_property
+    def _sorted(self) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+        order = np.argsort(self.numbers, kind="stable")
+        return self.numbers[order], np.append(order, 0)
+
+    def find(self, numbers: NDArray[np.integer]) -> NDArray[np.int64]:
+        """The kernel's variable for each of these numbers of the input, or any other where it has none."""
+        ascending, variables = self._sorted
+        return variables[np.searchsorted(ascending, numbers)]
+
     def variables_of(self, part: "Numbering") -> NDArray[np.int64]:
         """For each variable of a numbering that was kept from this one, the variable that it is here."""
-        return np.searchsorted(self.numbers, part.numbers)
+        return self.find(part.numbers)
 
     def to_kernel(self, literals: NDArray[np.integer]) -> NDArray[np.int32]:
         """The input's clauses as the kernel loads them: in DIMACS, with its variable 0 as number 1."""
         if not self.covers(literals):
             raise ValueError("a clause names a variable that this numbering lacks")
-        return np.asarray(np.sign(literals) * (np.searchsorted(self.numbers, np.abs(literals)) + 1), np.int32)
+        return np.asarray(np.sign(literals) * (self.find(np.abs(literals)) + 1), np.int32)
 
     def to_input(self, codes: NDArray[np.integer]) -> NDArray[np.int32]:
         """The input's literals for the kernel's codes, as on its trail."""

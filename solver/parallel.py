@@ -116,7 +116,7 @@ def _offer(search: Search, literals: NDArray[np.int64], glues: NDArray[np.int64]
     numbers, sizes, ends = search.numbering.numbers, np.abs(literals).astype(np.int32), literals == 0
     if not len(numbers):
         return
-    variables = np.minimum(np.searchsorted(numbers, sizes), len(numbers) - 1)
+    variables = search.numbering.find(sizes)
     strange = ~ends & (numbers[variables] != sizes)
     clauses = np.cumsum(ends) - ends
     words = 2 * variables + (literals < 0)

@@ -16,6 +16,7 @@ from solver.kernel.preprocess.simplify import simplify
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.reading import satisfies
 from solver.kernel.runtime import Bytes, Ints, Words
+from solver.locality import renumbered
 from solver.model import Model
 from solver.numbering import Numbering
 
@@ -65,7 +66,7 @@ class Problem:
         extend_model(Words.borrow(extension), Bytes.borrow(full))
         if not satisfies(Ints.borrow(self.literals), Bytes.borrow(full)):
             raise WrongModelError
-        return Model(self.formula.variables, self.numbering.numbers[full > 0])
+        return Model(self.formula.variables, np.sort(self.numbering.numbers[full > 0]))
 
 
 def prepare(
@@ -75,15 +76,17 @@ def prepare(
     proof: IO[bytes] | None = None,
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Problem:
-    """Preprocess with the given techniques. If interrupted, leave the formula as it was."""
+    """Preprocess with the given techniques. If interrupted, leave the clauses as they were."""
     plain = _unchanged(formula)
     techniques = [each for each in techniques if proof is None or each in PROVABLE]
     if not techniques:
         return plain
+    started, done = time.perf_counter(), False
+    if better := renumbered(plain.literals, len(plain.numbering)):
+        plain = Problem(formula, better[0], plain.numbering.keeping(better[1]))
     state = new_simplifier(len(plain.numbering), len(plain.literals), techniques)
     state.may_choose = True
     writer, literals = ProofWriter(state.proof, proof, plain.numbering.numbers), Ints.borrow(plain.literals)
-    started, done = time.perf_counter(), False
     while not done:
         if interrupted():
             return plain

@@ -18,6 +18,7 @@ SIMPLIFYING = (
     "session",
     "preprocess.simplify",
     "preprocess.extension",
+    "preprocess.renumber",
     "reading",
     "text",
     "schedule",

@@ -8,15 +8,15 @@ from solver.numbering import Numbering
 
 
 def numbering_of(numbers):
-    return Numbering(np.array(sorted(numbers), np.int32))
+    return Numbering(np.array(numbers, np.int32))
 
 
-@given(st.sets(st.integers(1, 10**8), min_size=1), st.data())
+@given(st.lists(st.integers(1, 10**8), min_size=1, unique=True), st.data())
 def test_a_literal_keeps_its_meaning_in_every_numbering_that_has_it(numbers, data):
     whole = numbering_of(numbers)
-    kept = sorted(data.draw(st.sets(st.integers(0, len(numbers) - 1), min_size=1)))
+    kept = data.draw(st.lists(st.integers(0, len(numbers) - 1), min_size=1, unique=True))
     part = whole.keeping(np.array(kept))
-    literal = sorted(numbers)[data.draw(st.sampled_from(kept))] * data.draw(st.sampled_from([1, -1]))
+    literal = numbers[data.draw(st.sampled_from(kept))] * data.draw(st.sampled_from([1, -1]))
     assert whole.variables_of(part).tolist() == kept
     for numbering in (whole, part):
         loaded, end = numbering.to_kernel(np.array([literal, 0], np.int32)).tolist()
