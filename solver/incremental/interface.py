@@ -42,7 +42,10 @@ class Solver:
         name: str | None = None,
         incr: bool = False,
         warm_start: bool = False,
+        with_proof: bool = False,
     ) -> None:
+        if with_proof:
+            raise NotImplementedError("the incremental solver writes no proofs; `solver.solve` does.")
         from solver.api import policy_and_rule
         from solver.compiling.startup import load_kernel
         from solver.incremental.search import IncrementalSearch

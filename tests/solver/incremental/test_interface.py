@@ -187,3 +187,9 @@ def test_record_never_replaces_a_formula(tmp_path):
     (tmp_path / "kept").write_text("p cnf 1 1\n1 0\n")
     with pytest.raises(InputError, match="is a formula"):
         Solver(record=tmp_path / "kept")
+
+
+def test_pysats_options_are_taken_unless_they_ask_for_a_proof():
+    assert Solver(name="g3", incr=True, warm_start=True, with_proof=False, bootstrap_with=[[1]]).solve()
+    with pytest.raises(NotImplementedError, match="no proofs"):
+        Solver(with_proof=True)
