@@ -1,6 +1,5 @@
 """`Solver`, which has the methods of PySAT's solvers (Ignatiev, Morgado and Marques-Silva 2018)."""
 
-import os
 import time
 from array import array
 from collections.abc import Iterable, Iterator
@@ -63,6 +62,7 @@ class Solver:
         self._phases: dict[int, int] = {}
         self._variables = self._clauses = 0
         self._answer: bool | None = None
+        self._core: list[int] | None = None  # found when it is first needed
         self._assumed = self._interrupted = False
         self._budgets: dict[str, int] = {}  # the counts at which `solve_limited` gives up
         self._use_timer, self._last_seconds, self._all_seconds = use_timer, 0.0, 0.0
@@ -105,14 +105,16 @@ class Solver:
 
     def propagate(self, assumptions: Iterable[int] = (), phase_saving: int = 0) -> tuple[bool, list[int]]:
         """Whether unit propagation meets no conflict, and the literals that it sets, but for eliminated variables."""
-        search = self._begin(self._checked(assumptions, "assumptions"))
+        literals = self._checked(assumptions, "assumptions")
+        self.get_core()  # while the search still holds it
+        search = self._begin(literals)
         return search.implied(saving_phases=bool(phase_saving))
 
     def start_mode(self, warm: bool = False) -> None:
         """Has no effect."""
 
     def conf_budget(self, budget: int = -1) -> None:
-        """Allow `solve_limited` so many more conflicts, as MiniSat does. 0 or less is no limit."""
+        """Allow `solve_limited` so many more conflicts, as MiniSat does. 0 or less ends all budgets."""
         self._allow("conflicts", budget)
 
     def prop_budget(self, budget: int = -1) -> None:
@@ -142,7 +144,11 @@ class Solver:
 
     def get_core(self) -> list[int] | None:
         """After a call with assumptions that returned False: some of them that cannot all hold."""
-        return self._alive().core() if self._answer is False and self._assumed else None
+        if self._answer is not False or not self._assumed:
+            return None
+        if self._core is None:
+            self._core = self._alive().core()
+        return self._core.copy()
 
     def enum_models(self, assumptions: Iterable[int] = ()) -> Iterator[list[int]]:
         """Each model is then forbidden by a new clause."""
@@ -211,8 +217,9 @@ class Solver:
         return literals
 
     def _allow(self, count: str, budget: int | None) -> None:
-        self._budgets.pop(count, None)
-        if budget is not None and budget > 0:
+        if budget is None or budget <= 0:
+            self._budgets.clear()
+        else:
             self._budgets[count] = self.accum_stats()[count] + budget
 
     def _note_query(self, assumptions: "array[int]") -> None:
@@ -221,16 +228,17 @@ class Solver:
             self._record.flush()
 
     def _begin(self, assumptions: "array[int]") -> "IncrementalSearch":
-        search, self._answer = self._alive(), None
+        search = self._alive()
         search.begin(self._lend(self._pending), self._lend(assumptions))
         del self._pending[:]
         return search
 
     def _may_be_satisfiable(self) -> bool:
-        return not self._begin(array("i")).is_unsatisfiable
+        return self.propagate()[0]
 
     def _ask(self, assumptions: "array[int]", *, limited: bool) -> bool | None:
         started = time.thread_time() if self._use_timer else 0.0
+        self._answer = self._core = None
         search = self._begin(assumptions)
         status = self._advance_within_budgets(search) if limited else search.advance()
         if status is Status.SAT:
@@ -269,10 +277,11 @@ def _open_record(path: PathLike) -> IO[str]:
     """An earlier record is replaced, and a formula is not."""
     from solver.io.outputs import check_output
 
-    with suppress(OSError, TypeError), open(path, "rb") as earlier:
-        if earlier.readline() == _HEADER.encode():
-            os.truncate(path, 0)
-    check_output(path, "record")
+    is_record = False
+    with suppress(OSError, TypeError), user_path(path).open("rb") as earlier:
+        is_record = earlier.readline() == _HEADER.encode()
+    if not is_record:
+        check_output(path, "record")
     try:
         file = user_path(path).open("w")
     except OSError as error:

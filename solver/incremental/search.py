@@ -16,6 +16,7 @@ from solver.inprocessing.passes import NEVER, Pass, first_orders, start_pass
 from solver.inprocessing.reloading import reload
 from solver.inprocessing.rewriting import Rewriting, images_of, literals_of, unit_clauses
 from solver.inprocessing.rounds import FIRST_ALLOWANCE, simplifying
+from solver.io.interruption import delaying_ctrl_c
 from solver.kernel.literals import NONE
 from solver.kernel.preprocess.extension import write_saved
 from solver.kernel.runtime import Ints, Words
@@ -51,8 +52,9 @@ class IncrementalSearch(Search):
         self.advance(conflicts=0)
 
     def begin(self, clauses: Ints, assumptions: Ints) -> None:
-        """A round that the last call left unfinished is dropped."""
-        self._round = None
+        """A round that the last call left unfinished is dropped, and the next waits as if it had ended."""
+        if self._round:
+            self._round, self._resumed = None, self.count_ticks()
         begin_call(self.session, self.state, clauses, assumptions)
         self._plan_round()
 
@@ -78,6 +80,10 @@ class IncrementalSearch(Search):
         consistent = find_implied(self.session, self.state, saving_phases)
         return consistent, self.session.found.copy().tolist()
 
+    def switch(self, policy: Policy) -> None:
+        with delaying_ctrl_c():
+            super().switch(policy)
+
     def _plan_round(self) -> None:
         size = len(self.session.given)
         wait = max(ROUND_TICKS + ROUND_TICKS_PER_LITERAL * size, int(GROWTH * self._searched))
@@ -90,7 +96,7 @@ class IncrementalSearch(Search):
 
     def _run_round(self) -> Iterator[None]:
         state, given = self.state, self.session.given.copy()
-        searched = self._searched + self.ticks - self._resumed
+        searched = self._searched = self._searched + self.ticks - self._resumed
         codes = literals_of(self.session.outside.copy())  # the user's literal for each of the search's
         clauses = np.concatenate(
             [unit_clauses(codes[state.trail.copy()]), self._swept, given[self._swept_to :]]
@@ -101,9 +107,10 @@ class IncrementalSearch(Search):
             self._swept, self._swept_to = clauses, len(given)
         if merges or len(given) - self._simplified_to > NEW_SHARE * len(given):
             simplified = yield from self._simplify(clauses, self._techniques or ("merging",))
-            self._move_to(simplified, codes)
+            with delaying_ctrl_c():
+                self._move_to(simplified, codes)
             self._simplified_to = len(given)
-        self._searched, self._resumed, self._round = searched, self.count_ticks(), None
+        self._resumed, self._round = self.count_ticks(), None
         state.inprocessing.rounds += 1
         state.inprocessing.waiting = False
         self._plan_round()

@@ -16,11 +16,12 @@ SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGXCPU)
 class Interruption:
     signal: int = 0  # the first one that came
     watched: bool = False  # whether a search has begun, and will notice it
+    abandoned: bool = False  # nobody waits for the answers any more
 
     def watch(self) -> Callable[[], bool]:
         """For a search to call as it begins. The function returned says whether it should stop."""
         self.watched = True
-        return lambda: bool(self.signal)
+        return lambda: bool(self.signal) or self.abandoned
 
     @property
     def exit_code(self) -> int:
@@ -60,3 +61,19 @@ def catching_signals(report: Callable[[], None]) -> Iterator[Interruption]:
         INTERRUPTION.reset(token)
         for number, handler in earlier.items():
             signal.signal(number, signal.SIG_IGN if interruption.signal else handler)
+
+
+@contextmanager
+def delaying_ctrl_c() -> Iterator[None]:
+    """For steps that must not be left half done, in a search that outlives a `KeyboardInterrupt`."""
+    if threading.current_thread() is not threading.main_thread() or not signal.getsignal(signal.SIGINT):
+        yield
+        return
+    heard = []
+    earlier = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+        if heard:
+            signal.raise_signal(signal.SIGINT)

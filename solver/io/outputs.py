@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import IO
 
 from solver.errors import InputError, reason
+from solver.io.paths import user_path
 from solver.io.streams import text_chunks
 
 _COMPRESSED = (".gz", ".xz", ".bz2", ".zst")
@@ -35,7 +36,9 @@ def check_output(path: object, what: str) -> None:
     name = os.fspath(path)
     if name.lower().endswith(_COMPRESSED):
         raise InputError(f"{name}: the {what} is written as plain text. Choose a name that says so.")
-    if os.path.isfile(name) and (name.lower().endswith(".cnf") or has_dimacs_header(name)):
+    if os.path.isfile(user_path(name)) and (
+        name.lower().endswith(".cnf") or has_dimacs_header(user_path(name))
+    ):
         raise InputError(f"{name}: this is a formula. Choose another file for the {what}.")
 
 

@@ -3,6 +3,7 @@
 import contextvars
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 
 import solver
@@ -37,7 +38,8 @@ def solve_many(
                 return str(path)
             return None if stopped() else _attempt(path, solve)
 
-        with ThreadPoolExecutor(jobs or joblib.cpu_count()) as pool:
+        with ThreadPoolExecutor(jobs or joblib.cpu_count()) as pool, ExitStack() as leaving:
+            leaving.callback(setattr, interruption, "abandoned", True)  # as when the output's pipe closes
             # Each thread needs this context, to hear of a signal.
             answers = pool.map(
                 lambda context, path: context.run(attempt, path),

@@ -1,6 +1,8 @@
 """`Solver`, against PySAT's CaDiCaL and under PySAT's own programs."""
 
 import random
+import signal
+import sys
 import threading
 
 import numpy as np
@@ -193,3 +195,60 @@ def test_pysats_options_are_taken_unless_they_ask_for_a_proof():
     assert Solver(name="g3", incr=True, warm_start=True, with_proof=False, bootstrap_with=[[1]]).solve()
     with pytest.raises(NotImplementedError, match="no proofs"):
         Solver(with_proof=True)
+
+
+def test_record_sees_a_formula_behind_a_tilde_and_replaces_a_record_of_any_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "kept").write_text("p cnf 1 1\n1 0\n")
+    with pytest.raises(InputError, match="is a formula"):
+        Solver(record="~/kept")
+    for literal in (1, 2):
+        Solver(record="~/asked.cnf", bootstrap_with=[[literal]]).delete()
+    assert (tmp_path / "asked.cnf").read_text() == "p inccnf\n2 0\n"
+
+
+def test_search_goes_on_though_every_round_is_interrupted(eager, monkeypatch):
+    ours, run_round = Solver(bootstrap_with=pigeonhole(6)), incremental.IncrementalSearch._run_round
+
+    def interrupted(search):
+        ours.interrupt()
+        return run_round(search)
+
+    monkeypatch.setattr(incremental, "GROWTH", 1.0)
+    monkeypatch.setattr(incremental.IncrementalSearch, "_run_round", interrupted)
+    for _ in range(40):
+        ours.clear_interrupt()
+        answer = ours.solve_limited()
+    assert answer is False
+
+
+@pytest.mark.parametrize("step", ["solver.incremental.search.reload", "solver.search.configure"])
+def test_ctrl_c_leaves_the_solver_whole(eager, monkeypatch, step):
+    clauses = random_ksat(5, 150, 4.0) + [[-number, number + 1] for number in range(151, 400)]
+    ours = Solver("luby:unit=2,sweep=1 + tinisat", clauses)
+    module, name = step.rsplit(".", 1)
+    original = getattr(sys.modules[module], name)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+            patch.setattr(step, lambda *given: (original(*given), signal.raise_signal(signal.SIGINT)))
+            ours.solve()
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert ours.solve([151]) == (pysat_answer(clauses) == "SAT")
+    assert is_model(ours.get_model(), clauses)
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        lambda s: s.add_clause([1], no_return=False),
+        lambda s: s.append_formula([[3], [-3, 1]], no_return=False),
+        lambda s: (s.solve([2]), s.propagate([-2]), s.get_status(), s.get_model()),
+        lambda s: (s.solve([2, 1]), s.add_clause([2], no_return=False), s.get_status(), 1 in s.get_core()),
+        lambda s: (s.append_formula(pigeonhole(5)), s.prop_budget(5), s.conf_budget(-1), s.solve_limited()),
+    ],
+)
+def test_calls_between_answers_do_as_in_minisat(program):
+    clauses = [[-1, 2], [-1, -2]]
+    assert program(Solver(bootstrap_with=clauses)) == program(Minisat22(bootstrap_with=clauses))

@@ -8,6 +8,9 @@ from pathlib import Path
 import pytest
 from helpers import brute_force, dimacs_text, is_model, pigeonhole, proof_checks, random_ksat
 
+from solver import solve
+from tuner.cli.solve_many import solve_many
+
 FORMULAS = {f"formulas/{seed}.cnf": random_ksat(seed, 10, 4.8) for seed in range(6)}
 
 
@@ -82,3 +85,21 @@ def test_script_of_another_solvers_study_runs_that_solver(cli, solver):
     for name, clauses in FORMULAS.items():
         code = subprocess.run([program, name], capture_output=True).returncode
         assert code == {"SAT": 10, "UNSAT": 20}[brute_force(clauses)]
+
+
+def test_closed_pipe_ends_the_work_on_the_other_files(cli, monkeypatch):
+    def closing(answers, _):
+        next(answers)
+        raise BrokenPipeError
+
+    Path("endless.cnf").write_text(dimacs_text(pigeonhole(20)))
+    monkeypatch.setattr("tuner.cli.solve_many._printing_rows", closing)
+    results = []
+
+    def solving(formula):
+        results.append(solve(formula, conflict_limit=300_000))
+        return results[-1]
+
+    with pytest.raises(BrokenPipeError):
+        solve_many(["formulas/0.cnf", "endless.cnf"], solving, 1, False)
+    assert max(each.conflicts for each in results) < 300_000
