@@ -1,6 +1,7 @@
 """Two threads on one formula beside one: wall time of the search, with and without shared clauses.
 
-A family's single policy is the best of some presets on these very formulas, which flatters it. Run nothing beside this.
+A family's single policy is the best, on these very formulas, of some presets and of all that its threads run. That
+flatters it. Run nothing beside this.
 """
 
 import argparse
@@ -11,12 +12,15 @@ import pandas as pd
 
 from solver import Policy, read_dimacs
 from solver.compiling.revision import revision
+from solver.parallel import policies_for
+from solver.policies.policy import changed
 from solver.solving import SolveOptions, run
 from studies.support.common import geomean, output_folder, publish
 from studies.support.ledger import Ledger, Record, add_ledger_options
 from tuner import Selector
 
 SINGLES = ("modern", "default")
+THREADS = 2
 
 
 def timed(path: Path, policy: Policy, seed: int, limit: float, jobs: int, sharing: bool) -> Record:
@@ -36,7 +40,12 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=2)
     add_ledger_options(parser)
     options, folder, selector = parser.parse_args(), output_folder(__file__), Selector.load()
-    ledger, singles = Ledger(folder / "runs.jsonl", options.minutes), list(options.single or SINGLES)
+    ledger = Ledger(folder / "runs.jsonl", options.minutes)
+    predicted = {path: Policy.parse(selector.predict(read_dimacs(path))) for path in options.files}
+    singles = {path.parent.name: set(map(Policy.parse, options.single or SINGLES)) for path in options.files}
+    for path, policy in predicted.items():
+        for thread in policies_for(policy, THREADS):
+            singles[path.parent.name] |= {changed(each, {"share": 1}) for each in thread.members}
     items = [(100 + seed, path) for seed in range(options.seeds) for path in options.files]
 
     answers: dict[Path, str] = {}
@@ -52,21 +61,21 @@ def main() -> None:
         return float(found["seconds"])
 
     def alone(item: tuple[int, Path]) -> Record:
-        return {spec: seconds(item, Policy.parse(spec)) for spec in singles}
+        return {str(policy): seconds(item, policy) for policy in singles[item[1].parent.name]}
 
     def measure(item: tuple[int, Path]) -> Record:
-        policy = Policy.parse(selector.predict(read_dimacs(item[1])))
+        policy = predicted[item[1]]
         together = {
-            "sharing": seconds(item, policy, 2),
-            "not sharing": seconds(item, policy, 2, sharing=False),
+            "sharing": seconds(item, policy, THREADS),
+            "not sharing": seconds(item, policy, THREADS, sharing=False),
         }
         return {"family": item[1].parent.name, "formula": item[1].name, **alone(item), **together}
 
     ledger.complete(alone, items, options.jobs)
     runs = pd.DataFrame(ledger.complete(measure, items, 1)).set_index(["family", "formula"]).sort_index()
-    publish(runs.reset_index(), folder / "seconds.csv", "Seconds")
-    means = runs.groupby("family").agg(geomean)
-    gains = means[["sharing", "not sharing"]].rdiv(means[singles].min(axis=1), axis=0)
+    runs.to_csv(folder / "seconds.csv")
+    means, ways = runs.groupby("family").agg(geomean), ["sharing", "not sharing"]
+    gains = means[ways].rdiv(means.drop(columns=ways).min(axis=1), axis=0)
     summary = {
         "all": gains.agg(geomean),
         "without the best": gains.drop(gains["sharing"].idxmax()).agg(geomean),
