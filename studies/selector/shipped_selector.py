@@ -30,7 +30,7 @@ from tuner.selector.training.target import Experimenter
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 
-SECONDS, STUDY_SECONDS, CUTOFF, SEED, JOBS = 900.0, 45.0, 3.0, 7, 2
+SECONDS, STUDY_SECONDS, CUTOFF, SEED, JOBS = 1200.0, 45.0, 3.0, 7, 2
 MAX_BYTES = 1_000_000
 # Each tuned policy must be run on every family. So only these get a study: there, tuning has beaten the presets.
 TUNED = ("velev-pipe", "uuf200")
