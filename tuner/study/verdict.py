@@ -149,7 +149,7 @@ def _search_caveats(setup: Setup, search: Searched) -> Iterator[str]:
         yield f"No training instance was solved in the time allowed. Raise --time or --cutoff, or {remedy}."
         return
     if search.unsolved_formulas and search.solved_formulas:
-        yield f"Too hard for this budget, and left out of the search: {search.unsolved_formulas} of the training formulas."
+        yield f"Training formulas too hard for this budget, and left out of the search: {search.unsolved_formulas}."
     if not search.trials and not search.exhausted:
         yield "No trial was finished: the time went on starting up and on first runs. Raise --time."
     if search.exhausted:
