@@ -5,10 +5,9 @@ depths, which would flatter a policy if it were tuned on one and tested on the o
 of size, and every third is taken from a random start, so that both sides have small and large ones.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from solver.errors import InputError
 from tuner.families.instance import Instance
@@ -79,33 +78,11 @@ def spread_split(
     )
 
 
-def group_of(name: str, pattern: str) -> str:
-    """What the pattern's groups match in a formula's name, or else the whole match. Empty if there is none."""
-    found = re.search(pattern, name)
-    parts = [part or "" for part in found.groups() or [found[0]]] if found else []
-    return "group " + "/".join(parts) if any(parts) else ""
-
-
-def grouped(family: Family, pattern: str | None) -> Family:
-    """With each formula's group filled in. One whose name does not match is a unit by itself."""
-    if pattern is None:
-        return family
-    instances = tuple(replace(each, group=group_of(each.name, pattern)) for each in family.instances)
-    alone = [each.name for each in instances if not each.group]
-    if len(alone) == len(instances):
-        raise InputError(
-            f'--group-by "{pattern}": it matches no name in {family.name}, such as {alone[0]}. '
-            'It is a regular expression, such as "(.*)-k".'
-        )
-    notes = [
-        f"--group-by makes {len({each.unit for each in instances})} groups of {len(instances)} formulas."
-    ]
-    notes += (
-        [f"It does not match {len(alone)} names, such as {alone[0]}; each is a group of its own."]
-        if alone
-        else []
-    )
-    return replace(family, instances=instances, notes=(*family.notes, " ".join(notes)))
+def validation_split(train: Sequence[Instance], seed: int) -> Split:
+    """The training formulas as those to search on, and those to choose on. Too few units must serve for both."""
+    if HELD_OUT_SHARE * len({each.unit for each in train}) < 1:
+        return Split(list(train), list(train))
+    return spread_split(train, (), (), derive("validation", seed))
 
 
 def _twins_last(instances: Sequence[Instance]) -> list[Instance]:

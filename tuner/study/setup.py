@@ -12,7 +12,8 @@ from search_spaces.space import Space
 from solver.rules.reading import Rule
 from tuner.families.instance import Instance
 from tuner.families.loading import Family, load_family
-from tuner.families.split import Split, grouped, split_family
+from tuner.families.split import Split, split_family
+from tuner.families.twins import grouped
 from tuner.store.identity import Identity
 from tuner.study.options import StudyOptions
 from tuner.study.samplers import DEFAULT_SAMPLER, Sampler, name_of
@@ -117,8 +118,7 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
         else target.space(None if options.space is None else as_name(options.space))
     )
     starts = read_starts(options.starts, target)
-    family = grouped(load_family(options.family, progress), options.group_by)
-    test = None if options.test is None else grouped(load_family(options.test, progress), options.group_by)
+    family, test = _load_families(options, progress)
     split = split_family(family, test, options.seed)
     for note in (*space.notes, *family.notes, *(test.notes if test else ()), *split.notes):
         progress.note(note)
@@ -149,6 +149,14 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
             "baseline": baseline if os.path.exists(as_text(options.baseline)) else as_text(options.baseline),
         },
     )
+
+
+def _load_families(options: StudyOptions, progress: Progress) -> tuple[Family, Family | None]:
+    """The family and the test set, with their near twins grouped."""
+    sources = [options.family] if options.test is None else [options.family, options.test]
+    loaded = [load_family(each, progress, sketched=options.group_by is None) for each in sources]
+    family, *test = grouped(loaded, options.group_by)
+    return family, test[0] if test else None
 
 
 def _solver_arguments(options: StudyOptions, target: Target) -> list[str]:

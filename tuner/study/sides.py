@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from tuner.families.split import Split, group_of, spread_split
+from tuner.families.split import Split, spread_split
+from tuner.families.twins import twins_of
 from tuner.study.context import Context
 from tuner.study.starts import tuned_on
 
@@ -29,7 +30,7 @@ def already_tuned_on(context: Context) -> set[str]:
     """The units that helped to choose an earlier winner of this study, or one given with --start."""
     setup, starts = context.setup, context.setup.starts
     digests = tuned_on(context.study.earlier_runs) | starts.digests
-    twins = {group_of(name, setup.group_by) for name in starts.all_names} if setup.group_by else set()
+    twins = twins_of(starts.all_names, setup.instances, setup.group_by)
     return {
         each.unit
         for each in setup.instances

@@ -11,7 +11,7 @@ from solver.io.paths import user_path
 from solver.policies.policy_file import FILE_NAME
 from tuner.families.generated import GENERATED
 from tuner.families.loading import Family, load_family
-from tuner.families.split import group_of, grouped
+from tuner.families.twins import group_of, grouped
 from tuner.selector.training.earlier import EarlierStudy, read_work
 from tuner.selector.training.setup import KIND, name_families
 from tuner.store.identity import read_header, read_settings
@@ -47,7 +47,8 @@ def load_sources(
 ) -> tuple[dict[str, Family], dict[str, list[EarlierStudy]]]:
     """The families by short name, and the studies of those that have any."""
     families = {
-        each.name: each for each in (load_family(source, progress) for source in dict.fromkeys(sources))
+        each.name: each
+        for each in (load_family(source, progress, sketched=True) for source in dict.fromkeys(sources))
     }
     patterns: dict[str, str | None] = {}
     found: dict[str, list[EarlierStudy]] = {}
@@ -72,7 +73,7 @@ def load_sources(
     if group_by is not None:
         matching = [name for name, family in families.items() if _matches(group_by, family)]
         patterns |= dict.fromkeys(matching or families, group_by)  # if none matches, `grouped` says so
-    loaded = [grouped(family, patterns.get(name)) for name, family in families.items()]
+    loaded = [grouped([family], patterns.get(name))[0] for name, family in families.items()]
     for note in (note for each in loaded for note in each.notes):
         progress.note(note)
     by_name = name_families(loaded)
@@ -89,7 +90,7 @@ def _family_of(
         family = same[0]
     elif _exists(name) or not holders:
         try:
-            family = load_family(name, progress)
+            family = load_family(name, progress, sketched=True)
         except InputError as error:
             raise InputError(
                 f"{study.path}: cannot read its formulas: {error} If they have moved, add --family with their place."
