@@ -23,11 +23,13 @@ from search_spaces.tomlfile import Table, digest_of, locate, read_toml, validate
 from solver.errors import InputError, suggestion
 from solver.policies.parameters import COMMON, KINDS, RULE, Parameter
 from solver.policies.policy import Policy
+from solver.policies.upgrade import FIRST_PRESETS, upgraded_spec
 
 # Tried first, in this order, by a space that names no starts of its own and holds them.
 USUAL_STARTS = (
     "modern",
     "modern-unsat",
+    "minisat-2.2",
     "luby-1-star",
     "tinisat",
     "rsat",
@@ -63,8 +65,11 @@ Dimensions = Mapping[str, PolicyDimension]
 
 def load_space(name: str | Path) -> Space:
     """A shipped space by its name, or a user's file. Every check is made here, before any run."""
-    # A user's space may start from a preset that has since gained keys which the space lacks.
-    return _read(locate(name, Path(__file__).parent, "space"), USUAL_STARTS, (str, released.spec_of))
+    return _read(
+        locate(name, Path(__file__).parent, "space"),
+        USUAL_STARTS,
+        (str, lambda start: FIRST_PRESETS.get(start.strip().lower(), start)),
+    )
 
 
 def released_policy_space(name: str | Path) -> Space:
@@ -91,7 +96,8 @@ def _read(path: Path, usual_starts: Sequence[str], readings: Sequence[Callable[[
     space = forbidding(Space(dimensions, render, find, {}), content.forbidden, str(path))
     _check_combinations(dimensions, space.allows, path)
     starts = {}
-    for start in usual_starts if content.starts is None else content.starts:
+    # No space holds a portfolio, so `default` among its starts can only be the single policy that it once named.
+    for start in usual_starts if content.starts is None else map(upgraded_spec, content.starts):
         try:
             points = [point for read in readings if (point := find(read(start))) is not None]
         except InputError as error:

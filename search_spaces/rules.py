@@ -9,9 +9,12 @@ from solver.rules.reading import Rule, bind
 
 
 def rule_space(rule: Rule, baseline: str) -> Space:
-    """The rule in place of the baseline's restarts. What has no range is held, and the one start is at the defaults."""
+    """The rule in place of the restarts of the baseline, or of its first member if it is a portfolio.
+
+    Keys without a range keep their values. The only start has the rule's own defaults.
+    """
     ranges, keys = rule.contents.ranges, parameters_of(RULE)
-    first = bind(changed(Policy.parse(baseline), {"kind": RULE}), rule).values
+    first = bind(changed(Policy.parse(baseline).members[0], {"kind": RULE}), rule).values
     held = {key: value for key, value in first.items() if key not in keys or value != keys[key].default}
     parameters = {key: {"key": key, "choices": [value]} for key, value in {"kind": RULE, **held}.items()}
     start = {"kind": RULE, **held}

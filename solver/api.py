@@ -10,7 +10,7 @@ from solver.formula import Formula
 from solver.io.paths import PathLike
 from solver.policies.parameters import BY_GLUE, RULE
 from solver.policies.policy import Policy, PolicyLike
-from solver.policies.presets import SAFE
+from solver.policies.presets import DEFAULT
 from solver.result import Result
 from solver.rules.reading import Rule, bind, read_rule
 
@@ -27,7 +27,7 @@ def read_dimacs(source: PathLike | IO[bytes]) -> Formula:
 
 def solve(
     formula: Formula | Iterable[Iterable[int]],
-    policy: PolicyLike = "default",
+    policy: PolicyLike = DEFAULT,
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -43,11 +43,12 @@ def solve(
 
     `proof` is a path, or an open binary file, for a DRAT proof. With `trace`, the result has a row for
     each restart. `rule` is the Python file that a policy of the kind `rule` asks; that kind is then the default.
-    Several `jobs` run a portfolio's members on threads, and then runs differ; `default` stands for the safe portfolio.
+    Several `jobs` run a portfolio's members on threads, and then runs differ.
+    `preprocess=False` overrides the policy's key.
     """
     from solver.solving import SolveOptions, run
 
-    parsed, loaded = policy_and_rule(SAFE if jobs != 1 and policy == "default" and not rule else policy, rule)
+    parsed, loaded = policy_and_rule(policy, rule)
     options = SolveOptions(
         seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit, loaded, jobs
     )
@@ -56,7 +57,7 @@ def solve(
 
 def policy_and_rule(policy: PolicyLike, rule: PathLike | None) -> tuple[Policy, Rule | None]:
     loaded = None if rule is None else read_rule(rule)
-    return bind(Policy.parse(RULE if loaded and policy == "default" else policy), loaded), loaded
+    return bind(Policy.parse(RULE if loaded and policy == DEFAULT else policy), loaded), loaded
 
 
 def as_formula(formula: Formula | Iterable[Iterable[int]]) -> Formula:

@@ -22,7 +22,7 @@ from solver.result import Status
 from solver.search import Search
 
 Cube = tuple[int, ...]
-POLICY = Policy.parse("default")  # it never changes, and favours none of the policies that are tuned
+POLICY = Policy.parse("minisat-2.2")  # it never changes, and favours none of the policies that are tuned
 LEAST_SHARE = 0.3  # of the wanted size: a sub-problem that costs less is too easy
 EFFORT = 12  # times the wanted size: the most that is spent on one cube
 MAX_LOAD_SHARE = 0.15  # the size is raised until loading the formula is no more than this share of it

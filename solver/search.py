@@ -135,7 +135,7 @@ class Search:
         next(self._slices)
 
     def _pass_turn(self, turns: Turns) -> None:
-        turns.pass_on(self.state, self.ticks)
+        turns.pass_on(self.ticks)
         self.switch(self._members[turns.member])
         self.used.append((self.state.conflicts, self._portfolio.members[turns.member]))
 

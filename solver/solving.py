@@ -4,7 +4,7 @@ import io
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import IO, Any
 
@@ -23,7 +23,7 @@ from solver.search import UNLIMITED, Search
 
 NO_PARITY = "Gaussian elimination is off, since a proof cannot hold it"
 NO_SHARING = "the threads share no clauses, since a proof cannot hold them"
-THREAD_SEEDS = 1_000_003  # apart
+THREAD_SEEDS = 1_000_003  # the step from one thread's seed to the next
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,7 @@ class _Limits:
 
 
 def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
+    options = replace(options, preprocess=options.preprocess and policy.preprocesses)
     if options.rule:
         from solver.rules.compiling import compile_rule
 
@@ -94,7 +95,11 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
         search, *others = searches = _search(problem, policy, options, file, limits)
         if file is not None and search.status == Status.UNSAT:
             file.write(b"0\n")
-    notes = [NO_PARITY] * options.preprocess + [NO_SHARING] * bool(others) if file is not None else []
+    notes = []
+    if file is not None and options.preprocess:
+        notes.append(NO_PARITY)
+    if file is not None and others:
+        notes.append(NO_SHARING)
     if len(searches) < options.jobs:
         notes.append(f"the free memory allows only {len(searches)} of the {options.jobs} jobs")
     return Result(

@@ -35,6 +35,7 @@ _FEATURES = {  # what a solver lacks if its dialect has nothing to say about the
     "sweep": "does not sweep the circuit in this way",
     "sweep_call": "does not sweep the circuit in this way",
     "enumerate": "does not enumerate the inputs of a circuit",
+    "preprocess": "preprocesses by its own rule",
 }
 
 

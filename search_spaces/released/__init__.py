@@ -9,6 +9,7 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 # The presets that follow the solver's progress, as they were then. No other preset ever changes.
 PRESETS = {
+    "default": "minisat-2.2",
     "modern": "alternate:phase=target,rephase=1000,reuse=reused,bump=reasons",
     "modern-unsat": "alternate:reuse=reused,bump=reasons",
 }

@@ -42,7 +42,7 @@ class IncrementalSearch(Search):
     ) -> None:
         super().__init__(prepare(Formula.from_clauses([]), ()), policy, seed, rule=rule)
         self.session = Session()
-        self._techniques = TECHNIQUES if preprocess else ()
+        self._techniques = TECHNIQUES if preprocess and policy.preprocesses else ()
         self._round: Iterator[None] | None = None
         self._last_pass: Pass | None = None
         self._swept: Literals = np.empty(0, np.int32)  # equivalent to the first of the clauses

@@ -9,6 +9,7 @@ from solver.errors import InputError, suggestion
 
 Value = int | float | str
 HUGE = 10**15
+PLUS = re.compile(r"\+(?![\d.])")  # between a portfolio's members, and not the sign of a number
 RULE, RULE_KEY = "rule", "code"  # the kind that asks a user's rule, and its key for the hash of that
 
 
@@ -162,11 +163,8 @@ COMMON = (
         "enumerate", 0, "sweeping tries all assignments to a circuit of up to this many inputs", high=40
     ),
     Parameter("share", 1.0, "in a portfolio: this member's part of the time", low=0.001, high=1000),
-    Parameter(
-        "by_glue",
-        0.0,
-        "in a portfolio's first member: shares fall with this power of their last turn's glue",
-        high=10,
+    _choice(
+        "preprocess", "simplify the formula first; in a portfolio, the first member decides", "on", "off"
     ),
 )
 

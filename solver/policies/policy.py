@@ -1,17 +1,17 @@
 """A restart policy: plain data, written as `KIND[:key=value,...]`."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from solver.errors import InputError, suggestion
-from solver.policies.compatibility import conflict_in, idle_keys
+from solver.policies.conflicting_keys import conflict_in, idle_keys
 from solver.policies.parameters import (
     COMMON,
     HUGE,
     KINDS,
+    PLUS,
     RULE,
     RULE_KEY,
     Parameter,
@@ -23,7 +23,6 @@ from solver.policies.policy_file import read_spec
 from solver.policies.presets import PRESETS
 
 JOINT = " + "
-_PLUS = re.compile(r"\+(?![\d.])")  # and not the sign of a number
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -58,6 +57,10 @@ class Policy:
         return dict(self._items)
 
     @property
+    def preprocesses(self) -> bool:
+        return self.values["preprocess"] == "on"
+
+    @property
     def members(self) -> tuple["Policy", ...]:
         return (Policy(self.kind, **self.values), *self.partners) if self.partners else (self,)
 
@@ -70,8 +73,8 @@ class Policy:
             raise InputError(f"a policy must be a Policy, text or a path, not {type(policy).__name__}.")
         text = os.fspath(policy)
         name, head = text.strip().lower(), text.partition(":")[0].strip().lower()
-        if isinstance(policy, str) and _PLUS.search(text) and not os.path.exists(text):
-            return portfolio_of([cls.parse(part.strip()) for part in _PLUS.split(text)])
+        if isinstance(policy, str) and PLUS.search(text) and not os.path.exists(text):
+            return portfolio_of([cls.parse(part.strip()) for part in PLUS.split(text)])
         if isinstance(policy, str) and name in PRESETS:
             return cls._from_spec(PRESETS[name].spec, name)
         if isinstance(policy, str) and (head in KINDS or (head in PRESETS and not os.path.exists(text))):
@@ -85,8 +88,8 @@ class Policy:
 
     @classmethod
     def _from_spec(cls, spec: str, place: str) -> "Policy":
-        if _PLUS.search(spec):
-            return portfolio_of([cls._from_spec(part, place) for part in _PLUS.split(spec)])
+        if PLUS.search(spec):
+            return portfolio_of([cls._from_spec(part, place) for part in PLUS.split(spec)])
         head, _, rest = spec.partition(":")
         given: dict[str, Value] = {}
         try:

@@ -7,9 +7,10 @@ from typing import Any
 
 from solver.errors import InputError, check_version
 from solver.io.textfile import read_text
+from solver.policies.upgrade import upgraded_document
 
 FORMAT = "restart-tuner-policy"
-VERSION = 1
+VERSION = 2
 FILE_NAME = "policy.json"
 
 
@@ -18,7 +19,7 @@ def document(spec: str, **context: Any) -> dict[str, Any]:
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    """The contents of a policy file, or of the one in a study's folder."""
+    """The contents of a policy file, or of the one in a study's folder, in today's format."""
     if os.path.isdir(path):
         path = path / FILE_NAME
     text = read_text(path)
@@ -36,7 +37,7 @@ def read_document(path: Path) -> dict[str, Any]:
     flags = content.get("flags")
     if flags is not None and not (isinstance(flags, list) and all(isinstance(flag, str) for flag in flags)):
         raise InputError(f'{path}, key "flags": expected a list of strings.')
-    return content
+    return upgraded_document(content, path)
 
 
 def read_spec(path: Path) -> tuple[str, str]:

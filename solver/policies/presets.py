@@ -7,7 +7,8 @@ HUANG = "Huang 2007"
 RYVCHIN = "Ryvchin and Strichman, Local Restarts in SAT"
 VAN_DER_TAK = "van der Tak, Ramos and Heule 2011"
 OURS = "this project"
-SAFE = "safe"  # the portfolio for a formula of which nothing is known
+DEFAULT = "default"  # the best policy that we know for a formula of which nothing is known
+MINISAT = "minisat-2.2"  # every key at its default
 BIERE = "Biere's talk on PicoSAT"
 
 
@@ -19,7 +20,9 @@ class Preset:
 
 
 def _solvers() -> Iterator[Preset]:
-    yield Preset("default", "luby:unit=100,decay=0.95", "MiniSat 2.2")
+    members = f"modern:sweep=0.12,enumerate=24 + {MINISAT}:share=0.1 + local-search:share=0.1"
+    yield Preset(DEFAULT, members, f"{OURS}; a portfolio")
+    yield Preset("safe", members, f"{OURS}; another name for {DEFAULT}")
     ours = "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75"
     yield Preset("modern", f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20", OURS)
     yield Preset("modern-unsat", f"{ours},sweep=0.1,enumerate=20", OURS)
@@ -28,8 +31,7 @@ def _solvers() -> Iterator[Preset]:
     rapid = "inner-outer:inner=45,outer=3000,factor=1.01,scope=local,d=7.5,min=3,decay=0.8"
     yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", OURS)
     yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0", OURS)
-    members = "modern:sweep=0.12,enumerate=24 + default:share=0.1 + local-search:share=0.1"
-    yield Preset(SAFE, members, f"{OURS}; a portfolio")
+    yield Preset(MINISAT, "luby:unit=100,decay=0.95", "MiniSat 2.2")
     yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
     yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")
     yield Preset("berkmin", "fixed:interval=550", f"{HUANG}, section 3.1")
@@ -41,7 +43,7 @@ def _solvers() -> Iterator[Preset]:
 
 
 def _adaptive() -> Iterator[Preset]:
-    """Each rule on a plain schedule and with `default`'s other keys, so that only the restarts differ."""
+    """Each rule on a plain schedule and with MiniSat's other keys, so that only the restarts differ."""
     cold = "Zhang, Chen and Cai, cold restarts that forget the order; the interval is ours"
     yield Preset("cold-restart", "luby:unit=100,reset=cold", cold)
     yield Preset("restart-or-reset", "luby:unit=100,reset=bandit", "Li and others, arXiv 2404.03753")
@@ -130,4 +132,4 @@ PRESETS = {
     for preset in group()
 }
 # For threads that a portfolio has no member for, in this order.
-FURTHER_MEMBERS = ("modern", "sticky", "default", "modern-miter", "modern-plain:branching=chb", "tinisat")
+FURTHER_MEMBERS = ("modern", "sticky", MINISAT, "modern-miter", "modern-plain:branching=chb", "tinisat")

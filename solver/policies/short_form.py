@@ -7,24 +7,24 @@ from functools import cache
 from solver.errors import InputError
 from solver.policies.parameters import Value, text_of
 from solver.policies.policy import JOINT, Policy, changed
-from solver.policies.presets import OURS, PRESETS, SAFE
+from solver.policies.presets import DEFAULT, MINISAT, OURS, PRESETS
 
-BASES = ("default", "tinisat", *(name for name, each in PRESETS.items() if each.source == OURS))
+BASES = (MINISAT, "tinisat", *(name for name, each in PRESETS.items() if each.source == OURS))
 
 
 @cache
 def short_form(spec: str) -> str:
     """The text with the fewest keys that means this policy. Of equals, the one that names its kind."""
     policy = Policy.parse(spec)
-    if policy.partners:
-        return (
-            SAFE
-            if policy == Policy.parse(SAFE)
-            else JOINT.join(short_form(str(each)) for each in policy.members)
+    default = Policy.parse(DEFAULT)
+    if (policy.kind, policy.partners) == (default.kind, default.partners):
+        head, keys = DEFAULT, _differences(policy, default)
+    elif policy.partners:
+        return JOINT.join(short_form(str(each)) for each in policy.members)
+    else:
+        head, keys = min(
+            _forms(policy), key=lambda form: len(form[1]) + (form[0] == policy.kind and not form[1]) / 2
         )
-    head, keys = min(
-        _forms(policy), key=lambda form: len(form[1]) + (form[0] == policy.kind and not form[1]) / 2
-    )
     pairs = ",".join(f"{key}={text_of(value)}" for key, value in keys.items())
     return f"{head}:{pairs}" if pairs else head
 
@@ -36,9 +36,8 @@ def _forms(policy: Policy) -> Iterator[tuple[str, dict[str, Value]]]:
             preset = Policy.parse(name)
             kind: dict[str, Value] = {} if preset.kind == policy.kind else {"kind": policy.kind}
             keys = kind | _differences(policy, changed(preset, kind))
-            for key in [
-                key for key in keys if key != "kind"
-            ]:  # one that another change makes idle goes unsaid
+            for key in [key for key in keys if key != "kind"]:
+                # Leave out a key that has no effect beside the other changes.
                 with suppress(InputError):
                     if changed(preset, fewer := {k: v for k, v in keys.items() if k != key}) == policy:
                         keys = fewer

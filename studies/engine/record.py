@@ -45,10 +45,11 @@ class Recording:
             given.out or SHIPPED / given.name,
             given.cutoff,
         )
-        self.starts = [self.space.locate(target.policy("default")) or {}, *self.space.starts.values()]
+        baseline = target.policy("minisat-2.2" if target.is_builtin else "default")
+        self.starts = [self.space.locate(baseline) or {}, *self.space.starts.values()]
         target.start()
         floor = target.floor / target.per_second
-        write_solver(self.folder, Solver(target.name, self.space, target.policy("default"), floor))
+        write_solver(self.folder, Solver(target.name, self.space, baseline, floor))
         earlier = (self.folder / RUNS).exists()
         self.rows: list[dict[str, Any]] = (
             read_runs(self.folder, self.space).to_dict("records") if earlier else []

@@ -19,7 +19,7 @@ from tuner import Outcome, tune
 from tuner.targets.builtin import BuiltIn
 
 VARIABLES, FILES, POPULATION = 110, 30, 10_000
-# These send the search down other paths, as another seed would, but none is any better than `default`.
+# These send the search down other paths, as another seed would, but none is any better than `minisat-2.2`.
 IDLE_SPACE = "version = 1\n[parameters]\ndecay = { low = 0.9499, high = 0.9501 }\n"
 BASELINE, BETTER = "luby:unit=100,decay=0.7", "luby:unit=100,decay=0.95"
 KNOWN_SPACE = "version = 1\n[parameters]\ndecay = { value = 0.95 }\n"
@@ -53,7 +53,7 @@ def main() -> None:
     parser.add_argument("--studies", type=int, default=100)
     numbers = range(parser.parse_args().studies)
     with ProcessPoolExecutor() as pool:
-        idle = list(pool.map(partial(small_study, IDLE_SPACE, "default", 4), numbers))
+        idle = list(pool.map(partial(small_study, IDLE_SPACE, "minisat-2.2", 4), numbers))
         known = list(pool.map(partial(small_study, KNOWN_SPACE, BASELINE, 1), numbers))
         truth = float(np.exp(np.mean(list(pool.map(log_gain, range(POPULATION), chunksize=100)))))
     tested = [outcome.candidate for outcome in known if outcome.candidate]

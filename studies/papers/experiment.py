@@ -82,7 +82,9 @@ class Experiment:
 
 def _solved_within(circuits: Sequence[Circuit], seconds: float, jobs: int) -> list[Circuit]:
     """Judged on a seed that no comparison uses. Trivial formulas are left out too."""
-    costs = TickRuns(seconds, -2, jobs, math.inf).costs(circuits, lambda _: {"default": "default"})["default"]
+    costs = TickRuns(seconds, -2, jobs, math.inf).costs(circuits, lambda _: {"minisat-2.2": "minisat-2.2"})[
+        "minisat-2.2"
+    ]
     return [each for each in circuits if costs.get((each.group, each.name), math.inf) <= seconds]
 
 
@@ -96,7 +98,9 @@ def experiment(script: str, description: str | None, instances: int, first_share
         "--circuits", action="append", help="a folder whose subfolders each count as a family"
     )
     parser.add_argument("--instances", type=int, default=instances, help="drawn at random from each family")
-    parser.add_argument("--within", type=float, help="only circuits that `default` solves in so many seconds")
+    parser.add_argument(
+        "--within", type=float, help="only circuits that `minisat-2.2` solves in so many seconds"
+    )
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument("--cutoff", type=float, default=5, help="seconds for one run")
     parser.add_argument("--jobs", type=int, help="runs at once")

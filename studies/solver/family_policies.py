@@ -1,4 +1,4 @@
-"""What the best policy for each family of circuits gains over `default`, in ticks.
+"""What the best policy for each family of circuits gains over `minisat-2.2`, in ticks.
 
 Each family chooses among a few candidates on its development designs, and the choice is scored on its held-out
 designs. That is done twice: with all keys, and with only those of the first release.
@@ -8,8 +8,8 @@ import argparse
 
 import pandas as pd
 
-from search_spaces import released
 from solver import Policy
+from solver.policies.upgrade import FIRST_PRESETS
 from studies.support.circuits import Circuit, add_circuit_options, find_circuits
 from studies.support.common import geomean, output_folder, publish
 from studies.support.ledger import add_ledger_options
@@ -24,8 +24,8 @@ def modern_with(**changes: str | float) -> str:
 
 
 FIRST_KEYS = (
-    "default",
-    released.PRESETS["modern"],
+    "minisat-2.2",
+    FIRST_PRESETS["modern"],
     "alternate:reuse=reused,bump=reasons,stable_share=0.2",
     "ema:reuse=reused,bump=reasons,vivify=0,reduce_first=5000",
     "luby:unit=100,reuse=reused,bump=reasons",
@@ -49,19 +49,19 @@ def main() -> None:
 
     def finalists(circuit: Circuit) -> dict[str, str]:
         choices = {keys: str(chosen.loc[circuit.group, keys]) for keys in CANDIDATES}
-        return {"default": "default", "modern": "modern", **choices}
+        return {"minisat-2.2": "minisat-2.2", "modern": "modern", **choices}
 
     runs.ledger.minutes = options.minutes
     held_out = find_circuits(options.folders, options.per_group, development=False)
     costs = runs.costs([each for each in held_out if each.group in chosen.index], finalists)
-    table = speedups(costs).drop(columns="default")
+    table = speedups(costs).drop(columns="minisat-2.2")
     best, means = table["all keys"].idxmax(), {"all families": table.agg(geomean)}
     if len(table) > 1:
         means[f"without {best}"] = table.drop(best).agg(geomean)
     table = pd.concat([table.assign(formulas=costs.groupby("group").size()), pd.DataFrame(means).T])
     folder = output_folder(__file__)
     publish(chosen.reset_index(), folder / "chosen.csv", "Chosen on the development designs")
-    publish(table.reset_index(names="family"), folder / "speedups.csv", "Speed-up over default, held out")
+    publish(table.reset_index(names="family"), folder / "speedups.csv", "Speed-up over minisat-2.2, held out")
 
 
 if __name__ == "__main__":

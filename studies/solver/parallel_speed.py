@@ -19,7 +19,7 @@ from studies.support.common import geomean, output_folder, publish
 from studies.support.ledger import Ledger, Record, add_ledger_options
 from tuner import Selector
 
-SINGLES = ("modern", "default")
+SINGLES = ("modern", "minisat-2.2")
 THREADS = 2
 
 

@@ -81,7 +81,7 @@ def threads(folder: Path) -> None:
         with ThreadPoolExecutor(count) as pool:
             list(
                 pool.map(
-                    lambda problem: Search(problem, Policy.parse("default"), 1).advance(), problems[::-1]
+                    lambda problem: Search(problem, Policy.parse("minisat-2.2"), 1).advance(), problems[::-1]
                 )
             )
         seconds[count] += time.perf_counter() - started

@@ -9,17 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from search_spaces import released
 from solver.compiling.startup import load_kernel
+from solver.policies.upgrade import FIRST_PRESETS
 from studies.support.common import geomean, output_folder, plain_copy, program, publish, speed_suite
 from studies.support.ledger import Ledger, add_ledger_options
 from studies.support.timed_runs import time_ours, time_peer
 
 OURS = {
-    "default-no-pre": ("default", False),
-    "default": ("default", True),
+    "minisat-2.2-no-pre": ("minisat-2.2", False),
+    "minisat-2.2": ("minisat-2.2", True),
     "modern": ("modern", True),
-    "first-modern": (released.PRESETS["modern"], True),
+    "first-modern": (FIRST_PRESETS["modern"], True),
 }
 PEERS = {
     "minisat-no-pre": ("minisat", "-no-pre"),
@@ -28,8 +28,8 @@ PEERS = {
     "kissat": ("kissat", "-q", "-n"),
 }
 CONTESTS = (
-    ("default-no-pre", "minisat-no-pre"),
-    ("default", "minisat"),
+    ("minisat-2.2-no-pre", "minisat-no-pre"),
+    ("minisat-2.2", "minisat"),
     ("modern", "cadical"),
     ("modern", "kissat"),
     ("modern", "first-modern"),  # the preset as the first release had it

@@ -20,7 +20,7 @@ from studies.support.ledger import Ledger, add_ledger_options
 from studies.support.turns import take_turns
 
 POLICIES = (
-    "default",
+    "minisat-2.2",
     "modern",
     "none",
     "const-1",

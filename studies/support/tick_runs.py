@@ -14,7 +14,7 @@ from studies.support.circuits import Circuit
 from studies.support.common import FLOOR, geomean, output_folder
 from studies.support.ledger import Ledger, Record
 
-TOO_EASY = 0.2  # seconds under `default`, on a seed that is used for nothing else
+TOO_EASY = 0.2  # seconds under `minisat-2.2`, on a seed that is used for nothing else
 
 
 class TickRuns:
@@ -33,7 +33,7 @@ class TickRuns:
         return pd.DataFrame(kept).set_index(["group", "formula"]).sort_index()
 
     def is_too_easy(self, circuit: Circuit, problem: Callable[[], Problem] | None = None) -> bool:
-        run = self._run(circuit, problem or _prepared(circuit), "default", -1, TOO_EASY)
+        run = self._run(circuit, problem or _prepared(circuit), "minisat-2.2", -1, TOO_EASY)
         return bool(run["status"] != "UNKNOWN")
 
     def _row(self, circuit: Circuit, policies: Mapping[str, str]) -> Record:
@@ -69,6 +69,6 @@ def _prepared(circuit: Circuit) -> Callable[[], Problem]:
     return cache(lambda: prepare(read_dimacs(circuit.path)))
 
 
-def speedups(costs: pd.DataFrame, baseline: str = "default") -> pd.DataFrame:
+def speedups(costs: pd.DataFrame, baseline: str = "minisat-2.2") -> pd.DataFrame:
     """Geometric means over the baseline: a row for each group, and a column for each policy."""
     return costs.rdiv(costs[baseline], axis=0).groupby("group").agg(geomean)

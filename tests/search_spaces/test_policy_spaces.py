@@ -41,7 +41,7 @@ def test_classic_space_holds_only_the_classic_keys():
 @pytest.mark.parametrize("name", ["default", "classic"])
 def test_a_policy_leads_back_to_its_point(name):
     space = load_space(name)
-    assert space.locate("default") is not None
+    assert space.locate("minisat-2.2") is not None
     for point in drawn(space, 200):
         assert space.locate(space.render(point)) == point
 

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import Formula, InputError, Policy, parallel, solve, turns
-from solver.kernel.state import State
 from solver.policies.policy_file import document
 from solver.policies.short_form import short_form
 from solver.problem import prepare
@@ -53,7 +52,7 @@ def test_bad_portfolio_is_refused(text, cause):
 
 def test_each_member_gets_its_share_of_the_ticks():
     search = Search(
-        prepare(Formula.from_clauses(pigeonhole(10))), Policy.parse("default + tinisat:share=0.25"), 0
+        prepare(Formula.from_clauses(pigeonhole(10))), Policy.parse("minisat-2.2 + tinisat:share=0.25"), 0
     )
     spent = {"vsids": 0, "tinisat": 0}
     while len(search.used) < 21:
@@ -61,15 +60,6 @@ def test_each_member_gets_its_share_of_the_ticks():
         search.advance(ticks=before + 20_000)
         spent[search.policy.values["branching"]] += search.ticks - before
     assert spent["tinisat"] / spent["vsids"] == pytest.approx(0.25, rel=0.15)
-
-
-def test_by_glue_gives_more_time_to_the_member_whose_clauses_were_better():
-    schedule, state = turns.Turns(Policy.parse("default:by_glue=2 + tinisat"), 0), State()
-    for glue in (9, 3):
-        state.conflicts += 10**6
-        state.statistics.glue.total += glue * 10**6
-        schedule.pass_on(state, 0)
-    assert schedule.ends == pytest.approx(turns.FIRST_CYCLE / 10, rel=0.01)
 
 
 def test_pauses_do_not_change_the_turns():
@@ -104,7 +94,7 @@ def test_answers_models_and_proofs_are_right_on_one_to_four_threads():
 def test_shared_clauses_arrive_and_follow_from_the_formula():
     clauses = random_ksat(4, 130, 4.1)
     problem = prepare(Formula.from_clauses(clauses))
-    giver, taker = (Search(problem, Policy.parse(each), 0) for each in ("default", "modern-plain"))
+    giver, taker = (Search(problem, Policy.parse(each), 0) for each in ("minisat-2.2", "modern-plain"))
     giver.state.sharing.max_glue = 5
     giver.advance(conflicts=80)
     taker.advance(conflicts=0)
@@ -133,5 +123,5 @@ def test_limits_hold_for_each_thread_and_spare_threads_get_other_policies():
 def test_jobs_are_cut_to_the_memory_at_hand(monkeypatch):
     monkeypatch.setattr(parallel, "available_memory", lambda: int(2.5 * parallel.BASE_BYTES))
     options = SolveOptions(0, None, 10, None, True, False, jobs=8)
-    result = run(Formula.from_clauses(pigeonhole(8)), Policy.parse("default"), options)
+    result = run(Formula.from_clauses(pigeonhole(8)), Policy.parse("minisat-2.2"), options)
     assert result.conflicts == 20 and "only 2 of the 8" in result.notes[0]

@@ -35,7 +35,7 @@ def path_of(result):
 @pytest.mark.parametrize(
     ("rule", "policy", "built_in"),
     [
-        ("luby", "default", "luby"),
+        ("luby", "minisat-2.2", "luby"),
         ("luby", "rule:unit=3,reuse=permuted,decay=0.8", "luby:unit=3,reuse=permuted,decay=0.8"),
         (
             "local",

@@ -22,7 +22,7 @@ CLAUSES = random_ksat(1, 250, 4.5)
 ENDLESS = pigeonhole(14)
 FAR = 2_000_000  # conflicts, which only a run that failed to stop reaches
 POLICIES = [
-    "default",
+    "minisat-2.2",
     "modern",
     "huang-l",
     "glucose:random=0.1,reduce_first=50",
@@ -69,7 +69,7 @@ def test_limit_may_be_of_another_number_type(limit):
 
 def test_other_threads_run_during_a_single_call_of_the_kernel():
     """This thread ends the search once it sees it move. The limit is for a kernel that lets no thread run."""
-    state = start_search(ENDLESS, "default").state
+    state = start_search(ENDLESS, "minisat-2.2").state
     worker = threading.Thread(target=search_kernel, args=(state, 1 << 62, FAR))
     worker.start()
     while not state.conflicts:

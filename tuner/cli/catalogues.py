@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 from solver.api import intervals
+from solver.policies.parameters import BY_GLUE
 from solver.policies.policy import Policy
 from solver.policies.presets import PRESETS
+from solver.policies.short_form import short_form
 from tuner.cli import options
 from tuner.cli.output import print_json, print_table, showing_progress
 
@@ -20,8 +22,11 @@ def schedule(
     as_json: options.Json = False,
 ) -> None:
     """Print a policy's first restart intervals, in conflicts."""
-    parsed = Policy.parse(policy)
+    members = Policy.parse(policy).members
+    parsed = next((each for each in members if each.kind not in BY_GLUE), members[0])
     numbers = intervals(parsed, count)
+    if len(members) > 1:
+        print(f"This is a portfolio. These are the intervals of {short_form(str(parsed))}.", file=sys.stderr)
     if parsed.kind == "none":
         print("This policy never restarts.", file=sys.stderr)
     elif parsed.values["scope"] == "local":

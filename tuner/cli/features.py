@@ -16,7 +16,7 @@ def features(
     files: options.Files,
     policy: Annotated[
         str, typer.Option("--policy", metavar="POLICY", help="The probe's policy.")
-    ] = "default",
+    ] = "minisat-2.2",
     seed: options.Seed = 0,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, with a row for each file.")] = False,
     as_json: options.Json = False,

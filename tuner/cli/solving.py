@@ -98,7 +98,7 @@ def _solving(given: Arguments, jobs: int) -> Callable[..., solver.Result]:
         raise UsageError("--mode needs --selector.")
     if given.selector is not None and chosen:
         raise UsageError(f"Choose one of --{'policy' if given.rule is None else 'rule'} and --selector.")
-    if given.selector is not None or (jobs > 1 and not chosen):
+    if given.selector is not None:
         from tuner.selector.api import DEFAULT_MODE, Selector, check_mode
 
         check_mode(mode := given.mode or DEFAULT_MODE)

@@ -102,7 +102,7 @@ class Selector:
         members = (
             changed(member, {"share": 1}) for each in self._model.policies.values() for member in each.members
         )
-        return changed(portfolio_of(list(dict.fromkeys(members))), {"by_glue": 2})
+        return portfolio_of(list(dict.fromkeys(members)))
 
     def __repr__(self) -> str:
         families = set(self._model.training_set.families)

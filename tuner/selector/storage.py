@@ -93,7 +93,7 @@ def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
     return {
         **content,
         "solver": BUILTIN,
-        "baseline": str(Policy.parse("default")),
+        "baseline": str(Policy.parse("minisat-2.2")),
         "safe_gain": {"speedup": content["safe_gain"], "low": None, "high": None},
         "training_set": content["atlas"],
         "rules": dict.fromkeys(content["atlas"]["families"], rule),

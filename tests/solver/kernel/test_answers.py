@@ -113,11 +113,11 @@ def test_many_small_satisfiable_formulas_get_their_models_back_after_preprocessi
     for seed in range(1500):
         clauses = random_ksat(seed, 4 + seed % 4, 3.5)
         if pysat_answer(clauses) == "SAT":
-            check(clauses, "SAT", "default", seed, SUBSETS[1 + seed % (len(SUBSETS) - 1)])
+            check(clauses, "SAT", "minisat-2.2", seed, SUBSETS[1 + seed % (len(SUBSETS) - 1)])
 
 
 def test_unit_found_while_eliminating_is_known_when_the_model_is_rebuilt():
-    check([[-4, 2], [1, 3], [1, -3], [-1, -2, -3], [4, -3, -1]], "SAT", "default", 0, ["eliminating"])
+    check([[-4, 2], [1, 3], [1, -3], [-1, -2, -3], [4, -3, -1]], "SAT", "minisat-2.2", 0, ["eliminating"])
 
 
 @pytest.mark.parametrize("kind", ["and3", "xor", "ite"])
@@ -126,7 +126,7 @@ def test_merging_leaves_one_of_two_equal_circuits(kind):
     for inner, outer in ((6, 7), (8, 9)):
         clauses += gate_clauses("and3", inner, 1, -2, 3) + gate_clauses(kind, outer, inner, 4, -5)
     inputs = 4 if kind == "xor" else 5
-    assert check(clauses, "SAT", "default", 0, ["merging"]).state.variables == inputs + 2
+    assert check(clauses, "SAT", "minisat-2.2", 0, ["merging"]).state.variables == inputs + 2
 
 
 def test_subsuming_removes_and_shortens_clauses():
@@ -137,7 +137,7 @@ def test_subsuming_removes_and_shortens_clauses():
 
 def test_eliminating_dissolves_a_chain_of_implications():
     chain = [[-variable, variable + 1] for variable in range(1, 50)]
-    assert check(chain, "SAT", "default", 0, ["eliminating"]).state.variables == 0
+    assert check(chain, "SAT", "minisat-2.2", 0, ["eliminating"]).state.variables == 0
 
 
 @pytest.mark.parametrize("preprocess", [True, False])
@@ -157,13 +157,13 @@ def spread(clauses, factor):
 
 @pytest.mark.parametrize("techniques", [(), TECHNIQUES])
 def test_models_and_proofs_keep_sparse_variable_numbers(techniques):
-    check(spread(pigeonhole(4), 1009), "UNSAT", "default", 0, techniques)
-    check(spread(random_ksat(0, 30, 3), 1009), "SAT", "default", 0, techniques)
+    check(spread(pigeonhole(4), 1009), "UNSAT", "minisat-2.2", 0, techniques)
+    check(spread(random_ksat(0, 30, 3), 1009), "SAT", "minisat-2.2", 0, techniques)
 
 
 def test_huge_variable_numbers_take_no_room_in_the_search():
     problem = prepare(Formula.from_clauses(spread(pigeonhole(4), MAX_VARIABLES // 20)), ())
-    search = Search(problem, Policy.parse("default"), 0)
+    search = Search(problem, Policy.parse("minisat-2.2"), 0)
     assert (search.advance(), search.state.variables) == ("UNSAT", 20)
 
 
@@ -173,7 +173,7 @@ def test_model_names_unused_variables_too():
 
 
 @needs_shared
-@pytest.mark.parametrize("policy", ["default", "modern"])
+@pytest.mark.parametrize("policy", ["minisat-2.2", "modern"])
 @pytest.mark.parametrize("name", ["barrel2", "bmc-ibm-1", "qg1-07", "qg4-08", "flat200-1", "anomaly"])
 def test_real_formula_gives_its_known_answer(name, policy):
     [row] = [row for row in shared_table("families/index.tsv") if row["file"] == f"{name}.cnf.xz"]

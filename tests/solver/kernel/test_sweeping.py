@@ -89,7 +89,7 @@ def check_varied(seed):
     if rng.random() < 0.3:  # changes of policy fall inside rounds too
         for _ in range(30):
             search.advance(ticks=search.ticks + 20_000)
-            search.switch(Policy.parse(rng.choice([*POLICIES, "default", "tinisat"])))
+            search.switch(Policy.parse(rng.choice([*POLICIES, "minisat-2.2", "tinisat"])))
     assert_right(search, clauses, proof, seed)
     return search
 

@@ -13,7 +13,7 @@ from solver.search import Search
 POLICIES = [
     Policy.parse(spec)
     for spec in (
-        "default",
+        "minisat-2.2",
         "modern",
         "tinisat",
         "biere-base",
@@ -45,9 +45,9 @@ def test_any_switches_leave_the_answer_and_its_proof_right(seed, policies, leg):
 
 
 def test_switching_to_the_same_policy_changes_nothing():
-    plain, switched = (start_search(random_ksat(1, 150), "default") for _ in range(2))
+    plain, switched = (start_search(random_ksat(1, 150), "minisat-2.2") for _ in range(2))
     switched.advance(conflicts=50)
-    switched.switch(Policy.parse("default"))
+    switched.switch(Policy.parse("minisat-2.2"))
     assert (switched.advance(), switched.ticks) == (plain.advance(), plain.ticks)
 
 
@@ -62,7 +62,7 @@ def test_a_switch_keeps_the_learned_clauses_and_starts_the_new_schedule():
 
 
 def test_statistics_of_a_search_that_can_be_followed_by_hand():
-    search = start_search([[1, 2], [1, -2], [-1, 2], [-1, -2]], "default")  # one decision, one conflict
+    search = start_search([[1, 2], [1, -2], [-1, 2], [-1, -2]], "minisat-2.2")  # one decision, one conflict
     assert search.advance() == "UNSAT"
     statistics = search.state.statistics
     assert (statistics.level.total, statistics.jump.total, statistics.size.total) == (1, 1, 1)

@@ -7,7 +7,7 @@ from solver.policies.presets import PRESETS
 
 TINISAT = "branching=tinisat,reduce=none,vivify=0"
 PUBLISHED = {
-    "default": "luby:unit=100,decay=0.95,scope=global,reuse=none,phase=saved,random=0,branching=vsids",
+    "minisat-2.2": "luby:unit=100,decay=0.95,scope=global,reuse=none,phase=saved,random=0,branching=vsids",
     "minisat-1.14": "geometric:first=100,factor=1.5",
     "zchaff": "fixed:interval=700",
     "berkmin": "fixed:interval=550",

@@ -30,6 +30,8 @@ def test_change_drops_the_presets_keys_that_it_leaves_idle_but_not_the_users():
     "text",
     [
         "default",
+        "default:preprocess=off",
+        "minisat-2.2",
         "modern",
         "modern:decay=0.8",
         "luby:unit=32",

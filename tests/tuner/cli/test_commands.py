@@ -95,9 +95,9 @@ def test_family_is_written_out_and_says_whose_it_is(cli):
 
 
 def test_compare_keeps_satisfiable_and_unsatisfiable_apart(cli, family):
-    arguments = ("compare", "--family", family, "luby:decay=0.5", "default", "--seeds", 2)
+    arguments = ("compare", "--family", family, "luby:decay=0.5", "minisat-2.2", "--seeds", 2)
     rows = json.loads(cli(*arguments, "--json").stdout)
-    tuned = {row["group"]: row for row in rows if row["name"] == "default"}
+    tuned = {row["group"]: row for row in rows if row["name"] == "minisat-2.2"}
     assert tuned["SAT"]["instances"] + tuned["UNSAT"]["instances"] == 18 and tuned["all"]["solved"] == 36
     assert tuned["UNSAT"]["speedup_low"] > 1 and tuned["all"]["par2"] < rows[0]["par2"]
     table = list(csv.DictReader(io.StringIO(cli(*arguments, "--csv").stdout)))

@@ -51,7 +51,7 @@ def test_released_study_opens_reports_and_exports(cli, stored, folder):
     assert len(load_runs(folder)) == len(Path(folder, "runs.csv").read_text().splitlines()) - 1
     assert cli("report", folder).returncode == 0
     assert f"{policy['evidence']['candidate']['speedup']:.2f}×" in Path(folder, "report.html").read_text()
-    assert json.loads(cli("export", folder).stdout) == policy
+    assert json.loads(cli("export", folder).stdout) == policy | {"version": 2}
     assert cli("export", folder, "--to", solver.replace("builtin", "minisat")).returncode == 0
 
 
@@ -99,7 +99,9 @@ def test_version_2_study_on_sub_problems_opens_reports_exports_and_goes_on(
     )
     assert json.loads(Path("study/study.json").read_text())["version"] == 2
     assert len(load_runs("study")) == len(Path("study/runs.csv").read_text().splitlines()) - 1
-    assert cli("report", "study").returncode == 0 and json.loads(cli("export", "study").stdout) == policy
+    assert cli("report", "study").returncode == 0 and json.loads(cli("export", "study").stdout) == policy | {
+        "version": 2
+    }
     change_default_spaces()
     options = "--family", "formulas", "--subproblems", "on", "--group-by", r"-(\d)\.cnf", "--out", "study"
     outcome = json.loads(cli(*options, "--trials", 4, "--json").stdout)

@@ -46,7 +46,7 @@ def test_finished_study_opens_reports_and_exports(cli, folder):
     assert len(load_runs(folder)) == len(Path(folder, "runs.csv").read_text().splitlines()) - 1
     assert cli("report", folder).returncode == 0
     assert f"{policy['evidence']['candidate']['speedup']:.2f}×" in Path(folder, "report.html").read_text()
-    assert json.loads(cli("export", folder).stdout) == policy
+    assert json.loads(cli("export", folder).stdout) == policy | {"version": 2}
 
 
 def test_command_that_made_a_finished_study_prints_its_stored_result(cli, same_solvers):

@@ -50,7 +50,7 @@ def test_real_gain_is_found_and_written_with_its_evidence(study, family, capfd):
     outcome = study()
     assert outcome.verdict == "improved" and 1 < outcome.speedup_low < outcome.speedup < outcome.speedup_high
     document = json.loads(Path(outcome.policy_file).read_text())
-    assert (document["version"], document["family"], document["baseline"]) == (1, str(family), BAD)
+    assert (document["version"], document["family"], document["baseline"]) == (2, str(family), BAD)
     assert document["evidence"]["speedup"] == outcome.speedup
     assert document["solver_revision"] == BuiltIn().revision
     assert str(Policy.parse(outcome.policy_file)) == outcome.policy

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from solver.errors import InputError
-from solver.policies.presets import SAFE
+from solver.policies.presets import DEFAULT
 from tuner.families.instance import Instance
 from tuner.families.loading import Family
 from tuner.families.split import Split, split_family, spread_split
@@ -19,7 +19,7 @@ from tuner.support.seeds import fingerprint
 from tuner.targets.target import Target
 
 PRESETS = (
-    "default",
+    "minisat-2.2",
     "modern",
     "modern-plain:branching=chb",
     "modern-miter",
@@ -27,7 +27,7 @@ PRESETS = (
     "local-search",
     "tinisat",
 )
-TRUSTED = SAFE  # the built-in solver's safe policy, unless another proves better on unseen families
+TRUSTED = DEFAULT  # the built-in solver's safe policy, unless another proves better on unseen families
 KIND = "training"
 
 
