@@ -1,49 +1,44 @@
 """The tuner's public functions. Each imports its machinery when called: Optuna and pandas are slow to import."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from functools import wraps
+from inspect import signature
+from typing import TYPE_CHECKING, ParamSpec
 
 from solver.io.paths import PathLike
-from solver.policies.policy import PolicyLike
 from tuner.commands.tune import tune_with
 from tuner.results.outcome import Outcome
 from tuner.study.options import StudyOptions
-from tuner.study.samplers import DEFAULT_SAMPLER, Sampler
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Fields = ParamSpec("Fields")
 
-def tune(
-    family: PathLike,
-    *,
-    test: PathLike | None = None,
-    space: PathLike | None = None,
-    rule: PathLike | None = None,
-    solver: PathLike | None = None,
-    solver_path: PathLike | None = None,
-    baseline: PolicyLike = "default",
-    trials: int | None = None,
-    time: float | None = None,
-    cutoff: float | None = None,
-    memory: str | float | None = None,
-    objective: str = "geomean",
-    subproblems: str = "auto",
-    start: PolicyLike | Sequence[PolicyLike] | None = None,
-    group_by: str | None = None,
-    sampler: Sampler = DEFAULT_SAMPLER,
-    portfolio: int = 1,
-    jobs: int | None = None,
-    batch: int | None = None,
-    scheduler: str | None = None,
-    seed: int = 0,
-    preprocess: bool = True,
-    out: PathLike | None = None,
-) -> Outcome:
+
+def _taking_fields_of(
+    options: Callable[Fields, StudyOptions],
+) -> Callable[[Callable[[StudyOptions], Outcome]], Callable[Fields, Outcome]]:
+    """The decorated function takes the options one by one, as `help` and type checkers see it too."""
+
+    def decorate(function: Callable[[StudyOptions], Outcome]) -> Callable[Fields, Outcome]:
+        @wraps(function)
+        def call(*arguments: Fields.args, **keywords: Fields.kwargs) -> Outcome:
+            return function(options(*arguments, **keywords))
+
+        plain = [each.replace(annotation=each.empty) for each in signature(options).parameters.values()]
+        vars(call)["__signature__"] = signature(function).replace(parameters=plain)
+        return call
+
+    return decorate
+
+
+@_taking_fields_of(StudyOptions)
+def tune(options: StudyOptions) -> Outcome:
     """Tune a policy for a family, silently. The arguments are the options of `tune --family`."""
-    return tune_with(StudyOptions(**locals()), Progress(), Clock())
+    return tune_with(options, Progress(), Clock())
 
 
 def load_runs(study: PathLike) -> "pd.DataFrame":

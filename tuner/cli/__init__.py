@@ -5,19 +5,23 @@ import gc
 import os
 import sys
 import warnings
-from contextlib import suppress
 from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import click
 
 CLOSED_PIPE = 141  # as if by SIGPIPE
-QUICK = {
-    "solve": "solving",
-    "predict": "predicting",
-}  # the commands that `quick.py` can read, and their modules
+COMMANDS = {  # and their modules
+    **{name: name for name in ("solve", "report", "compare", "export", "predict", "features", "train")},
+    **dict.fromkeys(("schedule", "presets", "families"), "catalogues"),
+}
+QUICK = {"solve", "predict"}  # a flow may start these thousands of times
 
 
 def launch() -> None:
-    """`main`, for a process of its own, which a flow may start thousands of times."""
-    if not QUICK.keys() & sys.argv[1:2]:
+    """`main`, for a process of its own."""
+    if QUICK.isdisjoint(sys.argv[1:2]):
         return main()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or importing NumPy starts a thread for each core
     gc.set_threshold(200_000)  # importing makes nearly that many objects, and no garbage
@@ -57,14 +61,28 @@ def main() -> None:
         sys.exit(1)
 
 
+def load_command(name: str) -> "click.Command":
+    command: click.Command = getattr(import_module(f"tuner.cli.{COMMANDS[name]}"), name)
+    return command
+
+
 def _run(words: list[str]) -> None:
-    if words and words[0] in QUICK:
-        from tuner.cli.quick import UsageError, parse
+    """A command that is named first starts without the root, whose options are those of a study."""
+    import click
 
-        command = import_module(f"tuner.cli.{QUICK[words[0]]}")
-        if arguments := parse(command.Arguments, words[1:], command.BARE):
-            with suppress(UsageError):  # typer then meets it too, and words it
-                sys.exit(command.run(arguments))
-    from tuner.cli.app import app
+    if words and words[0] in COMMANDS:
+        command, name, words = load_command(words[0]), f"tune {words[0]}", words[1:]
+    else:
+        from tuner.cli.study import study
 
-    app()
+        command, name = study, "tune"
+    if not words:  # as when the shell asks for completions
+        command.main(words, name)
+    try:  # `command.main` would end with the code 1 at Ctrl-C and at a closed pipe
+        with command.make_context(name, words) as context:
+            command.invoke(context)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.exceptions.Exit as end:
+        sys.exit(end.exit_code)

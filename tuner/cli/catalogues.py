@@ -4,22 +4,24 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from click import Command, UsageError
 
 from solver.api import intervals
 from solver.policies.parameters import BY_GLUE
 from solver.policies.policy import Policy
 from solver.policies.presets import PRESETS
 from solver.policies.short_form import short_form
-from tuner.cli import options
+from tuner.cli.options import POLICY_HELP, Json, Quiet
 from tuner.cli.output import print_json, print_table, showing_progress
+from tuner.cli.parsing import command
+from tuner.support.options import Argument, Option
 
 
+@command(Command)
 def schedule(
-    context: typer.Context,
-    policy: Annotated[str, typer.Argument(metavar="POLICY", help=options.POLICY_HELP)],
-    count: Annotated[int, typer.Option(metavar="N", min=0, max=10**7, help="How many intervals.")] = 20,
-    as_json: options.Json = False,
+    policy: Annotated[str, Argument("POLICY", POLICY_HELP)],
+    count: Annotated[int, Option("N", "How many intervals.", bounds=(0, 10**7))] = 20,
+    as_json: Json = False,
 ) -> None:
     """Print a policy's first restart intervals, in conflicts."""
     members = Policy.parse(policy).members
@@ -34,19 +36,20 @@ def schedule(
             "This policy is local: these are its thresholds for the conflicts under a branch.",
             file=sys.stderr,
         )
-    if options.wants_json(context, as_json):
+    if as_json:
         print_json(numbers)
     elif numbers:
         print("\n".join(map(str, numbers)))
 
 
-def presets(context: typer.Context, as_json: options.Json = False) -> None:
+@command(Command)
+def presets(as_json: Json = False) -> None:
     """List the named policies, with their sources."""
     rows = [
         {"name": name, "policy": str(Policy.parse(name)), "source": each.source}
         for name, each in PRESETS.items()
     ]
-    if options.wants_json(context, as_json):
+    if as_json:
         print_json(rows)
     else:
         print_table(
@@ -54,22 +57,19 @@ def presets(context: typer.Context, as_json: options.Json = False) -> None:
         )
 
 
+@command(Command)
 def families(
-    context: typer.Context,
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One built-in family.")] = None,
-    write: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Write its formulas to this folder.")
-    ] = None,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
+    name: Annotated[str | None, Argument("[NAME]", "One built-in family.")] = None,
+    write: Annotated[str | None, Option("DIR", "Write its formulas to this folder.")] = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
 ) -> None:
     """List the built-in families, or write one out."""
     from tuner.families.generated import GENERATED, generated
 
     if write is not None and name is None:
-        context.fail("--write needs a family's name, as in: tune families velev-pipe --write DIR")
+        raise UsageError("--write needs a family's name, as in: tune families velev-pipe --write DIR")
     chosen = list(GENERATED.values()) if name is None else [generated(name)]
-    as_json = options.wants_json(context, as_json)
     if write is not None:
         with showing_progress(quiet) as progress:
             paths = chosen[0].write(Path(write), progress)

@@ -1,44 +1,40 @@
 """`tune compare`."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from click import Command, UsageError
 
-from tuner.cli import options
+from tuner.cli.options import Csv, Cutoff, Json, Quiet, Seeds
 from tuner.cli.output import print_json, print_table, showing_progress
+from tuner.cli.parsing import command
+from tuner.commands.solvers import Solvers
 from tuner.evaluation.evidence import interval
-from tuner.support.arguments import check_objective, check_positive
+from tuner.study.options import FAMILY, Jobs, Objective, Scheduler
 from tuner.support.files import csv_text
+from tuner.support.options import Argument, Option, Seed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Seeds = Annotated[int, typer.Option(metavar="N", help="Runs of each policy on each instance.")]
-Cutoff = Annotated[float, typer.Option(metavar="S", help="Seconds for one run.")]
 
-
+@command(Command)
 def compare(
-    context: typer.Context,
-    policies: Annotated[list[str], typer.Argument(metavar="POLICY...", help="The first is the baseline.")],
-    family: options.Family = None,
+    policies: Annotated[Sequence[str], Argument("POLICY...", "The first is the baseline.")],
+    family: Annotated[str, FAMILY],
+    solvers: Solvers,
     seeds: Seeds = 3,
     cutoff: Cutoff = 60,
-    objective: options.Objective = "geomean",
-    solver: options.Solver = None,
-    solver_path: options.SolverPath = None,
-    space: options.Space = None,
-    rule: options.Rule = None,
-    memory: options.Memory = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    seed: options.Seed = 0,
-    no_preprocess: options.NoPreprocess = False,
-    report: Annotated[str | None, typer.Option(metavar="FILE", help="Write an HTML page too.")] = None,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
+    objective: Objective = "geomean",
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 0,
+    report: Annotated[str | None, Option("FILE", "Write an HTML page too.")] = None,
+    as_csv: Csv = False,
+    as_json: Json = False,
+    quiet: Quiet = False,
 ) -> None:
     """Run policies side by side on the same instances and seeds.
 
@@ -47,18 +43,14 @@ def compare(
     Another solver's name, or a study of it, sets solvers side by side. With --solver a policy is "default", the name
     of a start, or a string of flags. Put -- before flags.
     """
-    as_json = options.wants_json(context, as_json)
-    source = options.one_family(context, family)
     if len(set(policies)) < 2 and not any(mark in policies[0] for mark in ("..", "|")):
-        context.fail("Give at least two different policies.")
+        raise UsageError("Give at least two different policies.")
     if as_csv and as_json:
-        context.fail("Choose one of --csv and --json.")
-    if space is not None and solver in (None, "builtin"):
-        context.fail("--space needs --solver here: it gives that solver's defaults and starts.")
-    check_positive(seeds=seeds, cutoff=cutoff, jobs=jobs)
-    objective = check_objective(objective)
+        raise UsageError("Choose one of --csv and --json.")
+    if solvers.space is not None and solvers.solver in (None, "builtin"):
+        raise UsageError("--space needs --solver here: it gives that solver's defaults and starts.")
 
-    from tuner.commands.compare import Solvers, compare_words
+    from tuner.commands.compare import compare_words
     from tuner.report.comparison import write_comparison_page
     from tuner.report.page import check_page
 
@@ -66,16 +58,9 @@ def compare(
         check_page(Path(report))
     with showing_progress(quiet) as progress:
         comparison = compare_words(
-            source,
+            family,
             policies,
-            Solvers(
-                solver=solver,
-                solver_path=solver_path,
-                space=space,
-                rule=rule,
-                preprocess=not no_preprocess,
-                memory=memory,
-            ),
+            solvers,
             progress,
             seeds=seeds,
             cutoff=cutoff,
@@ -91,7 +76,7 @@ def compare(
     else:
         print_comparison(table)
     if report is not None:
-        write_comparison_page(comparison, objective, source, Path(report))
+        write_comparison_page(comparison, objective, family, Path(report))
 
 
 def print_comparison(table: "pd.DataFrame") -> None:
@@ -109,7 +94,7 @@ def print_comparison(table: "pd.DataFrame") -> None:
             f"{row.speedup:.2f}×",
             "baseline"
             if row.name == everything["name"].iloc[0]
-            else interval(row.speedup_low, row.speedup_high) + "*" * (row.basis == "seeds"),
+            else interval(row.speedup_low, row.speedup_high) + ("*" if row.basis == "seeds" else ""),
         )
         for row in table.itertuples()
     ]

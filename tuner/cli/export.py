@@ -5,45 +5,45 @@ import shlex
 import sys
 from typing import Annotated, Any
 
-import typer
+from click import Command, UsageError
 
 from solver.errors import suggestion
-from tuner.cli import options
-from tuner.cli.compare import Cutoff, Seeds
+from tuner.cli.options import Cutoff, Json, Quiet, Seeds
 from tuner.cli.output import print_json, showing_progress
+from tuner.cli.parsing import command
 from tuner.commands.export import flags_for, kept_baseline_note, policy_content, verify_flags
 from tuner.evaluation.evidence import interval
-from tuner.support.arguments import check_positive
+from tuner.study.options import SOLVER_PATH, Jobs
+from tuner.support.options import RULE_FILE, Argument, Option
 
 FORMATS = ("json", "script", "minisat", "glucose", "cadical", "kissat")
 
 
+@command(Command)
 def export(
-    context: typer.Context,
-    source: Annotated[str, typer.Argument(metavar="STUDY|POLICY", help="A study's folder, or any policy.")],
-    to: Annotated[
-        str, typer.Option(metavar="FORMAT", help=f"{', '.join(FORMATS)}, or the study's own solver.")
-    ] = "json",
+    source: Annotated[str, Argument("STUDY|POLICY", "A study's folder, or any policy.")],
+    to: Annotated[str, Option("FORMAT", f"{', '.join(FORMATS)}, or the study's own solver.")] = "json",
     verify: Annotated[
-        str | None, typer.Option(metavar="FAMILY", help="Measure the flags against that solver's defaults.")
+        str | None, Option("FAMILY", "Measure the flags against that solver's defaults.")
     ] = None,
     seeds: Seeds = 3,
     cutoff: Cutoff = 60,
-    solver_path: options.SolverPath = None,
-    rule: options.Rule = None,
-    jobs: options.Jobs = None,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
+    solver_path: Annotated[str | None, SOLVER_PATH] = None,
+    rule: Annotated[str | None, RULE_FILE] = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
 ) -> None:
     """Print a policy as a policy file, as a script that solves with it, or as the nearest flags of another solver."""
     if to in ("json", "script") and verify:
-        context.fail("--verify needs a solver to measure, as in: --to minisat")
-    check_positive(seeds=seeds, cutoff=cutoff, jobs=jobs)
+        raise UsageError("--verify needs a solver to measure, as in: --to minisat")
     content = policy_content(source)
     if to not in FORMATS and (content.get("flags") is None or to != content.get("solver")):
-        context.fail(f'There is no format "{to}". {suggestion(to, FORMATS)}')
+        raise UsageError(f'There is no format "{to}". {suggestion(to, FORMATS)}')
     if to not in FORMATS and verify:
-        context.fail(f"--verify runs the shipped solvers only. Measure {to} with `tune compare --solver`.")
+        raise UsageError(
+            f"--verify runs the shipped solvers only. Measure {to} with `tune compare --solver`."
+        )
     if note := kept_baseline_note(source, content):
         print(f"note: {note}", file=sys.stderr)
     if to == "json":
@@ -53,9 +53,7 @@ def export(
         from tuner.commands.script import script_for
 
         script = script_for(source, content, solver_path, rule)
-        print(
-            json.dumps({"script": script}) + "\n" if options.wants_json(context, as_json) else script, end=""
-        )
+        print(json.dumps({"script": script}) + "\n" if as_json else script, end="")
         return
     exported = flags_for(source, content, to, solver_path)
     flags, lost, version = exported.flags, exported.lost, exported.version
@@ -71,7 +69,7 @@ def export(
             report["verified"] = verify_flags(
                 verify, to, solver_path, flags, progress, seeds=seeds, cutoff=cutoff, jobs=jobs
             )
-    if options.wants_json(context, as_json):
+    if as_json:
         print_json(report)
         return
     print(shlex.join(flags))

@@ -2,30 +2,31 @@
 
 from typing import Annotated
 
-import typer
+from click import Command, UsageError
 
 import solver
-from tuner.cli import options
+from solver.policies.presets import MINISAT
 from tuner.cli.formulas import for_each
+from tuner.cli.options import Csv, Files, Json, Quiet
 from tuner.cli.output import print_json, print_table
+from tuner.cli.parsing import command
 from tuner.support.files import csv_text
+from tuner.support.options import Option, Seed
 
 
+@command(Command)
 def features(
-    context: typer.Context,
-    files: options.Files,
-    policy: Annotated[
-        str, typer.Option("--policy", metavar="POLICY", help="The probe's policy.")
-    ] = "minisat-2.2",
-    seed: options.Seed = 0,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, with a row for each file.")] = False,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
-) -> None:
+    files: Files,
+    policy: Annotated[str, Option("POLICY", "The probe's policy.")] = MINISAT,
+    seed: Seed = 0,
+    as_csv: Csv = False,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> int:
     """Measure formulas: their structure, and a short search on them."""
-    as_json, parsed = options.wants_json(context, as_json), solver.Policy.parse(policy)
+    parsed = solver.Policy.parse(policy)
     if as_csv and as_json:
-        context.fail("Choose one of --csv and --json.")
+        raise UsageError("Choose one of --csv and --json.")
 
     from tuner.selector.features.measuring import FEATURES, measure
 
@@ -42,4 +43,4 @@ def features(
         print_table(
             [["feature", *(file for file, _ in found), "definition"], *lines], right=range(1, len(found) + 1)
         )
-    raise typer.Exit(failed)
+    return failed

@@ -2,18 +2,20 @@
 
 from typing import Annotated
 
-import typer
+from click import Command
 
 from solver.errors import InputError
 from solver.io.paths import user_path
-from tuner.cli import options
+from tuner.cli.options import Json
 from tuner.cli.output import print_json
+from tuner.cli.parsing import command
+from tuner.support.options import Argument
 
 
+@command(Command)
 def report(
-    context: typer.Context,
-    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study's folder.")],
-    as_json: options.Json = False,
+    study: Annotated[str, Argument("STUDY", "A study's folder.")],
+    as_json: Json = False,
 ) -> None:
     """Write a study's page again, from its folder alone, and print where it is."""
     from tuner.report.study import write_study_page
@@ -27,7 +29,7 @@ def report(
         write_study_page(folder)
     elif not (folder / REPORT).exists():
         raise InputError(f"{folder}: this is a training. Run its `tune train` command again for its page.")
-    if options.wants_json(context, as_json):
+    if as_json:
         print_json({"report": str(folder / REPORT)})
     else:
         print(folder / REPORT)

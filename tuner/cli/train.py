@@ -1,13 +1,14 @@
 """`tune train`."""
 
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+from click import Command, UsageError
 
 from solver.policies.short_form import short_form
-from tuner.cli import options
+from tuner.cli.options import Json, Quiet
 from tuner.cli.output import print_json, print_table, showing_progress
-from tuner.commands.train import SECONDS_PER_FAMILY, TrainingOptions, train_selector
+from tuner.cli.parsing import command
+from tuner.commands.train import TrainingOptions, train_selector
 from tuner.support.clock import Clock
 
 VERDICTS = {
@@ -16,55 +17,15 @@ VERDICTS = {
 }
 
 
-def train(
-    context: typer.Context,
-    out: Annotated[str, typer.Option(metavar="FILE", help="The selector file. The runs are kept beside it.")],
-    family: options.Family = None,
-    study: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="DIR", help="A finished study: its family is used, and not tuned again. Repeatable."
-        ),
-    ] = None,
-    solver: options.Solver = None,
-    solver_path: options.SolverPath = None,
-    space: options.Space = None,
-    time: Annotated[
-        float | None,
-        typer.Option(metavar="S", help=f"Seconds in all. By default, {SECONDS_PER_FAMILY} a family."),
-    ] = None,
-    cutoff: Annotated[
-        float | None,
-        typer.Option(metavar="S", help="Seconds for one run. By default, what the time affords."),
-    ] = None,
-    group_by: Annotated[
-        str | None,
-        typer.Option(
-            metavar="PATTERN", help="Names with the same match, as of '(.*)-k', count as one design."
-        ),
-    ] = None,
-    subproblems: Annotated[
-        str, typer.Option(metavar="auto|on|off", help="Compare policies on easy parts of hard formulas.")
-    ] = "auto",
-    aslib: Annotated[
-        str | None, typer.Option(metavar="DIR", help="Write the training data there, as an ASlib scenario.")
-    ] = None,
-    jobs: options.Jobs = None,
-    scheduler: options.Scheduler = None,
-    seed: options.Seed = 0,
-    as_json: options.Json = False,
-    quiet: options.Quiet = False,
-) -> None:
+@command(Command)
+def train(options: TrainingOptions, as_json: Json = False, quiet: Quiet = False) -> None:
     """Train a selector on families or studies. The same command resumes, and more --time extends."""
     clock = Clock()
-    if not family and not study:
-        context.fail("Missing option '--family' or '--study'.")
-    given = {name: value for name, value in context.params.items() if name not in ("as_json", "quiet")}
-    given.update(family=family or (), study=study or ())
-    checked = TrainingOptions(**given)
+    if not options.family and not options.study:
+        raise UsageError("Missing option '--family' or '--study'.")
     with showing_progress(quiet) as progress:
-        summary = train_selector(checked, clock, progress)
-    (print_json if options.wants_json(context, as_json) else _print_summary)(summary)
+        summary = train_selector(options, clock, progress)
+    (print_json if as_json else _print_summary)(summary)
 
 
 def _print_summary(summary: dict[str, Any]) -> None:

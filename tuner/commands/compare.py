@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, cast
@@ -14,6 +13,7 @@ from search_spaces.translation import SOLVERS
 from solver.errors import InputError
 from solver.policies.policy_file import read_document
 from solver.policies.presets import PRESETS
+from tuner.commands.solvers import Solvers
 from tuner.evaluation.comparison import Comparison, compare_on
 from tuner.evaluation.sweeps import KeyScale, Sweep, check_count, is_sweep, read_sweep
 from tuner.support.progress import Progress
@@ -22,18 +22,6 @@ from tuner.targets.mixed import Mixed
 from tuner.targets.target import Target
 
 OURS = "builtin"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Solvers:
-    """The command's options that say how to run them. The first three are of the one given with --solver."""
-
-    solver: str | None
-    solver_path: str | None
-    space: str | None
-    rule: str | None
-    preprocess: bool
-    memory: str | None
 
 
 def compare_words(
@@ -67,11 +55,10 @@ def compare_words(
     else:
         policies = {text: f"{target.name}:{policy}".rstrip(":") for text, (target, policy) in entries.items()}
         target = cast(Target, Mixed({policies[text]: entry for text, entry in entries.items()}))
-        progress.note(
-            "Costs are CPU seconds, with parsing and preprocessing."
-            + " The built-in solver's leave out the start of its process."
-            * any(each.is_builtin for each in targets)
-        )
+        note = "Costs are CPU seconds, with parsing and preprocessing."
+        if any(each.is_builtin for each in targets):
+            note += " The built-in solver's leave out the start of its process."
+        progress.note(note)
     comparison = compare_on(family, target, policies, progress, sweeps=sweeps, **options)
     for note in _tuned_on_these(words, {run.instance for run in next(iter(comparison.runs.values()))}):
         progress.note(note)

@@ -14,7 +14,6 @@ from solver.policies.policy import Policy
 from solver.policies.policy_file import document, read_document
 from solver.policies.presets import PRESETS
 from tuner.support.progress import Progress
-from tuner.targets.portfolios import members_of
 
 
 def policy_content(source: str) -> dict[str, Any]:
@@ -52,6 +51,7 @@ def flags_for(source: str, content: dict[str, Any], solver: str, program: str | 
     """The solver's nearest flags. Those tuned on another version are fitted to the installed one."""
     from search_spaces.dialects.draft import Translation
     from search_spaces.translation import SOLVERS, fit_flags, installed_version, translate
+    from tuner.targets.portfolios import members_of
 
     if content.get("flags") is not None and content.get("solver") != solver:
         raise InputError(

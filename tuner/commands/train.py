@@ -1,20 +1,18 @@
 """`tune train`: check the options, read the families and studies, train a selector, and write its report."""
 
 import os
-import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
-from solver.errors import InputError, suggestion
+from solver.errors import InputError
 from solver.io.outputs import check_output
 from solver.io.paths import user_path
 from tuner.selector.api import Selector
-from tuner.study.options import SUBPROBLEM_MODES
-from tuner.support.arguments import check_positive
+from tuner.study.options import FAMILY, SOLVER, SOLVER_PATH, SPACE, GroupBy, Jobs, Scheduler, Subproblems
 from tuner.support.clock import Clock
+from tuner.support.options import Option, Seed, seconds
 from tuner.support.progress import Progress, writing_report
 
 if TYPE_CHECKING:
@@ -24,34 +22,27 @@ if TYPE_CHECKING:
 SECONDS_PER_FAMILY = 120
 
 
-@dataclass(frozen=True, kw_only=True)
-class TrainingOptions:
-    """The command's options, as given."""
-
-    out: str
-    family: Sequence[str]
-    study: Sequence[str]
-    solver: str | None
-    solver_path: str | None
-    space: str | None
-    time: float | None
-    cutoff: float | None
-    group_by: str | None
-    subproblems: str
-    aslib: str | None
-    jobs: int | None
-    scheduler: str | None
-    seed: int
-
-    def __post_init__(self) -> None:
-        check_positive(time=self.time, cutoff=self.cutoff, jobs=self.jobs)
-        if self.subproblems not in SUBPROBLEM_MODES:
-            hint = suggestion(self.subproblems, SUBPROBLEM_MODES)
-            raise InputError(f'--subproblems cannot be "{self.subproblems}". {hint}')
-        try:
-            re.compile(self.group_by or "")
-        except (re.error, OverflowError) as error:
-            raise InputError(f'--group-by "{self.group_by}": not a regular expression: {error}.') from None
+class TrainingOptions(NamedTuple):
+    out: Annotated[str, Option("FILE", "The selector file. The runs are kept beside it.")]
+    family: Annotated[Sequence[str], FAMILY] = ()
+    study: Annotated[
+        Sequence[str], Option("DIR", "A finished study: its family is used, and not tuned again. Repeatable.")
+    ] = ()
+    solver: Annotated[str | None, SOLVER] = None
+    solver_path: Annotated[str | None, SOLVER_PATH] = None
+    space: Annotated[str | None, SPACE] = None
+    time: Annotated[
+        float | None, Option("S", f"Seconds in all. By default, {SECONDS_PER_FAMILY} a family.", seconds)
+    ] = None
+    cutoff: Annotated[
+        float | None, Option("S", "Seconds for one run. By default, what the time affords.", seconds)
+    ] = None
+    group_by: GroupBy = None
+    subproblems: Subproblems = "auto"
+    aslib: Annotated[str | None, Option("DIR", "Write the training data there, as an ASlib scenario.")] = None
+    jobs: Jobs = None
+    scheduler: Scheduler = None
+    seed: Seed = 0
 
 
 def train_selector(options: TrainingOptions, clock: Clock, progress: Progress) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from solver.errors import InputError, suggestion
+from solver.errors import InputError
+from tuner.support.options import one_of
 
 if TYPE_CHECKING:
     from optuna.samplers import BaseSampler
@@ -12,15 +13,14 @@ DEFAULT_SAMPLER = "thompson"
 SAMPLERS = (DEFAULT_SAMPLER, "tpe", "random", "qmc")
 
 
-def check_sampler(sampler: object) -> None:
+def check_sampler(flag: str, sampler: object) -> Sampler:
     if isinstance(sampler, str):
-        if sampler not in SAMPLERS:
-            raise InputError(f'there is no sampler "{sampler}". {suggestion(sampler, SAMPLERS)}')
-        return
+        return str(one_of(SAMPLERS)(flag, sampler))
     from optuna.samplers import BaseSampler
 
     if not isinstance(sampler, BaseSampler):
         raise InputError(f"sampler must be a name or an instance of an Optuna sampler, not {sampler!r}.")
+    return sampler
 
 
 def name_of(sampler: Sampler) -> str:

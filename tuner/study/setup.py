@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,7 @@ from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, split_family
 from tuner.families.twins import grouped
 from tuner.store.identity import Identity
-from tuner.study.options import StudyOptions
-from tuner.study.samplers import DEFAULT_SAMPLER, Sampler, name_of
+from tuner.study.options import AUTO, Settings, StudyOptions
 from tuner.study.starts import PredictedStarts, Starts, read_starts
 from tuner.support.arguments import as_name, as_text
 from tuner.support.progress import Progress
@@ -26,7 +25,7 @@ from tuner.targets.target import Target
 
 
 @dataclass(frozen=True, kw_only=True)
-class Setup:
+class Setup(Settings):
     family: Family
     test: Family | None
     split: Split  # provisional, unless `split_is_final`: the study then spreads it over the sizes
@@ -34,15 +33,6 @@ class Setup:
     target: Target
     space: Space
     baseline: str
-    objective: str
-    cutoff: float | None  # in seconds
-    batch: int | None
-    seed: int
-    preprocess: bool
-    subproblems: str = "auto"
-    group_by: str | None = None
-    sampler: Sampler = DEFAULT_SAMPLER
-    portfolio: int = 1  # members
     rule: str | None = None  # the hash of the user's restart rule
     starts: Starts = field(default_factory=Starts)
     # Further starts for these training formulas. The selector, which lies above this package, provides them.
@@ -57,18 +47,9 @@ class Setup:
             "family": self.family.name,
             "test": self.test and self.test.name,
             "solver": self.target.name,
-            "preprocess": self.preprocess,
             "space": fingerprint(self.space.fingerprint)[:20],
             "baseline": self.baseline,
-            "objective": self.objective,
-            "cutoff": self.cutoff and float(self.cutoff),
-            "batch": self.batch,
-            "seed": self.seed,
-            # These are left out at their defaults, so that a study from before them keeps its folder's name.
-            **({} if self.subproblems == "auto" else {"subproblems": self.subproblems}),
-            **({} if self.group_by is None else {"group-by": self.group_by}),
-            **({} if self.sampler == DEFAULT_SAMPLER else {"sampler": name_of(self.sampler)}),
-            **({} if self.portfolio == 1 else {"portfolio": self.portfolio}),
+            **self.stored_settings,
             **({} if self.rule is None else {"rule": self.rule}),
         }
 
@@ -102,6 +83,8 @@ class Setup:
 
 def load_setup(options: StudyOptions, progress: Progress) -> Setup:
     """Cheap checks come first."""
+    if options.solver == AUTO:
+        options = replace(options, solver=None)
     target = load_target(
         options.solver,
         options.solver_path,
@@ -129,21 +112,13 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
         test=test,
         split=split,
         split_is_final=test is not None or len(family.instances) == 1,
-        subproblems=options.subproblems,
-        group_by=options.group_by,
-        sampler=options.sampler,
-        portfolio=options.portfolio,
         rule=rule.contents.digest if rule else None,
         starts=starts,
         solver_arguments=_solver_arguments(options, target),
         target=target,
         space=space,
         baseline=baseline,
-        objective=options.objective,
-        cutoff=options.cutoff,
-        batch=options.batch,
-        seed=options.seed,
-        preprocess=options.preprocess,
+        **options.setting_values,
         asked={
             "space": space.file_digest or str(options.space or "default"),
             "baseline": baseline if os.path.exists(as_text(options.baseline)) else as_text(options.baseline),

@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -23,7 +22,7 @@ def test_help_imports_neither_numba_nor_optuna():
     shown = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "tuner", "--help"], capture_output=True, text=True
     )
-    assert shown.returncode == 0 and "--family" in shown.stdout and "typer" in shown.stderr
+    assert shown.returncode == 0 and "--family" in shown.stdout and "click" in shown.stderr
     assert "numba" not in shown.stderr and "optuna" not in shown.stderr
 
 
@@ -125,7 +124,7 @@ def test_names_stay_text_in_the_table_of_runs(cli, family):
         ("--family velev-pipe --solver minisat --solver-path ~nobody-at-all", 1, "no such file"),
         ("schedule picosta", 1, 'Did you mean "picosat"'),
         ("--family velev-pipe --space clasic", 1, 'Did you mean "classic"'),
-        ("--family velev-pipe --objective par3", 1, "no objective"),
+        ("--family velev-pipe --objective par3", 1, '--objective cannot be "par3"'),
         ("--family velev-pipe --time 0", 1, "--time must be"),
         ("solve gone.cnf", 1, "gone.cnf: no such file"),
         ("schedule glucose", 1, "no schedule in advance"),
@@ -173,15 +172,6 @@ def test_closed_pipe_ends_quietly():
 def test_unquoted_glob_is_explained(cli, family):
     failed = cli("--family", *sorted(family.iterdir()))
     assert failed.returncode == 2 and "Put a glob in quotes" in failed.stderr
-
-
-def test_shell_completion_offers_the_commands():
-    asked = {"_TUNE_COMPLETE": "complete_bash", "COMP_WORDS": "tune pre", "COMP_CWORD": "1"}
-    script = "import sys; sys.argv = ['tune']; from tuner.cli.app import app; app(prog_name='tune')"
-    offered = subprocess.run(
-        [sys.executable, "-c", script], env=os.environ | asked, capture_output=True, text=True
-    )
-    assert offered.stdout.split() == ["predict", "presets"]
 
 
 @pytest.mark.parametrize("no_color", ["", "1"])
