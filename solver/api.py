@@ -12,7 +12,7 @@ from solver.policies.parameters import BY_GLUE, RULE
 from solver.policies.policy import Policy, PolicyLike
 from solver.policies.presets import DEFAULT
 from solver.result import Result
-from solver.rules.reading import Rule, bind, read_rule
+from solver.rules.reading import Rule, RuleLike, bind, read_rule
 
 
 def read_dimacs(source: PathLike | IO[bytes]) -> Formula:
@@ -33,7 +33,7 @@ def solve(
     time_limit: float | None = None,
     conflict_limit: int | None = None,
     tick_limit: int | None = None,
-    rule: PathLike | None = None,
+    rule: RuleLike | None = None,
     proof: PathLike | IO[bytes] | None = None,
     preprocess: bool = True,
     trace: bool = False,
@@ -42,7 +42,7 @@ def solve(
     """Decide a formula. The same formula, policy and seed always give the same run.
 
     `proof` is a path, or an open binary file, for a DRAT proof. With `trace`, the result has a row for
-    each restart. `rule` is the Python file that a policy of the kind `rule` asks; that kind is then the default.
+    each restart. `rule` is the function or file that a policy of the kind `rule` asks; that kind is then the default.
     Several `jobs` run a portfolio's members on threads, and then runs differ.
     `preprocess=False` overrides the policy's key.
     """
@@ -55,7 +55,7 @@ def solve(
     return run(as_formula(formula), parsed, options)
 
 
-def policy_and_rule(policy: PolicyLike, rule: PathLike | None) -> tuple[Policy, Rule | None]:
+def policy_and_rule(policy: PolicyLike, rule: RuleLike | None) -> tuple[Policy, Rule | None]:
     loaded = None if rule is None else read_rule(rule)
     return bind(Policy.parse(RULE if loaded and policy == DEFAULT else policy), loaded), loaded
 

@@ -48,15 +48,15 @@ class Search:
         trace: bool = False,
         rule: Rule | None = None,
     ) -> None:
-        self.problem, self._rule, self._members = problem, rule, as_run(bind(policy, rule))
+        self.problem, self._members = problem, as_run(bind(policy, rule))
         self.policy = self._members[0]  # the one in force
         self.used = [(0, policy.members[0])]  # for each turn: the conflicts at which it began, and its member
         self.state = State(variables=len(problem.numbering))
         configure(self.state.policy, self.policy)
         if rule and policy.kind == RULE:
-            from solver.rules.compiling import install
+            from solver.rules.running import RunningRule
 
-            install(self.state.rule, rule, self.policy)
+            self._rule = RunningRule(self.state.rule, rule, self.policy.values, seed)
         self.state.random.state = int.from_bytes(hashlib.sha256(str(seed).encode()).digest()[:7]) | 1
         self.state.restarts.traced = trace
         self.state.inprocessing.next = first_round(problem, self.policy)
@@ -83,7 +83,7 @@ class Search:
         return (self._inprocessor or self.problem).numbering
 
     def count_ticks(self) -> int:
-        self.ticks = count_ticks(self.state)
+        self.ticks = count_ticks(self.state) + self.state.rule.ticks
         return self.ticks
 
     def advance(
@@ -114,10 +114,7 @@ class Search:
         try:
             self.ticks = search(self.state, ticks, conflicts)
         except ArithmeticError:
-            from solver.rules.compiling import failure_of
-
-            assert self._rule
-            raise failure_of(self.state.rule, self._rule) from None
+            raise self._rule.failure() from None
 
     def _pause(self, limit: int) -> None:
         """Do a slice of the round that the search is waiting for. It is part of no member's turn."""

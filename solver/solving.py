@@ -81,9 +81,9 @@ class _Limits:
 def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     options = replace(options, preprocess=options.preprocess and policy.preprocesses)
     if options.rule:
-        from solver.rules.compiling import compile_rule
+        from solver.rules.running import load_machine
 
-        compile_rule(options.rule)
+        load_machine()
     if isinstance(formula, Trace):
         return _run_trace(formula, policy, options)
     with open_proof(options.proof) as file:

@@ -17,6 +17,7 @@ ROOTS = (
     "solver.problem",
     "solver.kernel.text",
     "solver.kernel.runtime.compiler",
+    "solver.rules.compiler.statements",
 )
 # Imported by the code above, but with no effect on the run that a given formula, policy and seed lead to.
 NEUTRAL = (
@@ -28,7 +29,6 @@ NEUTRAL = (
     "solver.io.proof",
     "solver.policies.policy",
     "solver.result",
-    "solver.rules.compiling",
     "solver.rules.reading",
 )
 
@@ -46,7 +46,7 @@ def hash_code(roots: Iterable[str], neutral: Iterable[str] = (), folder: Path = 
     return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
-def hash_tree(tree: ast.Module) -> str:
+def hash_tree(tree: ast.AST) -> str:
     return hashlib.sha256(_outline(tree).encode()).hexdigest()[:12]
 
 

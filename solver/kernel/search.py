@@ -11,6 +11,7 @@ from solver.kernel.propagate import propagate
 from solver.kernel.reduce import reduce, reduce_due
 from solver.kernel.rephase import rephase, rephase_due
 from solver.kernel.restart import observe_conflict, restart, restart_due
+from solver.kernel.rule import charged_ticks
 from solver.kernel.runtime import entry, inline
 from solver.kernel.sharing import import_clauses, import_due
 from solver.kernel.state import SATISFIABLE, UNSATISFIABLE, State, decision_level, ticks
@@ -26,7 +27,7 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
 
     A pause leaves no trace: the path of the search does not depend on how it is sliced.
     """
-    while not state.status and state.conflicts < conflict_limit and ticks(state) < tick_limit:
+    while not state.status and state.conflicts < conflict_limit and charged_ticks(state) < tick_limit:
         if not propagate(state):
             if decision_level(state):
                 resolve_conflict(state)
@@ -44,7 +45,7 @@ def search(state: State, tick_limit: int, conflict_limit: int) -> int:
             assume_next(state)
         else:
             decide(state)
-    return ticks(state)
+    return charged_ticks(state)
 
 
 @entry

@@ -150,16 +150,21 @@ class RuleView(Struct):
     trail: int
     variables: int
     agility: float
+    decisions: int
+    propagations: int
+    ticks: int
+    learned: int
 
 
 @struct
 class UserRule(Struct):
-    function: int  # its address
+    function: int  # the address of the entry that runs it
+    machine: int  # the address of what that entry runs
     uses_agility: bool
     shown: RuleView
-    numbers: Longs  # the bits of its parameters, and then of its memory
-    numbers_before: Longs  # the same before the last call, so that one that fails can be made again
     answer: int
+    steps: int  # of the last call
+    ticks: int  # of all calls
 
 
 @struct

@@ -1,17 +1,18 @@
-"""A user's restart rule: a Python file with a function `restart`, and the tables `RANGES` and `MEMORY`.
+"""A user's restart rule: a Python function `restart`, and the tables `RANGES` and `MEMORY` beside it.
 
-Reading the file runs it, so that is done only for a path that the user gives. A policy names a rule by the hash of
-its code, from which no file can be found.
+Reading a file runs it, so that is done only for a path that the user gives. A policy names a rule by a hash, from
+which no file can be found.
 """
 
 import ast
+import hashlib
 import inspect
-import traceback
+import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from types import FunctionType
+from typing import TYPE_CHECKING, Any
 
 from solver.compiling.revision import hash_tree
 from solver.errors import InputError, suggestion
@@ -19,11 +20,15 @@ from solver.io.paths import PathLike, user_path
 from solver.io.textfile import read_text
 from solver.policies.parameters import HUGE, RULE, RULE_KEY, Parameter, parameters_of
 from solver.policies.policy import Policy
-from solver.rules.view import View
+from solver.rules.executing import execute, mistake, parse
+
+if TYPE_CHECKING:
+    from solver.rules.compiler.program import Place, Program
 
 FUNCTION = "restart"
 EXAMPLES = Path(__file__).parent / "examples"
-MAX_NUMBERS = 32  # of parameters, and of memory
+MAX_NUMBERS = 32  # of parameters, and of entries in a table
+_WAYS_OUT = ("open", "input", "eval", "exec", "__import__", "__file__", "hash", "id")
 
 
 @dataclass(frozen=True)
@@ -33,49 +38,44 @@ class Range:
     log: bool
 
 
-@dataclass(frozen=True)
-class Rule:
-    """It holds the file's text, so that it can be sent to a cluster's workers."""
-
-    path: str
-    source: str
-
-    @property
-    def contents(self) -> "Contents":
-        return _run(self)
-
-    def mistake(self, line: int | None, cause: str) -> InputError:
-        return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
-
-    def raised(self, error: BaseException, when: str = "") -> InputError:
-        """For an exception from the file's code, with the last of its own lines that it passed through."""
-        lines = [
-            each.lineno for each in traceback.extract_tb(error.__traceback__) if each.filename == self.path
-        ]
-        cause = f"{type(error).__name__}: {error}".rstrip(": .")
-        return self.mistake(lines[-1] if lines else None, f"{cause}{when}.")
-
-
 @dataclass(frozen=True, kw_only=True)
 class Contents:
-    digest: str  # of the code, without its comments and layout
-    function: Callable[..., Any]
-    parameters: Mapping[str, Parameter]  # in the order of the function's arguments
-    ranges: Mapping[str, Range]  # of some of those, and of any keys that every policy has
-    memory: Mapping[str, float]  # the first values
-    uses_agility: bool  # which the solver otherwise does not keep up
+    digest: str  # of all that decides what the rule does
+    aliases: tuple[str, ...] = ()  # other hashes by which a policy may know it
+    program: "Program" = field(compare=False, repr=False)
+    parameters: Mapping[str, Parameter] = field(compare=False)  # in the order of the function's arguments
+    ranges: Mapping[str, Range] = field(compare=False)  # of some of those, and of keys that every policy has
+    uses: Mapping[str, tuple[str, "Place"]] = field(compare=False, repr=False)  # see `compiler/frame.py`
 
 
-def read_rule(path: PathLike) -> Rule:
-    """From a file, or one of the shipped examples by its name."""
-    file, examples = user_path(path), {each.stem: each for each in sorted(EXAMPLES.glob("*.py"))}
+@dataclass(frozen=True)
+class Rule:
+    """It is compiled, and so can be sent to a cluster's workers, which need none of its files."""
+
+    path: str
+    contents: Contents
+
+    def mistake(self, line: int | None, cause: str) -> InputError:
+        return mistake(self.path, line, cause)
+
+
+RuleLike = PathLike | Callable[..., Any] | Rule
+
+
+def read_rule(given: RuleLike) -> Rule:
+    """From a function, a file, or one of the shipped examples by its name."""
+    if isinstance(given, Rule):
+        return given
+    if isinstance(given, FunctionType):
+        return Rule(given.__code__.co_filename, _contents(given, given.__globals__ | vars(given)))
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"a rule must be a file's path or a plain function, not {given!r}.")
+    file, examples = user_path(given), {each.stem: each for each in sorted(EXAMPLES.glob("*.py"))}
     if not file.exists() and not file.suffix and len(file.parts) == 1:
         if file.name not in examples:
             raise InputError(f'rule "{file}": no such file or example. {suggestion(file.name, examples)}')
         file = examples[file.name]
-    rule = Rule(str(file), read_text(file))
-    _run(rule)
-    return rule
+    return Rule(str(file), _contents_of_file(str(file), read_text(file)))
 
 
 def bind(policy: Policy, rule: Rule | None) -> Policy:
@@ -87,7 +87,7 @@ def bind(policy: Policy, rule: Rule | None) -> Policy:
         whose = f", whose code has the hash {digest}" * bool(digest)
         raise InputError(f"this policy needs a restart rule{whose}. Name its file with --rule.")
     own, usual = rule.contents.parameters, parameters_of(RULE)
-    if digest not in ("", rule.contents.digest):
+    if digest not in ("", rule.contents.digest, *rule.contents.aliases):
         raise rule.mistake(
             None, f"the policy is for a rule with the hash {digest}, and this one has {rule.contents.digest}."
         )
@@ -97,73 +97,114 @@ def bind(policy: Policy, rule: Rule | None) -> Policy:
     return Policy(RULE, **{**policy.values, **values, RULE_KEY: rule.contents.digest})
 
 
-@cache
-def _run(rule: Rule) -> Contents:
-    names: dict[str, Any] = {"__name__": "restart_rule", "__file__": rule.path}
-    try:
-        tree = ast.parse(rule.source, rule.path)
-        code = compile(tree, rule.path, "exec")
-    except (SyntaxError, ValueError, RecursionError) as error:
-        raise rule.mistake(getattr(error, "lineno", None), f"{getattr(error, 'msg', error)}.") from None
-    try:
-        exec(code, names)
-    except (Exception, SystemExit) as error:
-        raise rule.raised(error) from None
-    if not inspect.isfunction(function := names.get(FUNCTION)):
-        raise rule.mistake(None, f"a rule needs a plain function `def {FUNCTION}(search, memory, ...)`.")
-    parameters = _parameters(rule, function)
-    memory = _table(rule, tree, names, "MEMORY", _first_value)
-    _check_attributes(rule, tree, function, memory)
+def _contents_of_file(path: str, source: str) -> Contents:
+    """A file that takes nothing from outside is known by its code. Any other, by the values that the rule uses.
+
+    The other hash is an alias. So a policy that was tuned on a function fits a file with that function, and one
+    from a release that hashed only the code still opens.
+    """
+    tree = parse(path, source)
+
+    def read() -> Contents:
+        names = execute(path, source)
+        if not isinstance(function := names.get(FUNCTION), FunctionType):
+            cause = f"a rule needs a plain function `def {FUNCTION}(search, memory, ...)`."
+            raise mistake(path, _line_of(FUNCTION, source), cause)
+        return _contents(function, names, (path, source))
+
+    contents = read()
+    if not any(map(_reaches_outside, ast.walk(tree))):
+        return replace(contents, digest=hash_tree(tree), aliases=(contents.digest,))
+    for route, (value, place) in read().uses.items():
+        if contents.uses.get(route, ("",))[0] != value:
+            raise place.mistake(
+                f"{route.rpartition('/')[2]} differs each time that the file is run, so no run could be repeated. "
+                "Random numbers follow the seed if they are drawn within the rule."
+            )
+    return replace(contents, aliases=(hash_tree(tree),))
+
+
+def _reaches_outside(node: ast.AST) -> bool:
+    if isinstance(node, ast.Import):
+        return any(each.name != "math" for each in node.names)
+    if isinstance(node, ast.ImportFrom):
+        return node.module not in ("math", "__future__")
+    return isinstance(node, ast.Name) and node.id in _WAYS_OUT
+
+
+def _contents(
+    function: FunctionType, names: Mapping[str, Any], file: tuple[str, str] | None = None
+) -> Contents:
+    from solver.rules.compiler.statements import compile_function
+
+    def table(title: str, check: Callable[[str, Any], Any]) -> dict[str, Any]:
+        try:
+            return _table(title, names.get(title, {}), check)
+        except InputError as error:
+            code = function.__code__
+            path, line = (
+                (file[0], _line_of(title, file[1])) if file else (code.co_filename, code.co_firstlineno)
+            )
+            raise mistake(path, line, str(error)) from None
+
+    parameters = _parameters(function)
+    ranges = table("RANGES", lambda name, ends: _range(name, ends, parameters))
+    program, uses = compile_function(function, table("MEMORY", _first_value), dict([file] if file else []))
+    digest = hashlib.sha256(repr(sorted((route, each[0]) for route, each in uses.items())).encode())
     return Contents(
-        digest=hash_tree(tree),
-        function=function,
-        parameters=parameters,
-        ranges=_table(rule, tree, names, "RANGES", lambda name, ends: _range(name, ends, parameters)),
-        memory=memory,
-        uses_agility=any(getattr(node, "attr", None) == "agility" for node in ast.walk(tree)),
+        digest=digest.hexdigest()[:12], program=program, parameters=parameters, ranges=ranges, uses=uses
     )
 
 
-def _parameters(rule: Rule, function: Callable[..., Any]) -> dict[str, Parameter]:
-    arguments, line = list(inspect.signature(function).parameters.values()), function.__code__.co_firstlineno
+def _line_of(name: str, source: str) -> int | None:
+    nodes = (each for each in ast.walk(ast.parse(source)) if isinstance(each, ast.Name | ast.FunctionDef))
+    return min((each.lineno for each in nodes if name in vars(each).values()), default=None)
+
+
+def _parameters(function: FunctionType) -> dict[str, Parameter]:
+    def wrong(cause: str) -> InputError:
+        return mistake(function.__code__.co_filename, function.__code__.co_firstlineno, cause)
+
+    if inspect.isgeneratorfunction(function) or inspect.iscoroutinefunction(function):
+        raise wrong("a rule must be a plain function, with no `yield` or `async`.")
+    arguments = list(inspect.signature(function, follow_wrapped=False).parameters.values())
     plain = all(each.kind == each.POSITIONAL_OR_KEYWORD for each in arguments)
     if not plain or len(arguments) < 2 or arguments[1].default is not arguments[1].empty:
-        raise rule.mistake(
-            line, f"expected {FUNCTION}(search, memory), and then any parameters, as in unit=100."
-        )
+        raise wrong(f"expected {FUNCTION}(search, memory), and then any parameters, as in unit=100.")
     if len(arguments) - 2 > MAX_NUMBERS:
-        raise rule.mistake(line, f"a rule may have at most {MAX_NUMBERS} parameters.")
+        raise wrong(f"a rule may have at most {MAX_NUMBERS} parameters.")
     for each in arguments[2:]:
         if not _is_number(each.default):
-            raise rule.mistake(line, f"{each.name} needs a number as its default, as in {each.name}=100.")
+            raise wrong(f"{each.name} needs a number as its default, as in {each.name}=100.")
         if each.name in ("kind", *parameters_of(RULE)):
-            raise rule.mistake(line, f"{each.name} is already a key of the policy. Give it another name.")
+            raise wrong(f"{each.name} is already a key of the policy. Give it another name.")
         if each.name != each.name.lower():
-            raise rule.mistake(line, f"write {each.name} in lower case, as a policy's keys are.")
+            raise wrong(f"write {each.name} in lower case, as a policy's keys are.")
     return {each.name: Parameter(each.name, each.default, "", low=-HUGE) for each in arguments[2:]}
 
 
-def _table(
-    rule: Rule, tree: ast.Module, names: Mapping[str, Any], title: str, check: Callable[[str, Any], Any]
-) -> dict[str, Any]:
-    line = min(
-        (node.lineno for node in ast.walk(tree) if isinstance(node, ast.Name) and node.id == title), default=0
-    )
-    table = names.get(title, {})
+def _table(title: str, table: object, check: Callable[[str, Any], Any]) -> dict[str, Any]:
     if not isinstance(table, dict) or not all(isinstance(key, str) and key.isidentifier() for key in table):
-        raise rule.mistake(line, f"{title} must be a dict whose keys are names.")
+        raise InputError(f"{title} must be a dict whose keys are names.")
     if len(table) > MAX_NUMBERS:
-        raise rule.mistake(line, f"{title} may have at most {MAX_NUMBERS} entries.")
+        raise InputError(f"{title} may have at most {MAX_NUMBERS} entries.")
     try:
         return {name: check(name, entry) for name, entry in table.items()}
     except InputError as error:
-        raise rule.mistake(line, f"in {title}, {error}") from None
+        raise InputError(f"in {title}, {error}") from None
 
 
-def _first_value(name: str, value: Any) -> float:
-    if not _is_number(value):
-        raise InputError(f"{name} needs a number to start from: 0 if it is whole, or else 0.0.")
-    return value  # type: ignore[no-any-return]
+def _first_value(name: str, value: Any) -> Any:
+    from solver.rules.machine.codes import MAX_ITEMS, MAX_WHOLE
+
+    items = value if isinstance(value, list) else [value]
+    if len(items) > MAX_ITEMS:
+        raise InputError(f"{name} may have at most {MAX_ITEMS:,} items.")
+    if not all(
+        isinstance(each, float) or (isinstance(each, int) and abs(each) <= MAX_WHOLE) for each in items
+    ):
+        raise InputError(f"{name} needs a number of up to 64 bits to start from, or a list such as [0] * 50.")
+    return value
 
 
 def _range(name: str, ends: Any, own: Mapping[str, Parameter]) -> Range:
@@ -179,28 +220,6 @@ def _range(name: str, ends: Any, own: Mapping[str, Parameter]) -> Range:
     if name in own and not low <= float(own[name].default) <= high:
         raise InputError(f"{name} must include its default, {own[name].default}.")
     return Range(low, high, bool(ends[2:]))
-
-
-def _check_attributes(
-    rule: Rule, tree: ast.Module, function: Callable[..., Any], memory: Mapping[str, float]
-) -> None:
-    """The compiler would find these mistakes too, but in its own words."""
-    search, remembered = function.__code__.co_varnames[:2]
-    for node in ast.walk(tree):
-        if not isinstance(node, ast.Attribute) or not isinstance(node.value, ast.Name):
-            continue
-        if node.value.id == search and node.attr not in View._fields:
-            raise rule.mistake(
-                node.lineno, f'{search} has no "{node.attr}". {suggestion(node.attr, View._fields)}'
-            )
-        if node.value.id == search and not isinstance(node.ctx, ast.Load):
-            raise rule.mistake(
-                node.lineno, f"{search} is read-only. Keep numbers of your own in {remembered}."
-            )
-        if node.value.id == remembered and node.attr not in memory:
-            raise rule.mistake(
-                node.lineno, f'"{node.attr}" must be declared, as in MEMORY = {{"{node.attr}": 0}}.'
-            )
 
 
 def _is_number(value: object) -> bool:

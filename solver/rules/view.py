@@ -6,9 +6,7 @@ from typing import NamedTuple
 class View(NamedTuple):
     conflicts: int  # so far, this one included
     since_restart: int  # conflicts
-    under_branch: (
-        int  # conflicts since the decision at `level` was made, or since the restart if that is later
-    )
+    under_branch: int  # conflicts since the decision at `level`, or since the restart if that is later
     restarts: int
     glue: int  # of the clause just learned
     size: int  # its literals
@@ -19,3 +17,7 @@ class View(NamedTuple):
     trail: int  # variables that were assigned at the conflict
     variables: int
     agility: float  # the share of recent assignments that flipped their saved phase
+    decisions: int  # so far
+    propagations: int
+    ticks: int
+    learned: int  # clauses that the solver holds now

@@ -2,27 +2,43 @@
 
 import argparse
 import time
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from solver.compiling.startup import load_kernel
 from solver.policies.policy import Policy
 from solver.problem import Problem, prepare
-from solver.rules.compiling import compile_rule
-from solver.rules.reading import Rule, read_rule
+from solver.rules.reading import Rule, RuleLike, read_rule
+from solver.rules.running import load_machine
 from solver.search import Search
 from studies.support.common import output_folder, publish
 from tuner.families.loading import load_family
 
-BUILT_IN = {"luby": "luby", "local": "arithmetic:first=1000,step=10,scope=local,d=10,min=10", "glue": "ema"}
-TICKS = 100_000_000
+BUILT_IN = {
+    "glucose": "glucose",
+    "luby": "luby",
+    "local": "arithmetic:first=1000,step=10,scope=local,d=10,min=10",
+    "glue": "ema",
+}
+CONFLICTS = 12_000  # Glucose blocks from 10,000
 
 
-def timed(problem: Problem, policy: str, rule: Rule | None) -> tuple[float, tuple[int, int, int]]:
-    """CPU seconds, and what the search did."""
+def timed(problem: Problem, policy: str, rule: Rule | None) -> tuple[float, int, tuple[int, int, int]]:
+    """CPU seconds, ticks, and what the search did."""
     started, search = time.thread_time(), Search(problem, Policy.parse(policy), 0, rule=rule)
-    search.advance(ticks=TICKS)
-    return time.thread_time() - started, (search.ticks, search.state.conflicts, search.state.restarts.count)
+    search.advance(conflicts=CONFLICTS)
+    seconds, state = time.thread_time() - started, search.state
+    return seconds, search.ticks, (state.decisions, state.conflicts, state.restarts.count)
+
+
+def heavy(search: Any, memory: Any, items: int = 0) -> bool:
+    """A fixed interval, after as much arithmetic as is asked for."""
+    total = 0.0
+    for item in range(items):
+        total = 0.9 * total + (item if item & 1 else search.glue)
+    return bool(search.since_restart >= 100)
 
 
 def main() -> None:
@@ -32,23 +48,27 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="of each run, in turns; the fastest counts")
     given, rows = parser.parse_args(), []
     load_kernel()
+    load_machine()
     largest = sorted(load_family(given.family).instances, key=lambda each: -each.literals)[: given.formulas]
     problems = [prepare(each.read()) for each in largest]
-    for name, spec in BUILT_IN.items():
-        started, rule = time.perf_counter(), read_rule(name)
-        compile_rule(rule)
-        compiling, seconds, same = time.perf_counter() - started, [0.0, 0.0], 0
+    pairs: list[tuple[str, RuleLike, str, str]] = [
+        (name, name, "rule", spec) for name, spec in BUILT_IN.items()
+    ]
+    for name, source, ours, theirs in [*pairs, ("a heavy one", heavy, "rule:items=1000", "rule")]:
+        started, rule = time.perf_counter(), read_rule(source)
+        compiling, costs, same = time.perf_counter() - started, np.zeros((2, 2)), 0
         for problem in problems:
-            runs = [(timed(problem, "rule", rule), timed(problem, spec, None)) for _ in range(given.repeats)]
-            seconds = [total + min(pair[side][0] for pair in runs) for side, total in enumerate(seconds)]
-            same += runs[0][0][1] == runs[0][1][1]
-        searches = f"{same} of {len(problems)}"
+            runs = [[timed(problem, each, rule) for each in (ours, theirs)] for _ in range(given.repeats)]
+            costs += [min(pair[side][:2] for pair in runs) for side in range(2)]
+            same += runs[0][0][2] == runs[0][1][2]
+        seconds, ticks = costs[0] / costs[1]
         rows.append(
             {
                 "rule": name,
                 "compiling s": compiling,
-                "same search": searches,
-                "time ratio": seconds[0] / seconds[1],
+                "same search": f"{same} of {len(problems)}",
+                "time ratio": seconds,
+                "tick ratio": ticks,
             }
         )
     publish(pd.DataFrame(rows), output_folder(__file__) / "summary.csv", "A rule over the built-in policy")

@@ -89,9 +89,9 @@ class BuiltIn:
                 "Install the same release on both."
             )
         if self.rule:
-            from solver.rules.compiling import compile_rule
+            from solver.rules.running import load_machine
 
-            compile_rule(self.rule)
+            load_machine()
         load_kernel()
 
     def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem | Trace:

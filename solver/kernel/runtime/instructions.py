@@ -36,25 +36,38 @@ def prefetch(context: Any, sequence: Any, index: Any) -> Any:
 
 
 @intrinsic
-def call_rule(context: Any, function: Any, struct: Any, span: Any) -> Any:
+def word_of(context: Any, struct: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-        callee = builder.inttoptr(args[0], ir.FunctionType(INT, [ADDRESS, ADDRESS]).as_pointer())
-        return builder.call(callee, [args[1], builder.extract_value(args[2], 0)])
+        return builder.load(builder.gep(builder.bitcast(args[0], INT.as_pointer()), [args[1]]))
 
-    return types.int64(types.int64, struct, span), emit
+    return types.int64(struct, types.int64), emit
 
 
-def reader_of(kind: Any, after: int = 0) -> Any:
-    """For the other end of `call_rule`: what lies so many words after an address. A record stays in place."""
+@intrinsic
+def product_overflows(context: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        return builder.extract_value(builder.smul_with_overflow(*args), 1)
 
-    @intrinsic
-    def read(context: Any, address: Any) -> Any:
-        def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-            place, shape = builder.gep(args[0], [INT(8 * after)]), context.get_value_type(kind)
-            if isinstance(kind, types.Record):
-                return builder.bitcast(place, shape)
-            return builder.load(builder.bitcast(place, shape.as_pointer()))
+    return types.boolean(types.int64, types.int64), emit
 
-        return kind(types.voidptr), emit
 
-    return read
+@intrinsic
+def call_real(context: Any, function: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        double = ir.DoubleType()
+        callee = builder.inttoptr(args[0], ir.FunctionType(double, [double, double]).as_pointer())
+        return builder.call(callee, args[1:])
+
+    return types.float64(types.int64, types.float64, types.float64), emit
+
+
+@intrinsic
+def call_entry(context: Any, function: Any, address: Any, struct: Any) -> Any:
+    def emit(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        shape = ir.FunctionType(ir.IntType(32), [ADDRESS] * 4)
+        result, exception = (builder.bitcast(cgutils.alloca_once(builder, INT), ADDRESS) for _ in range(2))
+        arguments = [result, exception, builder.inttoptr(args[1], ADDRESS), args[2]]
+        status = builder.call(builder.inttoptr(args[0], shape.as_pointer()), arguments)
+        return builder.icmp_signed("<=", status, status.type(0))
+
+    return types.boolean(types.int64, types.int64, struct), emit
