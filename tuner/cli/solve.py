@@ -140,13 +140,13 @@ def _solving(given: Arguments, jobs: int) -> Callable[..., solver.Result]:
         check_mode(mode := given.mode or DEFAULT_MODE)
         return partial(Selector.load(given.selector or None).solve, mode=mode, jobs=jobs)
     parsed = solver.Policy.parse(given.policy if given.policy is not None else RULE if chosen else DEFAULT)
-    policy_and_rule(parsed, given.rule)
+    _, rule = policy_and_rule(parsed, given.rule)
     if given.rule is not None and parsed.kind != RULE:
         warn(
             [f"{given.rule} is not asked, as the policy is of the kind {parsed.kind}, not {RULE}."],
             quiet=False,
         )
-    return partial(solver.solve, policy=parsed, rule=given.rule, jobs=jobs)
+    return partial(solver.solve, policy=parsed, rule=rule, jobs=jobs)
 
 
 def _check_outputs(outputs: dict[str, str | None], formula: str) -> None:

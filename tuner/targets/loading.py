@@ -4,7 +4,7 @@ from pathlib import Path
 
 from solver.errors import InputError
 from solver.io.paths import PathLike
-from solver.rules.reading import read_rule
+from solver.rules.reading import RuleLike, read_rule
 from tuner.support.arguments import as_name
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.memory import memory_limit
@@ -18,7 +18,7 @@ def load_target(
     *,
     space: PathLike | None = None,
     memory: str | float | None = None,
-    rule: PathLike | None = None,
+    rule: RuleLike | None = None,
 ) -> Target:
     """`solver` is a shipped name, a TOML file or a command line. `space` and `memory` are the study's options."""
     limit = memory_limit(memory)
