@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from search_spaces import released
 from search_spaces.dead_rules import noting_dead_rules
 from search_spaces.space import (
     Dimension,
@@ -65,17 +64,11 @@ Dimensions = Mapping[str, PolicyDimension]
 
 def load_space(name: str | Path) -> Space:
     """A shipped space by its name, or a user's file. Every check is made here, before any run."""
-    return _read(
+    return read_space(
         locate(name, Path(__file__).parent, "space"),
         USUAL_STARTS,
         (str, lambda start: FIRST_PRESETS.get(start.strip().lower(), start)),
     )
-
-
-def released_policy_space(name: str | Path) -> Space:
-    """The space as the first release built it."""
-    path = locate(name, released.FOLDER, "space") if name in ("default", "classic") else Path(name)
-    return _read(path, released.USUAL_STARTS, (released.spec_of,))
 
 
 def stored_policy_space(definition: Mapping[str, Any], place: str) -> Space:
@@ -85,7 +78,7 @@ def stored_policy_space(definition: Mapping[str, Any], place: str) -> Space:
     return forbidding(space, content.forbidden, place)
 
 
-def _read(path: Path, usual_starts: Sequence[str], readings: Sequence[Callable[[str], str]]) -> Space:
+def read_space(path: Path, usual_starts: Sequence[str], readings: Sequence[Callable[[str], str]]) -> Space:
     """`readings` turn a start's name into a policy. The first that lies inside the space is taken."""
     content = read_toml(path, SpaceFile)
     dimensions = {

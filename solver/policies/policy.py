@@ -76,20 +76,21 @@ class Policy:
         if isinstance(policy, str) and PLUS.search(text) and not os.path.exists(text):
             return portfolio_of([cls.parse(part.strip()) for part in PLUS.split(text)])
         if isinstance(policy, str) and name in PRESETS:
-            return cls._from_spec(PRESETS[name].spec, name)
+            return cls.from_spec(PRESETS[name].spec, name)
         if isinstance(policy, str) and (head in KINDS or (head in PRESETS and not os.path.exists(text))):
-            return cls._from_spec(text, f'policy "{text}"')
+            return cls.from_spec(text, f'policy "{text}"')
         if not isinstance(policy, str) or os.path.exists(text) or name.endswith(".json") or os.sep in text:
-            return cls._from_spec(*read_spec(Path(text)))
+            return cls.from_spec(*read_spec(Path(text)))
         hint = suggestion(head, [*KINDS, *PRESETS])
         if hint.startswith("Choose"):
             hint = f"The kinds are {', '.join(KINDS)}; `tune presets` lists the presets."
         raise InputError(f'policy "{text}": no kind, preset or file has this name. {hint}')
 
     @classmethod
-    def _from_spec(cls, spec: str, place: str) -> "Policy":
+    def from_spec(cls, spec: str, place: str) -> "Policy":
+        """Like `parse`, for stored text: it never names a file. `place` is for errors."""
         if PLUS.search(spec):
-            return portfolio_of([cls._from_spec(part, place) for part in PLUS.split(spec)])
+            return portfolio_of([cls.from_spec(part, place) for part in PLUS.split(spec)])
         head, _, rest = spec.partition(":")
         given: dict[str, Value] = {}
         try:

@@ -37,11 +37,11 @@ from tuner.support.sequences import interleave
 RESAMPLES = 300
 TUNED_PRESETS = {"sticky": "qspiflash"}  # each with the family whose study found it
 RATIOS = {
+    "known, over minisat-2.2": ("known", "minisat-2.2"),
     "known, over default": ("known", "default"),
-    "known, over safe": ("known", "safe"),
+    "left out, over minisat-2.2": ("left out", "minisat-2.2"),
     "left out, over default": ("left out", "default"),
-    "left out, over safe": ("left out", "safe"),
-    "safe, over default": ("safe", "default"),
+    "default, over minisat-2.2": ("default", "minisat-2.2"),
 }
 
 
@@ -50,7 +50,7 @@ def model_without(family: str, data: TrainingData, seed: int) -> Model:
     presets = [str(Policy.parse(name)) for name, origin in TUNED_PRESETS.items() if origin == family]
     own = data.runs["policy"].isin([*data.own_policies.get(family, ()), *presets])
     runs = data.runs[(data.runs["family"] != family) & ~own]
-    portfolio = choose_portfolio(by_case(runs), data.trusted, data.baseline)
+    portfolio = choose_portfolio(by_case(runs), data.baseline)
     return learn(replace(data, runs=runs), portfolio, seed).model
 
 
@@ -74,10 +74,10 @@ def costs_on(
 
         return float(ledger.run((revision(), instance.digest, cutoff, seed, policy), make)["cost"])
 
-    static, known = ledger.run((instance.digest, "features"), measure), models["known"]
+    static = ledger.run((instance.digest, "features"), measure)
     plans: dict[str, tuple[Policy | str, float]] = {
-        "default": (known.baseline, 0.0),
-        "safe": (known.safe, 0.0),
+        "minisat-2.2": ("minisat-2.2", 0.0),
+        "default": ("default", 0.0),
     }
     for name, model in models.items():
         started = time.thread_time()

@@ -25,7 +25,7 @@ from tuner.runs.options import WorkerOptions
 from tuner.selector.api import SHIPPED
 from tuner.selector.training.earlier import EarlierStudy
 from tuner.selector.training.job import Trained, train
-from tuner.selector.training.setup import TRUSTED, TrainingSetup
+from tuner.selector.training.setup import TrainingSetup
 from tuner.selector.training.target import Experimenter
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
@@ -49,7 +49,7 @@ def train_shipped(options: argparse.Namespace) -> tuple[Trained, dict[str, list[
     """The training, and by family the formulas that it never saw."""
     sides = _processors() | _split_families(options.families) | _circuit_families(options.circuits)
     target = Experimenter()
-    untuned = EarlierStudy(winner=target.policy(TRUSTED), tuned_on=(), runs=(), pools=())
+    untuned = EarlierStudy(winner=target.policy("default"), tuned_on=(), runs=(), pools=())
     # The quick families come first, so that the time which they leave goes to the slow ones.
     order = sorted(
         (name for name in sides if sides[name][0]),

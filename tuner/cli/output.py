@@ -89,3 +89,9 @@ def showing_progress(quiet: bool) -> Iterator[Progress]:
     bar = _Bar()
     with bar.display:
         yield bar
+
+
+def policy_in_words(policy: str, solver: str) -> str:
+    from solver.policies.short_form import short_form
+
+    return short_form(policy) if solver == "builtin" else policy or f"{solver}'s defaults"

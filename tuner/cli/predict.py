@@ -10,10 +10,9 @@ from typing import Annotated, Any
 from click import Command, UsageError
 
 from solver.errors import InputError
-from solver.policies.short_form import short_form
 from tuner.cli.formulas import for_each
 from tuner.cli.options import Files, Json, Quiet
-from tuner.cli.output import print_json, print_table
+from tuner.cli.output import policy_in_words, print_json, print_table
 from tuner.cli.parsing import command
 from tuner.commands.predict import check_replaceable, shell_words, write_commonest
 from tuner.selector.api import Selector
@@ -64,7 +63,13 @@ def predict(
 
 def _as_json(file: str, prediction: Prediction) -> dict[str, Any]:
     flags = shlex.split(prediction.policy) if isinstance(prediction.policy, str) else None
-    return {"file": file, **vars(prediction), "policy": str(prediction.policy), "flags": flags}
+    return {
+        "file": file,
+        **vars(prediction),
+        "policy": str(prediction.policy),
+        "baseline": str(prediction.baseline),
+        "flags": flags,
+    }
 
 
 def _print_predictions(found: Sequence[tuple[str, Prediction]], solver: str) -> None:
@@ -74,12 +79,11 @@ def _print_predictions(found: Sequence[tuple[str, Prediction]], solver: str) -> 
             f"{each.speedup:.2f}×",
             "unknown" if each.speedup_low is None else f"{each.speedup_low:.2f}–{each.speedup_high:.2f}×",
             each.nearest_family + ("" if each.familiar else " *"),
-            (each.policy or f"{solver}'s defaults")
-            if isinstance(each.policy, str)
-            else short_form(str(each.policy)),
+            policy_in_words(str(each.policy), solver),
         )
         for file, each in found
     ]
-    print_table([("file", "expected gain", "8 runs in 10", "nearest family", "policy"), *rows], right=[1, 2])
+    gain = f"gain over {policy_in_words(str(found[0][1].baseline), solver)}"
+    print_table([("file", gain, "8 runs in 10", "nearest family", "policy"), *rows], right=[1, 2])
     if not all(each.familiar for _, each in found):
         print(UNFAMILIAR)

@@ -4,9 +4,8 @@ from typing import Any
 
 from click import Command, UsageError
 
-from solver.policies.short_form import short_form
 from tuner.cli.options import Json, Quiet
-from tuner.cli.output import print_json, print_table, showing_progress
+from tuner.cli.output import policy_in_words, print_json, print_table, showing_progress
 from tuner.cli.parsing import command
 from tuner.commands.train import TrainingOptions, train_selector
 from tuner.support.clock import Clock
@@ -31,10 +30,7 @@ def train(options: TrainingOptions, as_json: Json = False, quiet: Quiet = False)
 def _print_summary(summary: dict[str, Any]) -> None:
     from tuner.selector.training.summary import in_words
 
-    policies = [
-        short_form(policy) if summary["solver"] == "builtin" else policy or f"{summary['solver']}'s defaults"
-        for policy in summary["portfolio"]
-    ]
+    policies = [policy_in_words(policy, summary["solver"]) for policy in summary["portfolio"]]
     runs = f"{summary['runs']} runs ({summary['reused_runs']} from its studies)"
     print_table(
         [

@@ -8,7 +8,7 @@ from solver.api import as_formula
 from solver.errors import InputError, suggestion
 from solver.formula import Formula
 from solver.io.paths import PathLike, user_path
-from solver.policies.policy import Policy, changed, portfolio_of
+from solver.policies.policy import Policy
 from solver.result import Result
 from tuner.selector.prediction import Prediction
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tuner.selector.model import Model
 
 SHIPPED = Path(__file__).with_name("shipped.json")
-MODES = ("once", "dynamic", "bandit")
+MODES = ("once", "dynamic")
 DEFAULT_MODE = "dynamic"
 
 
@@ -41,16 +41,7 @@ class Selector:
     @property
     def portfolio(self) -> tuple[Policy | str, ...]:
         """The policies that it chooses from; for another solver, flags as text. The first is the safe one."""
-        model = self._model
-        if self.solver != "builtin":
-            return model.portfolio
-        turns = [
-            (model.safe, model.safe_specialists),
-            *((each.policy, each.specialists) for each in model.rules.values()),
-        ]
-        return tuple(
-            dict.fromkeys([*model.policies.values(), *(model.with_specialists(*each) for each in turns)])
-        )
+        return tuple(self._model.policies.values())
 
     def predict(self, formula: Formula | Iterable[Iterable[int]]) -> Policy | str:
         return self.explain(formula).policy
@@ -62,7 +53,7 @@ class Selector:
 
         model, formula = self._model, as_formula(formula)
         if needs_probe(model.features):
-            return model.predict(measure(formula, model.policies[model.safe]))
+            return model.predict(measure(formula, Policy.parse(model.policies[model.safe])))
         return model.predict(static_features(formula))
 
     def solve(
@@ -92,17 +83,8 @@ class Selector:
         options = SolveOptions(
             seed, time_limit, conflict_limit, proof, preprocess, trace, tick_limit, None, jobs
         )
-        if mode == "bandit":
-            return run(formula, self._bandit(), options)
         policy = Policy.parse(self.predict(formula))
         return run(formula, policy.members[0] if mode == "once" else policy, options)
-
-    def _bandit(self) -> Policy:
-        """Every member of every policy, with no regard to the formula's features."""
-        members = (
-            changed(member, {"share": 1}) for each in self._model.policies.values() for member in each.members
-        )
-        return portfolio_of(list(dict.fromkeys(members)))
 
     def __repr__(self) -> str:
         families = set(self._model.training_set.families)

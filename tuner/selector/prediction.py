@@ -8,7 +8,8 @@ from solver.policies.policy import Policy
 @dataclass(frozen=True, kw_only=True)
 class Prediction:
     policy: Policy | str  # for another solver, its flags as text
-    speedup: float  # to expect over `default`
+    baseline: Policy | str = field(repr=False)  # the solver's default when the selector was trained
+    speedup: float  # to expect over that
     nearest_family: str  # that of the nearest formula in training
     familiar: bool  # whether the formula clearly belongs to that family; if not, the policy is the safe one
     # Eight runs in ten should gain between these two. None if the training had too little data to tell.

@@ -18,8 +18,9 @@ from tuner.selector.forest import Forest
 from tuner.selector.model import BUILTIN, ExpectedGain, FamilyRule, Model, TrainingSet
 from tuner.support.files import write_text
 from tuner.support.seeds import fingerprint
+from tuner.upgrade.selector import VERSION, upgraded_model
 
-FORMAT, VERSION = "restart-tuner-selector", 3  # from version 3 on, a policy may be a portfolio
+FORMAT = "restart-tuner-selector"
 REMEDY = "Restore it from a copy, or make it again with `tune train`."
 MAX_NUMBER = 1e9
 MAX_LOG_COST = 50
@@ -32,12 +33,10 @@ def write_model(path: Path, model: Model, about: Mapping[str, Any]) -> None:
         "portfolio": list(model.portfolio),
         "baseline": model.baseline,
         "safe_gain": asdict(model.safe_gain),
-        "safe_specialists": list(model.safe_specialists),
         "features": list(model.features),
         "training_set": _plain(model.training_set),
         "rules": {family: asdict(rule) for family, rule in model.rules.items()},
         "choosing": model.choosing and _plain(model.choosing),
-        "switching": model.switching and _plain(model.switching),
     }
     head = {"format": FORMAT, "version": VERSION, "about": about, "checksum": fingerprint(content)}
     compact = json.dumps(content, separators=(",", ":"), allow_nan=False)
@@ -53,12 +52,10 @@ def read_model(path: Path) -> Model:
     if fingerprint(document.get("model")) != document.get("checksum"):
         raise InputError(f'{path}, key "model": damaged: it does not match its checksum. {REMEDY}')
     try:
-        return _model_of(
-            _from_version_1(document["model"]) if document["version"] == 1 else document["model"]
-        )
+        return _model_of(upgraded_model(document["model"], document["version"]))
     except KeyError as error:
         raise InputError(f'{path}, key "model": damaged: it lacks the key {error}. {REMEDY}') from None
-    except (InputError, ValueError, TypeError, OverflowError) as error:
+    except (InputError, ValueError, TypeError, IndexError, OverflowError) as error:
         raise InputError(f'{path}, key "model": damaged: {str(error).rstrip(".")}. {REMEDY}') from None
 
 
@@ -81,26 +78,6 @@ def _read_document(path: Path) -> dict[str, Any]:
     return document
 
 
-def _from_version_1(content: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 was for the built-in solver, and treated all families alike."""
-    rule = {
-        "radius": content["atlas"]["reach"],
-        "policy": next(iter(content["portfolio"]), None),
-        "by_instance": content["choosing"] is not None,
-        "specialists": [],
-        "gain": None,
-    }
-    return {
-        **content,
-        "solver": BUILTIN,
-        "baseline": str(Policy.parse("minisat-2.2")),
-        "safe_gain": {"speedup": content["safe_gain"], "low": None, "high": None},
-        "training_set": content["atlas"],
-        "rules": dict.fromkeys(content["atlas"]["families"], rule),
-        "safe_specialists": [],
-    }
-
-
 def _model_of(content: dict[str, Any]) -> Model:
     solver = content["solver"]
     _require(isinstance(solver, str), "the solver's name is not text")
@@ -113,20 +90,15 @@ def _model_of(content: dict[str, Any]) -> Model:
         portfolio=portfolio,
         baseline=_policy_of(content["baseline"], solver),
         safe_gain=_gain_of(content["safe_gain"]),
-        safe_specialists=tuple(_policy_of(each, solver) for each in content["safe_specialists"]),
         features=features,
         training_set=_training_set_of(content["training_set"], len(features)),
         rules={family: _rule_of(rule, solver) for family, rule in dict(content["rules"]).items()},
         choosing=_forest_of(content["choosing"], len(features), len(portfolio)),
-        switching=_forest_of(content["switching"], len(features) + len(portfolio), len(portfolio)),
     )
     _require(model.baseline in portfolio, "the portfolio lacks the default policy")
-    _require(set(model.safe_specialists) <= set(portfolio), "a specialist is not in the portfolio")
     _require(set(model.training_set.families) <= set(model.rules), "a family has no rule")
     for rule in model.rules.values():
-        _require(
-            {rule.policy, *rule.specialists} <= set(portfolio), "a family's policy is not in the portfolio"
-        )
+        _require(rule.policy in portfolio, "a family's policy is not in the portfolio")
         _require(
             not rule.by_instance or model.choosing is not None, "a family needs a forest that is not there"
         )
@@ -136,7 +108,7 @@ def _model_of(content: dict[str, Any]) -> Model:
 def _policy_of(text: object, solver: str) -> str:
     _require(isinstance(text, str), "a policy is not text")
     if solver == BUILTIN:
-        return str(Policy._from_spec(str(text), "portfolio"))
+        return str(Policy.from_spec(str(text), "portfolio"))
     shlex.split(str(text))  # raises ValueError for an unclosed quote
     return str(text)
 
@@ -151,7 +123,6 @@ def _rule_of(content: dict[str, Any], solver: str) -> FamilyRule:
         radius=float(_numbers(content["radius"], 0)),
         policy=_policy_of(content["policy"], solver),
         by_instance=bool(content["by_instance"]),
-        specialists=tuple(_policy_of(each, solver) for each in content["specialists"]),
         gain=None if content["gain"] is None else _gain_of(content["gain"]),
     )
 

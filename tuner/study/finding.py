@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from search_spaces import released
 from solver.errors import InputError
 from solver.io.paths import user_path
 from tuner.store.identity import SETTINGS, holds, read_header, unnamed_studies
@@ -16,6 +15,7 @@ from tuner.study.options import StudyOptions
 from tuner.study.setup import Setup
 from tuner.support.arguments import as_name
 from tuner.support.seeds import fingerprint
+from tuner.upgrade.spaces_of_version_1 import policy_of_version_1, space_of_version_1
 
 
 def find_study(setup: Setup, options: StudyOptions) -> tuple[Path, Setup]:
@@ -38,13 +38,11 @@ def _as_begun(setup: Setup, options: StudyOptions, folder: Path) -> Setup:
         return setup
     if header["version"] == 1:
         with suppress(InputError):
-            space = target.released_space(None if options.space is None else as_name(options.space))
+            space = space_of_version_1(target, None if options.space is None else as_name(options.space))
             if fingerprint(space.fingerprint)[:20] == settings.get("space"):
                 setup = replace(setup, space=space)
-        if target.is_builtin and target.policy(released.spec_of(setup.asked["baseline"])) == settings.get(
-            "baseline"
-        ):
-            setup = replace(setup, baseline=settings["baseline"])
+            if policy_of_version_1(target, setup.asked["baseline"]) == settings.get("baseline"):
+                setup = replace(setup, baseline=settings["baseline"])
         return setup
     if asked.get("space") == setup.asked["space"] and settings.get("space") != setup.settings["space"]:
         setup = replace(

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from search_spaces.policies import load_space, released_policy_space, stored_policy_space
+from search_spaces.policies import load_space, stored_policy_space
 from search_spaces.rules import rule_space
 from search_spaces.space import Space
 from solver.compiling.revision import revision
@@ -64,9 +64,6 @@ class BuiltIn:
 
     def stored_space(self, definition: Mapping[str, Any], place: str) -> Space:
         return stored_policy_space(definition, place)
-
-    def released_space(self, name: str | Path | None) -> Space:
-        return released_policy_space(name or "default")
 
     def command(self, policy: str, seed: int, path: str) -> list[str]:
         return [

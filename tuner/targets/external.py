@@ -9,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from search_spaces import released
 from search_spaces.command_line import find_description
 from search_spaces.dead_rules import noting_dead_rules
 from search_spaces.description import (
@@ -55,9 +54,8 @@ def load_external(
     check_shell_script(found, [word.replace("{here}", str(folder)) for word in description.command[1:]])
     options, version = inspect_program(description, folder, found)
     target = External(description, source, folder, found, options, version, space, memory)
-    dimensions = [
-        each for known in target._known_spaces() for each in known.dimensions.values()
-    ]  # checks them
+    spaces = target._known_spaces()  # which checks them
+    dimensions = [each for space in spaces for each in space.dimensions.values()]
     words = {word for each in dimensions if isinstance(each, FlagDimension) for word in each.flag_words}
     target = replace(target, flag_words=tuple(sorted(words)))
     return replace(target, revision=target._revision_of(found))
@@ -84,7 +82,7 @@ class External:
         return self.description.name
 
     @property
-    def _is_shipped(self) -> bool:
+    def is_shipped(self) -> bool:
         return self.source is not None and self.folder == SHIPPED.absolute()
 
     @cached_property
@@ -107,8 +105,7 @@ class External:
         if os.path.exists(text) or (text.endswith(".json") and not text.startswith("-")):
             return self._stored_policy(Path(text))
         words = split_flags(text)
-        # Stored studies hold their baselines as the first release spelled them.
-        for space in [self.released_space(None)] if self._is_shipped else spaces[:1]:
+        for space in spaces[:1]:  # the same flags are always spelled the same way
             if (point := space.locate(text)) is not None:
                 return space.render(point)
         if not words[0].startswith("-") and not any(space.locate(text) for space in spaces):
@@ -124,7 +121,7 @@ class External:
 
     def _known_spaces(self) -> list[Space]:
         """The spaces whose starts a policy may name. Where two use the same name, the earlier one wins."""
-        spaces = [self._shipped_restarts()] if self._is_shipped else []
+        spaces = [self._shipped_restarts()] if self.is_shipped else []
         spaces += [self.space(None)] if self.description.parameters else []
         return spaces + ([] if self.chosen_space is None else [self.space(self.chosen_space)])
 
@@ -140,20 +137,15 @@ class External:
             space = read_flag_space(Path(str(name)), self.description, self.options)
         elif name in (None, "default", FULL):
             space = self._own_space()
-        elif name == RESTARTS and self._is_shipped:
+        elif name == RESTARTS and self.is_shipped:
             space = self._shipped_restarts()
         else:
-            names = [FULL, RESTARTS] if self._is_shipped else [FULL]
+            names = [FULL, RESTARTS] if self.is_shipped else [FULL]
             raise InputError(f'space "{name}": no such name or file. {suggestion(str(name), names)}')
         return self._with_notes(space)
 
     def stored_space(self, definition: Mapping[str, Any], place: str) -> Space:
         return self._with_notes(stored_flag_space(definition, place, self.options))
-
-    def released_space(self, name: str | Path | None) -> Space:
-        if name not in (None, "default") or not self._is_shipped:
-            return self.space(name)
-        return self._lenient_space(released.FOLDER / f"{self.name}.toml", replace(self.options, bounds={}))
 
     def _own_space(self) -> Space:
         if self.source is None or not self.description.parameters:
@@ -164,14 +156,15 @@ class External:
             )
         changes = self.description.with_changes
         space = flag_space(
-            self.description, str(self.source), self.options, with_changes=changes, lenient=self._is_shipped
+            self.description, str(self.source), self.options, with_changes=changes, lenient=self.is_shipped
         )
         return noting_dead_rules(replace(space, file_digest=digest_of(self.source)), str(self.source))
 
     def _shipped_restarts(self) -> Space:
-        return self._lenient_space(SHIPPED / RESTARTS / f"{self.name}.toml", self.options)
+        return self.lenient_space(SHIPPED / RESTARTS / f"{self.name}.toml", self.options)
 
-    def _lenient_space(self, path: Path, options: ProgramOptions) -> Space:
+    def lenient_space(self, path: Path, options: ProgramOptions) -> Space:
+        """The space in this file, without the parameters for which the program has no flag."""
         content = read_toml(path, FlagSpaceFile)
         return flag_space(
             content, str(path), options, with_changes=self.description.with_changes, lenient=True

@@ -67,9 +67,6 @@ class Target(Protocol):
     def stored_space(self, definition: Mapping[str, Any], place: str) -> Space:
         """The space with this `Space.definition`, which a study stored at that place."""
 
-    def released_space(self, name: str | Path | None) -> Space:
-        """What `space` gave in the first release, whose studies stored only a hash of their space."""
-
     def command(self, policy: str, seed: int, path: str) -> list[str]:
         """A command with which the user can repeat a run."""
 

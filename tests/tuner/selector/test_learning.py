@@ -18,7 +18,7 @@ from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.summary import gains_of
 from tuner.selector.training.validation import deal_folds
 
-POLICIES = ("default", "trusted", "a", "b")
+POLICIES = ("default", "a", "b")
 
 
 @pytest.fixture(autouse=True)
@@ -41,7 +41,6 @@ def invented(families, size=20, noise=0.05, **changes):
     data = TrainingData(
         solver="made-up",
         baseline="default",
-        trusted="trusted",
         runs=pd.DataFrame(rows, columns=COST_COLUMNS),
         features=pd.DataFrame.from_dict(features, orient="index"),
         designs={name: name for name in features},
@@ -52,7 +51,7 @@ def invented(families, size=20, noise=0.05, **changes):
 
 
 def learned(data):
-    return learn(data, choose_portfolio(by_case(data.runs), data.trusted, data.baseline), seed=0)
+    return learn(data, choose_portfolio(by_case(data.runs), data.baseline), seed=0)
 
 
 def at(model, place, x=0.5):
@@ -61,14 +60,14 @@ def at(model, place, x=0.5):
 
 def test_each_family_gets_what_proves_itself_there_and_an_unfamiliar_formula_the_safe_policy():
     families = {
-        "plain": (0, lambda x: {"trusted": 0.7, "a": 3, "b": 2}),
-        "special": (1, lambda x: {"trusted": 0.7, "a": 0.1, "b": 2}),
-        "mixed": (2, lambda x: {"trusted": 0.9, "a": 0.3 if x < 0.5 else 2, "b": 2 if x < 0.5 else 0.3}),
-        "harmed": (3, lambda x: {"trusted": 1.2, "a": 3, "b": 3}),
+        "plain": (0, lambda x: {"a": 3, "b": 2}),
+        "special": (1, lambda x: {"a": 0.1, "b": 2}),
+        "mixed": (2, lambda x: {"a": 0.3 if x < 0.5 else 2, "b": 2 if x < 0.5 else 0.3}),
+        "harmed": (3, lambda x: {"a": 3, "b": 3}),
     }
     validated = learned(invented(families))
     model = validated.model
-    assert [at(model, place).policy for place in (0, 1, 3, 9)] == ["trusted", "a", "default", "trusted"]
+    assert [at(model, place).policy for place in (0, 1, 3, 9)] == ["default", "a", "default", "default"]
     assert [at(model, 2, x).policy for x in (0.1, 0.9)] == ["a", "b"]
     assert [name for name, rule in model.rules.items() if rule.by_instance] == ["mixed"]
     special, unfamiliar = at(model, 1), at(model, 9)
@@ -78,39 +77,36 @@ def test_each_family_gets_what_proves_itself_there_and_an_unfamiliar_formula_the
         {gain["family"]: gain["model"] for gain in gains_of(scores)}
         for scores in (validated.designs, validated.left_out)
     )
-    assert (known["special"], left_out["special"]) == pytest.approx((10, 1 / 0.7), rel=0.05)
+    assert (known["special"], left_out["special"]) == pytest.approx((10, 1), rel=0.05)
 
 
 def test_luck_does_not_lead_away_from_the_safe_policy():
-    same = dict.fromkeys(("trusted", "a", "b"), 0.5)
-    model = learned(invented({"one": (0, lambda x: same)}, noise=0.5)).model
-    assert model.choosing is None and {at(model, 0, x).policy for x in (0, 0.5, 1)} == {"trusted"}
+    model = learned(invented({"one": (0, lambda x: {})}, noise=0.5)).model
+    assert model.choosing is None and {at(model, 0, x).policy for x in (0, 0.5, 1)} == {"default"}
 
 
 def test_formulas_that_were_tuned_on_or_are_twins_prove_nothing():
-    data = invented({"one": (0, lambda x: {"trusted": 0.9, "a": 0.2})}, size=12)
+    data = invented({"one": (0, lambda x: {"a": 0.2})}, size=12)
     two_designs = {name: str(place % 2) for place, name in enumerate(data.designs)}
     variants = (data, replace(data, untouched={"one0", "one5"}), replace(data, designs=two_designs))
-    assert [at(learned(each).model, 0).policy for each in variants] == ["a", "trusted", "trusted"]
+    assert [at(learned(each).model, 0).policy for each in variants] == ["a", "default", "default"]
 
 
 def test_safe_policy_gives_way_only_to_one_that_wins_on_families_left_out():
     data = invented({name: (place, lambda x: {"a": 0.5}) for place, name in enumerate("pqrst")}, size=1)
     assert learned(data).model.safe == "a"
     four_families = replace(data, runs=data.runs[data.runs["family"] != "r"])
-    assert learned(four_families).model.safe == "trusted"
+    assert learned(four_families).model.safe == "default"
 
 
-def test_defaults_are_safe_if_the_trusted_policy_loses_and_the_single_best_harms_a_family():
-    families = {
-        name: (place, lambda x: {"trusted": 1.5, "a": 0.3, "b": 2}) for place, name in enumerate("pqrs")
-    }
-    data = invented(families | {"t": (4, lambda x: {"trusted": 1.5, "a": 1.2, "b": 2})}, size=1, noise=0.01)
+def test_default_stays_safe_if_the_single_best_harms_a_family():
+    families = {name: (place, lambda x: {"a": 0.3, "b": 2}) for place, name in enumerate("pqrs")}
+    data = invented(families | {"t": (4, lambda x: {"a": 1.2, "b": 2})}, size=1, noise=0.01)
     assert learned(data).model.safe == "default"
 
 
 def test_family_does_not_claim_formulas_where_a_look_alike_would_be_harmed():
-    alike = {"helped": (0, lambda x: {"a": 0.2}), "other": (0.005, lambda x: {"a": 4, "trusted": 0.9})}
+    alike = {"helped": (0, lambda x: {"a": 0.2}), "other": (0.005, lambda x: {"a": 4})}
     data = invented(alike | {"far": (1, lambda x: {"a": 4})}, size=10)
     data = replace(data, features=data.features.assign(x=0.5))
     model = learned(data).model

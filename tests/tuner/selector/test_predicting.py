@@ -3,7 +3,6 @@ import io
 import json
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +17,6 @@ from tuner.commands.predict import shell_words
 from tuner.selector.api import MODES, SHIPPED
 from tuner.selector.features.measuring import FEATURES
 from tuner.selector.features.probing import PROBE_CONFLICTS
-from tuner.selector.features.static import STATIC_FEATURES
-from tuner.selector.forest import Forest
-from tuner.selector.storage import read_model, write_model
 from tuner.support.seeds import fingerprint
 
 VERSION_1 = ROOT / "tests/fixtures/selector-v1.json"
@@ -29,69 +25,52 @@ VERSION_3 = ROOT / "tests/fixtures/selector-v3.json"
 HARD = random_ksat(1, 170, ratio=4.5)
 
 
-def always(outputs, cheapest):
-    """A forest of one leaf."""
-    none = np.array([], np.int64)
-    return Forest(np.array([-1]), none, none.astype(float), none, none, -np.eye(outputs)[[cheapest]])
-
-
-def rigged(first, later, probes=True):
-    """A selector that knows every formula, and chooses these places of its portfolio."""
-    model = read_model(VERSION_1)
-    size, specialists = len(model.portfolio), () if probes else (model.portfolio[later],)
-    rules = {
-        name: replace(rule, radius=99, by_instance=True, specialists=specialists)
-        for name, rule in model.rules.items()
-    }
-    if not probes:
-        known, static = model.training_set, slice(len(STATIC_FEATURES))
-        known = replace(known, points=known.points[:, static], scales=known.scales[static])
-        model = replace(model, features=model.features[static], training_set=known)
-    switching = always(size, later) if probes else None
-    return Selector(replace(model, rules=rules, choosing=always(size, first), switching=switching))
-
-
 @pytest.fixture(autouse=True)
 def early_turns(monkeypatch):
     monkeypatch.setattr("solver.turns.FIRST_CYCLE", 300_000)
 
 
-@pytest.mark.parametrize("probes", [True, False], ids=["version 1", "version 2"])
-def test_predicted_file_is_exactly_what_the_selector_runs(cli, probes):
-    Path("a.cnf").write_text(dimacs_text(HARD))
-    write_model(Path("s.json"), rigged(1, 2, probes)._model, {})
-    cli("predict", "a.cnf", "--selector=s.json", "--out=p.json")
-    ways = (["--selector=s.json"], ["--policy=p.json"], ["--selector=s.json", "--mode=once"])
+def test_predicted_file_is_exactly_what_the_selector_runs(cli):
+    Path("a.cnf").write_text(dimacs_text(pigeonhole(7)))
+    cli("predict", "a.cnf", "--selector", VERSION_3, "--out=p.json")
+    ways = (["--selector", VERSION_3], ["--policy=p.json"], ["--selector", VERSION_3, "--mode=once"])
     selected, written, once = (json.loads(cli("solve", "a.cnf", "--json", *way).stdout) for way in ways)
     assert (selected["ticks"], selected["policies"]) == (written["ticks"], written["policies"])
-    first, second = map(str, Selector.load("s.json").portfolio[1:3])
-    assert [spec.removesuffix(",share=0.1") for _, spec in selected["policies"][:4]] == [first, second] * 2
-    assert once["policies"] == [[0, first]]
+    members = list(map(str, Policy.parse("p.json").members))
+    assert [spec for _, spec in selected["policies"][:4]] == [*members, members[0]]
+    assert once["policies"] == [[0, members[0]]]
 
 
-def test_several_jobs_run_the_selectors_portfolio(cli):
+def test_several_jobs_run_the_members_of_default(cli):
     Path("a.cnf").write_text(dimacs_text(pigeonhole(6)))
     used = {spec for _, spec in json.loads(cli("solve", "a.cnf", "--jobs=2", "--json").stdout)["policies"]}
-    assert len(used) > 1 and str(Selector.load().predict(pigeonhole(6)).members[0]) in used
+    assert len(used) > 1 and used <= set(map(str, Policy.parse("default").members))
 
 
 @settings(max_examples=12)
 @given(st.sampled_from(MODES), st.integers(0, 1000))
 def test_every_mode_answers_as_pysat_does(mode, seed):
     clauses = random_ksat(seed, 140)
-    result = rigged(1, 2).solve(clauses, mode=mode, seed=seed)
+    result = Selector.load(VERSION_3).solve(clauses, mode=mode, seed=seed)
     assert result.status == pysat_answer(clauses) and (
         result.model is None or is_model(result.model, clauses)
     )
 
 
-def test_proof_spans_the_switches(tmp_path):
-    result = rigged(1, 2).solve(pigeonhole(6), mode="bandit", proof=tmp_path / "proof", preprocess=False)
+def test_proof_spans_the_turns(tmp_path):
+    result = Selector.load(VERSION_3).solve(pigeonhole(6), proof=tmp_path / "proof", preprocess=False)
     assert len(result.policies) > 1 and proof_checks(pigeonhole(6), (tmp_path / "proof").read_text())
 
 
 def test_limits_hold():
-    assert rigged(1, 2).solve(HARD, mode="dynamic", conflict_limit=400).conflicts == 400
+    assert Selector.load(VERSION_3).solve(HARD, conflict_limit=400).conflicts == 400
+
+
+def test_a_gain_names_the_baseline_that_it_was_measured_against(cli):
+    Path("a.cnf").write_text(dimacs_text(HARD))
+    arguments = ("predict", "a.cnf", "--selector", VERSION_3)
+    assert "gain over minisat-2.2" in cli(*arguments).stdout
+    assert json.loads(cli(*arguments, "--json").stdout)[0]["baseline"] == "luby:unit=100,decay=0.95"
 
 
 @pytest.mark.parametrize(
@@ -148,26 +127,6 @@ def test_features_ignore_names_and_comments(cli):
     assert "log_glue" in cli("features", "b.cnf").stdout
 
 
-def test_version_1_selector_opens_whole(tmp_path):
-    write_model(tmp_path / "again.json", read_model(VERSION_1), {})
-    old, new = (json.loads(path.read_text())["model"] for path in (VERSION_1, tmp_path / "again.json"))
-    assert all(old[key] == new[key] for key in ("portfolio", "features", "choosing", "switching"))
-    assert {rule["radius"] for rule in new["rules"].values()} == {old["atlas"].pop("reach")}
-    assert (old["atlas"], old["safe_gain"]) == (new["training_set"], new["safe_gain"]["speedup"])
-    assert Selector.load(VERSION_1).explain(HARD) == Selector.load(tmp_path / "again.json").explain(HARD)
-
-
-def test_version_3_selector_predicts_a_portfolio():
-    assert len(Selector.load(VERSION_3).predict(pigeonhole(5)).members) == 3
-
-
-@pytest.mark.parametrize("stored", [VERSION_2, VERSION_3], ids=["2", "3"])
-def test_later_version_is_written_back_the_same(tmp_path, stored):
-    write_model(tmp_path / "again.json", read_model(stored), {})
-    old, new = (json.loads(path.read_text())["model"] for path in (stored, tmp_path / "again.json"))
-    assert old == new
-
-
 def test_flags_are_printed_for_a_shell_with_nothing_slow_imported(cli):
     Path("a.cnf").write_text(dimacs_text(HARD))
     [row] = json.loads(cli("predict", "a.cnf", "--selector", VERSION_2, "--json", "--out", "p.json").stdout)
@@ -197,6 +156,7 @@ def test_strange_formula_gets_no_flags(cli):
         ("predict a.cnf --flags --json --selector s.json", "Choose one"),
         ("predict gone.cnf --flags --selector s.json", "gone.cnf"),
         ("solve a.cnf --selector s.json", "for kissat"),
+        ("solve a.cnf --selector --mode bandit", 'no mode "bandit"'),
     ],
 )
 def test_misuse_leaves_nothing_for_a_shell_to_pass_on(cli, arguments, message):
@@ -228,7 +188,7 @@ def test_damaged_selector_is_refused_clearly(tmp_path, change, message):
 
 
 @given(
-    st.sampled_from([VERSION_1, VERSION_2]),
+    st.sampled_from([VERSION_1, VERSION_2, VERSION_3]),
     st.data(),
     st.sampled_from([None, -1, 10**6, 1e300, "x", [], [[]], {}, True]),
 )
@@ -249,5 +209,4 @@ def test_any_edit_with_a_fresh_checksum_works_or_is_refused(tmp_path_factory, so
     except InputError as error:
         assert "edited.json" in str(error)
     else:
-        predicted = selector.predict([[1, 2], [-1, 3]])
-        assert predicted in selector.portfolio or predicted.members[0] in selector.portfolio
+        assert selector.predict([[1, 2], [-1, 3]]) in selector.portfolio

@@ -72,7 +72,7 @@ class Gathering:
     ) -> None:
         self._setup, self._studies, self._study, self._runner = setup, studies, study, runner
         self._clock, self._progress = clock, progress
-        self._given = [setup.baseline, setup.trusted, *map(setup.target.policy, setup.candidates)]
+        self._given = [setup.baseline, *map(setup.target.policy, setup.candidates)]
         self.tuned = {family: [each.winner for each in own] for family, own in studies.items()}
         self._policies = list(dict.fromkeys(chain(self._given, *self.tuned.values())))
         self.cutoff, self._planned_time, self._end = self._plan()  # all in seconds
@@ -102,7 +102,6 @@ class Gathering:
         return TrainingData(
             solver=setup.target.name,
             baseline=setup.baseline,
-            trusted=setup.trusted,
             runs=runs,
             features=self._features(runs["instance"].unique()),
             designs={digest: each.unit for digest, each in setup.instances.items()},

@@ -20,7 +20,6 @@ from tuner.store.study import open_study
 from tuner.study.resuming import resume
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
-from tuner.targets.portfolios import members_of
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,7 +49,6 @@ class Trained:
             "instances": len(self.data.features),
             "cutoff": self.cutoff,
             "portfolio": list(self.model.portfolio),
-            "safe_specialists": members_of(self.model.safe)[1:],
             "choices": choices,
             "gains": gains_of(self.validated.designs),
             "left_out_gains": gains_of(self.validated.left_out),
@@ -70,9 +68,7 @@ def train(setup: TrainingSetup, clock: Clock, progress: Progress, aslib: Path | 
             )
             data = gathering.compare_policies()
             progress.update("Fitting", 0, None)
-            validated = learn(
-                data, choose_portfolio(by_case(data.runs), setup.trusted, setup.baseline), setup.seed
-            )
+            validated = learn(data, choose_portfolio(by_case(data.runs), setup.baseline), setup.seed)
             trained = Trained(
                 setup=setup,
                 validated=validated,

@@ -1,7 +1,6 @@
 """From training data to a model that leaves the safe policy only as far as cross-validation bears it out.
 
-- The safe policy is the trusted one, unless on many left-out families the single best proves better, or else
-  the defaults do better.
+- The safe policy is the solver's default, unless on many left-out families the single best proves better.
 - A family leaves it for the defaults, for its own policy, or for a choice for each formula, only if that proves
   better on held-out designs.
 - A family's radius shrinks until other families' formulas that would be mistaken for it lose next to nothing.
@@ -46,7 +45,7 @@ def learn(data: TrainingData, portfolio: Sequence[str], seed: int) -> Validated:
     cases = by_case(data.runs)
     designs, left_out = leave_out_designs(cases, data, seed), leave_out_families(cases, data, seed)
     best, column = single_best(by_instance(cases[list(portfolio)]), data.baseline), _safest(left_out)
-    safe = {"trusted": data.trusted, "default": data.baseline, "single_best": best}[column]
+    safe = {"default": data.baseline, "single_best": best}[column]
     designs, left_out = designs.assign(safe=designs[column]), left_out.assign(safe=left_out[column])
     model = fit_choosing(cases, data, list(dict.fromkeys([safe, *portfolio])), seed)
     decisions = _decisions(model.rules, designs, left_out)
@@ -75,13 +74,10 @@ def learn(data: TrainingData, portfolio: Sequence[str], seed: int) -> Validated:
 
 def _safest(left_out: pd.DataFrame) -> str:
     """The column of the policy that unfamiliar formulas should get."""
-    means = left_out.groupby("family")[["default", "trusted", "single_best"]].mean()
-    if len(means) < MIN_FAMILIES:
-        return "trusted"
-    rival = "default" if means["default"].mean() < means["trusted"].mean() else "trusted"
-    harm = means["single_best"] - means[["default", rival]].max(axis=1)
-    better = proves_gain(left_out[rival] - left_out["single_best"], left_out["family"])
-    return "single_best" if better and harm.max() <= MAX_HARM else rival
+    losses = left_out["single_best"] - left_out["default"]
+    by_family = losses.groupby(left_out["family"]).mean()
+    is_harmless = len(by_family) >= MIN_FAMILIES and by_family.max() <= MAX_HARM
+    return "single_best" if is_harmless and proves_gain(-losses, left_out["family"]) else "default"
 
 
 def _taken_for(family: str, scores: pd.DataFrame) -> pd.DataFrame:

@@ -10,16 +10,16 @@ import pandas as pd
 
 from tuner.selector.training.costs import by_instance, clipped, weights_of
 
-MAX_SIZE = 10  # or one for each family, if that is more; the baseline and the trusted policy come on top
+MAX_SIZE = 10  # or one for each family, if that is more; the baseline comes on top
 MIN_GAIN = 0.003  # in mean log cost
 OWN_SHARE = 0.3  # of an instance's departure from its family that is taken as real, not as the seed's luck
 
 
-def choose_portfolio(cases: pd.DataFrame, trusted: str, baseline: str) -> list[str]:
-    """The trusted policy, the single best, the baseline, and then greedily whichever helps the others most."""
+def choose_portfolio(cases: pd.DataFrame, baseline: str) -> list[str]:
+    """The baseline, the single best, and then greedily whichever helps the others most."""
     costs = by_instance(cases)
-    portfolio = list(dict.fromkeys([trusted, single_best(costs, baseline), baseline]))
-    costs, most = clipped(costs, baseline), max(MAX_SIZE, len(costs.index.unique("family"))) + 2
+    portfolio = list(dict.fromkeys([baseline, single_best(costs, baseline)]))
+    costs, most = clipped(costs, baseline), max(MAX_SIZE, len(costs.index.unique("family"))) + 1
     typical = costs.groupby("family").transform("mean")
     costs, weights = typical + OWN_SHARE * (costs - typical), weights_of(costs)
     while len(portfolio) < most:

@@ -27,7 +27,6 @@ PRESETS = (
     "local-search",
     "tinisat",
 )
-TRUSTED = DEFAULT  # the built-in solver's safe policy, unless another proves better on unseen families
 KIND = "training"
 
 
@@ -50,12 +49,7 @@ class TrainingSetup:
 
     @cached_property
     def baseline(self) -> str:
-        return self.target.policy("default")
-
-    @cached_property
-    def trusted(self) -> str:
-        """Another solver's defaults have been chosen on far more formulas than any training has."""
-        return self.target.policy(TRUSTED) if self.target.is_builtin else self.baseline
+        return self.target.policy(DEFAULT)
 
     @property
     def folder(self) -> Path:
@@ -84,7 +78,7 @@ class TrainingSetup:
     def identity(self) -> Identity:
         names = ", ".join(sorted(self.families))
         settings = {"kind": KIND, "set of families": names, "cutoff": self.cutoff, "seed": self.seed}
-        # These are left out at their defaults, so that a training from before them can still be extended.
+        # These are stored only where they differ from their defaults, as a study's are.
         optional = {
             "solver": None if self.target.is_builtin else self.target.name,
             "space": self.space,

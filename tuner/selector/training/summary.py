@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from tuner.selector.model import FamilyRule, Model
-from tuner.targets.portfolios import members_of
 
 CHOICES = {
     "safe": "the safe policy",
@@ -46,7 +45,6 @@ def choices_of(model: Model, cut: Collection[str]) -> list[dict[str, Any]]:
             "family": name,
             "choice": _choice(model, rule),
             "policy": rule.policy,
-            "specialists": members_of(rule.policy)[1:],
             "subproblems": name in cut,
         }
         for name, rule in sorted(model.rules.items())

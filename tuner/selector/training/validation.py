@@ -5,7 +5,7 @@ Both give a table of scores, with a row for each case. Its columns are:
 - `family`, `instance`, `design`, `untouched` and `fold`, which say what the case is;
 - `nearest`, `distance` and `inside`: the family that it was taken for, how far off that was, and whether that is
   within the family's radius;
-- the log costs of the `default`, `trusted` and `single_best` policies, of the nearest family's `own` policy, and
+- the log costs of the `default` and `single_best` policies, of the nearest family's `own` policy, and
   of the forest's choice `by_instance`.
 
 Each fold chooses its own portfolio.
@@ -23,7 +23,7 @@ from tuner.selector.training.portfolio import choose_portfolio, single_best
 from tuner.support.seeds import fingerprint
 
 FOLDS = 5
-COSTS = ["default", "trusted", "single_best", "own", "by_instance"]
+COSTS = ["default", "single_best", "own", "by_instance"]
 COLUMNS = ["family", "instance", "design", "untouched", "fold", "nearest", "distance", "inside", *COSTS]
 
 
@@ -68,8 +68,8 @@ def _score(
 ) -> Iterator[tuple[Any, ...]]:
     if known.dropna().empty or held_out.empty:
         return
-    model = fit_choosing(known, data, choose_portfolio(known, data.trusted, data.baseline), seed)
-    fixed = [data.baseline, data.trusted, single_best(by_instance(known), data.baseline)]
+    model = fit_choosing(known, data, choose_portfolio(known, data.baseline), seed)
+    fixed = [data.baseline, single_best(by_instance(known), data.baseline)]
     for (family, instance), costs in held_out.groupby(["family", "instance"]):
         features = data.features.loc[instance].to_dict()
         nearest, distance = model.nearest(features)
