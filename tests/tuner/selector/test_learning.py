@@ -72,7 +72,7 @@ def test_each_family_gets_what_proves_itself_there_and_an_unfamiliar_formula_the
     assert [name for name, rule in model.rules.items() if rule.by_instance] == ["mixed"]
     special, unfamiliar = at(model, 1), at(model, 9)
     assert 8 < special.speedup_low < 10 < special.speedup_high < 12
-    assert not unfamiliar.familiar and unfamiliar.speedup_low < 1 / 1.2 < 1 / 0.7 < unfamiliar.speedup_high
+    assert not unfamiliar.familiar and (unfamiliar.speedup, unfamiliar.baseline) == (1, "default")
     known, left_out = (
         {gain["family"]: gain["model"] for gain in gains_of(scores)}
         for scores in (validated.designs, validated.left_out)
@@ -94,7 +94,8 @@ def test_formulas_that_were_tuned_on_or_are_twins_prove_nothing():
 
 def test_safe_policy_gives_way_only_to_one_that_wins_on_families_left_out():
     data = invented({name: (place, lambda x: {"a": 0.5}) for place, name in enumerate("pqrst")}, size=1)
-    assert learned(data).model.safe == "a"
+    unfamiliar = at(learned(data).model, 99)
+    assert unfamiliar.policy == "a" and 1.5 < unfamiliar.speedup_low < 2 < unfamiliar.speedup_high < 2.7
     four_families = replace(data, runs=data.runs[data.runs["family"] != "r"])
     assert learned(four_families).model.safe == "default"
 

@@ -63,7 +63,7 @@ def test_proof_spans_the_turns(tmp_path):
 
 
 def test_limits_hold():
-    assert Selector.load(VERSION_3).solve(HARD, conflict_limit=400).conflicts == 400
+    assert Selector.load(VERSION_3).solve(pigeonhole(8), conflict_limit=400).conflicts == 400
 
 
 def test_a_gain_names_the_baseline_that_it_was_measured_against(cli):
