@@ -3,7 +3,9 @@
 import csv
 import itertools
 import random
+import sys
 import tarfile
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,7 @@ from solver import Formula, Policy
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the formulas in ../shared")
+zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 
 Clauses = list[list[int]]
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from solver.errors import InputError, reason
 from solver.formula import Formula, Trace
 from solver.io.limits import MAX_CLAUSES, MAX_VARIABLES
-from solver.io.streams import CHUNK, text_chunks
+from solver.io.streams import CHUNK, NOT_TEXT, text_chunks
 from solver.kernel.runtime import Bytes, Ints
 from solver.kernel.text import Scanner, format_lines, scan
 
@@ -155,6 +155,8 @@ class _Reader:
         found = '"' + repr(word.decode(errors="replace"))[1:-1] + '"'
         if re.fullmatch(rb"[-+]?0*[1-9]\d*", word):
             return f"the literal {found} is past the limit of {MAX_VARIABLES:,} variables."
+        if re.search(rb"[\0-\x08]", line):
+            return f"expected a literal, found {found}. {NOT_TEXT}"
         if not self.scanner.in_line:
             for start, meaning in _OTHER_FORMATS:
                 if re.match(start, line, re.IGNORECASE):

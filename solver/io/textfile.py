@@ -1,27 +1,11 @@
 """Decoding the text files that people write, however their editor saved them."""
 
-import codecs
+from json import detect_encoding
 from pathlib import Path
 
 from solver.errors import InputError, reason
 
 MAX_BYTES = 64 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_ZEROS = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
-
-
-def wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, told by the byte-order mark or by where the zero bytes of ASCII text fall."""
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    zeros = "".join("x" if byte else "0" for byte in start[:4])
-    return _ZEROS.get(zeros)
 
 
 def read_text(path: Path) -> str:
@@ -36,7 +20,7 @@ def read_text(path: Path) -> str:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path}: over {MAX_BYTES >> 20} MiB, which is too large for this kind of file.")
     try:
-        text = data.decode(wide_encoding(data) or "utf-8-sig")
+        text = data.decode(detect_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 or UTF-16 text. Save it as UTF-8.") from None

@@ -6,6 +6,7 @@ import lzma
 import re
 import shutil
 import stat
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -15,10 +16,16 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from xopen import xopen
+
 from solver.compiling.cache import cache_folder
 from solver.errors import InputError, reason
-from solver.io.streams import open_zstd, zstd
 from tuner.support.files import replacing
+
+if sys.version_info >= (3, 14):
+    from compression.zstd import ZstdError
+else:
+    from backports.zstd import ZstdError
 
 _NAME = re.compile(r"\.(zip|tar|tgz|tbz2?|txz|tzst|tar\.(gz|bz2|xz|lzma|zst))$", re.IGNORECASE)
 _UNREADABLE_NAME = re.compile(r"\.(7z|rar|tar\.(lz4|z))$", re.IGNORECASE)
@@ -28,6 +35,7 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     lzma.LZMAError,
+    ZstdError,
     EOFError,
     RuntimeError,
     ValueError,
@@ -111,7 +119,7 @@ def visit_members(archive: Path, visit: Callable[[Member], None]) -> None:
             raise
     except InputError:
         raise
-    except (*_DAMAGE, OSError, zstd().ZstdError) as error:
+    except (*_DAMAGE, OSError) as error:
         cause = reason(error) if isinstance(error, OSError) else str(error).partition("\n")[0].rstrip(":")
         raise InputError(f"{archive}: cannot read this archive: {cause}.") from None
 
@@ -126,7 +134,10 @@ def _zip_members(path: Path, folder: Path) -> Iterator[Member]:
 
 def _tar_members(path: Path, folder: Path) -> Iterator[Member]:
     is_zstd = path.name.lower().endswith("zst")  # tarfile itself reads zstd only from Python 3.14 on
-    with path.open("rb") as file, tarfile.open(fileobj=open_zstd(file) if is_zstd else file) as archive:
+    with (
+        xopen(path, "rb", threads=0, format="zst") if is_zstd else path.open("rb") as file,
+        tarfile.open(fileobj=file) as archive,
+    ):
         for number, each in enumerate(archive):
             if not each.isdir():
                 opener = partial(archive.extractfile, each) if each.isfile() else None

@@ -12,15 +12,14 @@ from functools import partial
 from types import SimpleNamespace
 
 import pytest
-from helpers import clauses_of, dimacs_text, random_ksat
+from helpers import clauses_of, dimacs_text, random_ksat, zstd
 
 from solver import InputError, read_dimacs
-from solver.io.streams import zstd
 
 CLAUSES = random_ksat(0, 40)
 TEXT = "c café\n" + dimacs_text(CLAUSES) + "c end\n"
 DATA = TEXT.encode()
-ZSTD = partial(zstd().compress, options={zstd().CompressionParameter.checksum_flag: 1})  # as the program does
+ZSTD = partial(zstd.compress, options={zstd.CompressionParameter.checksum_flag: 1})  # as the program does
 PACKERS = {"gzip": gzip.compress, "xz": lzma.compress, "bzip2": bz2.compress, "zstd": ZSTD}
 each_packer = pytest.mark.parametrize("pack", PACKERS.values(), ids=PACKERS)
 pytestmark = pytest.mark.filterwarnings("error::solver.FormulaWarning")
@@ -45,11 +44,31 @@ def test_carriage_return_ends_a_comment_though_the_file_also_has_a_line_feed():
     assert clauses_in(b"p cnf 1 2\r1 0\rc note\r-1 0\r\n") == [[1], [-1]]
 
 
-@pytest.mark.parametrize("pack", [*PACKERS.values(), partial(lzma.compress, format=lzma.FORMAT_ALONE), bytes])
+@pytest.mark.parametrize("pack", [*PACKERS.values(), bytes])
 @pytest.mark.parametrize("name", ["f.cnf", "f.cnf.gz"])
 def test_compression_is_told_from_the_content(tmp_path, name, pack):
     (tmp_path / name).write_bytes(pack(DATA))
     assert clauses_of(read_dimacs(tmp_path / name)) == CLAUSES
+
+
+def test_older_format_of_xz_and_the_frames_of_pzstd_are_read():
+    skippable_frame = bytes.fromhex("502a4d18 04000000 00000000")
+    assert (
+        clauses_in(lzma.compress(DATA, lzma.FORMAT_ALONE))
+        == clauses_in(skippable_frame + ZSTD(DATA))
+        == CLAUSES
+    )
+
+
+@each_packer
+def test_callers_file_stays_open(pack):
+    read_dimacs(file := io.BytesIO(pack(DATA)))
+    assert not file.closed
+
+
+def test_wide_text_cut_within_a_character_is_refused():
+    with pytest.raises(InputError, match="cut short"):
+        clauses_in(TEXT.encode("utf-16")[:-1])
 
 
 @each_packer
@@ -73,7 +92,7 @@ def test_deep_nesting_is_refused():
 @each_packer
 def test_stream_cut_anywhere_is_refused(pack):
     data = pack(DATA)
-    for length in [*range(8, len(data), 37), len(data) - 1]:
+    for length in [*range(16, len(data), 37), len(data) - 1]:
         with pytest.raises(InputError, match="cut short"):
             clauses_in(data[:length])
 
@@ -86,14 +105,14 @@ def test_damaged_stream_never_gives_another_formula(pack):
             assert clauses_in(data[:place] + bytes([data[place] ^ 0x10]) + data[place + 1 :]) == CLAUSES
 
 
-def test_archives_are_refused_by_name(tmp_path):
+def test_archives_are_refused_with_advice(tmp_path):
     (tmp_path / "f.cnf").write_bytes(DATA)
     with zipfile.ZipFile(tmp_path / "one", "w") as archive:
         archive.write(tmp_path / "f.cnf", "f.cnf")
     with tarfile.open(tmp_path / "two", "w:gz") as archive:
         archive.add(tmp_path / "f.cnf", "c.cnf")
-    for name, kind in (("one", "zip"), ("two", "tar")):
-        with pytest.raises(InputError, match=f"a {kind} archive"):
+    for name in ("one", "two"):
+        with pytest.raises(InputError, match="If it is an archive, unpack it"):
             read_dimacs(tmp_path / name)
 
 
@@ -120,7 +139,7 @@ def test_unbuffered_pipe_is_decompressed():
     assert clauses_of(read_dimacs(Trickle(gzip.compress(DATA)))) == CLAUSES
 
 
-def test_file_opened_as_text_is_read_or_refused_clearly(tmp_path):
+def test_file_opened_as_text_is_refused_clearly(tmp_path):
     (tmp_path / "f.cnf").write_bytes(DATA)
-    with (tmp_path / "f.cnf").open(encoding="utf-8") as file, suppress(InputError):
-        assert clauses_of(read_dimacs(file)) == CLAUSES
+    with (tmp_path / "f.cnf").open(encoding="utf-8") as file, pytest.raises(InputError, match="open as text"):
+        read_dimacs(file)

@@ -5,11 +5,11 @@ import zipfile
 from random import Random
 
 import pytest
+from helpers import zstd
 from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import InputError
-from solver.io.streams import zstd
 from tuner.families.loading import load_family
 
 
@@ -31,7 +31,7 @@ def pack(path, members):
             info.size = len(data)
             archive.addfile(info, io.BytesIO(data))
     if path.suffix == ".zst":
-        path.write_bytes(zstd().compress(path.read_bytes()))
+        path.write_bytes(zstd.compress(path.read_bytes()))
     return path
 
 
