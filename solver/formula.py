@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from solver.errors import InputError
 from solver.io.limits import MAX_VARIABLES
+from solver.numbering import without_gaps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,10 +50,9 @@ class Formula:
 
     def renumbered(self) -> tuple["Formula", NDArray[np.int32]]:
         """The same clauses over the variables 1, 2, 3 and so on, and the number that each of those had."""
-        sizes = np.abs(self.literals)
-        used = np.union1d(sizes, [0]).astype(np.int32)
-        literals = np.searchsorted(used, sizes).astype(np.int32) * np.sign(self.literals)
-        return Formula(len(used) - 1, self.clauses, literals), used[1:]
+        dense = without_gaps(self.literals)
+        assert dense
+        return Formula(len(dense[1]), self.clauses, dense[0]), dense[1]
 
     def __repr__(self) -> str:
         return f"<Formula: {self.variables:,} variables, {self.clauses:,} clauses>"

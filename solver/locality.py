@@ -4,6 +4,7 @@ Without one, nearly every step of the solver misses the cache, and its first dec
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +13,20 @@ from solver.kernel.preprocess.renumber import Renumbering, renumber
 from solver.kernel.runtime import Ints
 
 MIN_VARIABLES = 5000  # fewer fit in the cache, in any order
-MIN_CLOSER = (
-    2  # how many times closer related variables must be, for one numbering to count as better than another
-)
+MIN_CLOSER = 2  # how many times closer related variables must be, for a numbering to count as better
 SAMPLED_CLAUSES = 2000
+SLICE = 1 << 20  # steps between two looks at the clock
 RANDOM_DISTANCE = math.exp(-1.5)  # the geometric mean between two random points of the unit interval
 
 
 def renumbered(
-    literals: NDArray[np.int32], variables: int
+    literals: NDArray[np.int32], variables: int, interrupted: Callable[[], bool] = lambda: False
 ) -> tuple[NDArray[np.int32], NDArray[np.uint32]] | None:
-    """The clauses in a better numbering, and the old variable of each new one. None unless theirs looks random."""
-    if variables < MIN_VARIABLES:
+    """The clauses in a better numbering, and the old variable of each new one.
+
+    None unless theirs looks random, and if interrupted.
+    """
+    if variables < MIN_VARIABLES or interrupted():
         return None
     ends = np.flatnonzero(literals == 0)
     if not len(ends) or np.diff(ends, prepend=-1).min() == 1:
@@ -31,8 +34,10 @@ def renumbered(
     before = _distance(literals, ends)
     if MIN_CLOSER * before < RANDOM_DISTANCE * variables:
         return None
-    walk = Renumbering(variables=variables)
-    renumber(walk, Ints.borrow(literals))
+    walk, numbers = Renumbering(variables=variables), Ints.borrow(literals)
+    while not renumber(walk, numbers, SLICE):
+        if interrupted():
+            return None
     renamed = walk.numbers.copy()
     assert len(renamed) == len(literals)
     is_better = MIN_CLOSER * _distance(renamed, np.flatnonzero(renamed == 0)) < before

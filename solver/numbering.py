@@ -5,11 +5,14 @@ sweeping all leave gaps, so each has a numbering of its own. Every numbering lea
 numbers, and whatever passes between two of them (a cube, a clause, a model, a proof) goes by way of those.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+BLOCK = 1 << 20  # literals between two looks at the clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,3 +54,24 @@ class Numbering:
         """The input's literals for the kernel's codes, as on its trail."""
         numbers = self.numbers[codes >> 1]
         return np.asarray(np.where(codes & 1, -numbers, numbers), np.int32)
+
+
+def without_gaps(
+    literals: NDArray[np.int32], interrupted: Callable[[], bool] = lambda: False
+) -> tuple[NDArray[np.int32], NDArray[np.int32]] | None:
+    """The clauses over the variables 1, 2, 3 and so on, and the number that each had. None if interrupted.
+
+    A formula of one block is always finished, since its gaps may take far longer to bear than it does to close.
+    """
+    used, dense, starts = np.zeros(1, np.int32), np.empty_like(literals), range(0, len(literals), BLOCK)
+    for start in starts:
+        if start and interrupted():
+            return None
+        used = np.sort(np.append(used, np.abs(literals[start : start + BLOCK])))
+        used = used[np.append(True, used[1:] != used[:-1])]
+    for start in starts:
+        if start and interrupted():
+            return None
+        block = literals[start : start + BLOCK]
+        dense[start : start + BLOCK] = np.searchsorted(used, np.abs(block)) * np.sign(block)
+    return dense, used[1:]

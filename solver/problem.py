@@ -18,7 +18,7 @@ from solver.kernel.reading import satisfies
 from solver.kernel.runtime import Bytes, Ints, Words
 from solver.locality import renumbered
 from solver.model import Model
-from solver.numbering import Numbering
+from solver.numbering import Numbering, without_gaps
 
 TECHNIQUES = ("merging", "subsuming", "eliminating", "solving_parity")
 PROVABLE = TECHNIQUES[:-1]  # those that a DRAT proof can hold
@@ -77,12 +77,12 @@ def prepare(
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Problem:
     """Preprocess with the given techniques. If interrupted, leave the clauses as they were."""
-    plain = _unchanged(formula)
+    plain = _unchanged(formula, interrupted)
     techniques = [each for each in techniques if proof is None or each in PROVABLE]
     if not techniques:
         return plain
     started, done = time.perf_counter(), False
-    if better := renumbered(plain.literals, len(plain.numbering)):
+    if better := renumbered(plain.literals, len(plain.numbering), interrupted):
         plain = Problem(formula, better[0], plain.numbering.keeping(better[1]))
     state = new_simplifier(len(plain.numbering), len(plain.literals), techniques)
     state.may_choose = True
@@ -119,10 +119,10 @@ def new_simplifier(variables: int, size: int, techniques: Collection[str]) -> Si
     )
 
 
-def _unchanged(formula: Formula) -> Problem:
+def _unchanged(formula: Formula, interrupted: Callable[[], bool]) -> Problem:
     """A few clauses over huge variable numbers are renumbered, so that memory follows the file's size."""
-    if formula.variables <= len(formula.literals) + 1000:
-        numbers = np.arange(1, formula.variables + 1, dtype=np.int32)
-        return Problem(formula, formula.literals, Numbering(numbers))
-    dense, numbers = formula.renumbered()
-    return Problem(formula, dense.literals, Numbering(numbers))
+    if formula.variables > len(formula.literals) + 1000 and (
+        dense := without_gaps(formula.literals, interrupted)
+    ):
+        return Problem(formula, dense[0], Numbering(dense[1]))
+    return Problem(formula, formula.literals, Numbering(np.arange(1, formula.variables + 1, dtype=np.int32)))

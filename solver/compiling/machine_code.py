@@ -1,7 +1,7 @@
 """Keeping each entry point's machine code on disk, and loading it without numba.
 
-A file is a checksum and then an object file. Its name has a hash of the source that it was compiled from, so a stale
-one is never looked at, and a damaged one is compiled again.
+A file is a checksum and then an object file. Its name has a hash of the source that it was compiled from, and its
+folder's one of the toolchain. So a stale one is never looked at, and a damaged one is compiled again.
 """
 
 import ctypes
@@ -16,19 +16,21 @@ from typing import Any
 
 from llvmlite import binding
 
-from solver.compiling.cache import cache_folder, roots_in_use
+from solver.compiling.cache import ADVICE, cache_folder, folders_to_read, warn_once
+from solver.compiling.toolchain import toolchain
+from solver.errors import InputError, reason
 
 _IMPORT = re.compile(rb"^from ((?:solver|tuner)[\w.]*) import", re.MULTILINE)
 _PACKAGES = Path(__file__).parents[2]
 _COMPILER = ("solver.kernel.runtime.compiler", "solver.kernel.runtime.instructions")
-_SETTINGS = ("NUMBA_CPU_NAME", "NUMBA_CPU_FEATURES", "NUMBA_ENABLE_AVX", "NUMBA_BOUNDSCHECK", "NUMBA_OPT")
 _CHECKSUM_BYTES = 32
+_unsaved: dict[str, bytes] = {}
 
 
 def address_of(function: Callable[..., Any], compile_as: Callable[[str], bytes]) -> int:
-    """Load the function, from one thread at a time. `compile_as` makes an object file that exports a symbol."""
+    """Load the function, from one thread at a time. `compile_as` makes and stores an object file with a symbol."""
     symbol = symbol_of(function)
-    code = stored(symbol) or _store(symbol, compile_as(symbol))
+    code = stored(symbol) or compile_as(symbol)
     engine = _engine()
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
@@ -46,34 +48,28 @@ def symbol_of(function: Callable[..., Any]) -> str:
 
 
 def stored(symbol: str) -> bytes | None:
-    for root in roots_in_use():
+    for folder in folders_to_read("kernel", toolchain()):
         with suppress(OSError):
-            content = root.joinpath("kernel", instruction_set(), f"{symbol}.o").read_bytes()
+            content = (folder / f"{symbol}.o").read_bytes()
             if _checksum(symbol, code := content[_CHECKSUM_BYTES:]) == content[:_CHECKSUM_BYTES]:
                 return code
-    return None
+    return _unsaved.get(symbol)
 
 
-@cache
-def instruction_set() -> str:
-    """A name for the processor that numba compiles for. Machines that share a cache may differ in it."""
-    features = ""
-    with suppress(RuntimeError):
-        features = binding.get_host_cpu_features().flatten()
-    facts = [binding.get_process_triple(), features, *map(os.environ.get, _SETTINGS)]
-    return f"{binding.get_host_cpu_name()}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:8]}"
-
-
-def _store(symbol: str, code: bytes) -> bytes:
-    """If the disk is full, the code is used without being kept."""
-    with suppress(OSError):
-        folder = cache_folder("kernel", instruction_set())
+def store(symbol: str, code: bytes) -> bytes:
+    """If no disk takes it, the code is kept for this process alone."""
+    try:
+        folder = cache_folder("kernel", toolchain())
         partial = folder / f".{os.urandom(8).hex()}.part"
         try:
             partial.write_bytes(_checksum(symbol, code) + code)
             partial.replace(folder / f"{symbol}.o")
         finally:
             partial.unlink(missing_ok=True)
+    except (OSError, InputError) as error:
+        cause = f"{folder}: {reason(error)}. {ADVICE}" if isinstance(error, OSError) else error
+        warn_once(f"every command will compile the solver again: {cause}")
+        _unsaved[symbol] = code
     return code
 
 

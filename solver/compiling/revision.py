@@ -22,6 +22,7 @@ ROOTS = (
 # Imported by the code above, but with no effect on the run that a given formula, policy and seed lead to.
 NEUTRAL = (
     "solver.compiling",
+    "solver.compiling.building",
     "solver.compiling.machine_code",
     "solver.compiling.revision",
     "solver.errors",

@@ -1,14 +1,10 @@
 """Compiling the kernel in advance, so that no clock and no limit counts it."""
 
-import os
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
-from pathlib import Path
+from typing import Any
 
-from solver.compiling.cache import cache_folder
 from solver.compiling.machine_code import stored, symbol_of
 from solver.kernel.runtime.decorators import Entry
 
@@ -31,10 +27,11 @@ SIMPLIFYING = (
 @cache
 def load_kernel() -> None:
     """Compile whatever is not in the cache. The rest is linked when it is first called, in under a millisecond."""
-    searching, simplifying = _missing(SEARCHING), _missing(SIMPLIFYING)
-    with _compiling_aside() if searching and simplifying else nullcontext():
-        _load(searching)
-    _load(simplifying)
+    if groups := [each for each in map(_missing, (SEARCHING, SIMPLIFYING)) if each]:
+        from solver.compiling.building import build
+        from solver.io.cores import available_cores
+
+        build(*groups if available_cores() > 1 else [[each for group in groups for each in group]])
 
 
 def _entries(modules: Sequence[str]) -> Iterator[Entry]:
@@ -46,37 +43,5 @@ def _entries(modules: Sequence[str]) -> Iterator[Entry]:
         )
 
 
-def _missing(modules: Sequence[str]) -> list[Entry]:
-    return [each for each in _entries(modules) if not stored(symbol_of(each.function))]
-
-
-def _load(entries: Sequence[Entry]) -> None:
-    for each in entries:
-        each.load()
-
-
-@contextmanager
-def _compiling_aside() -> Iterator[None]:
-    """Have another process compile the second group meanwhile. It may fail freely."""
-    child = None
-    if (os.cpu_count() or 1) > 1:
-        import subprocess
-
-        places = {"PYTHONPATH": str(Path(__file__).parents[2]), "RESTART_TUNER_CACHE": str(cache_folder())}
-        with suppress(OSError):
-            command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
-            child = subprocess.Popen(
-                command, env=os.environ | places, stdin=silent, stdout=silent, stderr=silent
-            )
-    try:
-        yield
-        if child:
-            child.wait()
-    finally:
-        if child:
-            child.kill()
-            child.wait()
-
-
-if __name__ == "__main__":
-    _load(_missing(SIMPLIFYING))
+def _missing(modules: Sequence[str]) -> list[Callable[..., Any]]:
+    return [each.function for each in _entries(modules) if not stored(symbol_of(each.function))]

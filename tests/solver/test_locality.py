@@ -1,4 +1,5 @@
 import io
+import itertools
 import random
 
 import numpy as np
@@ -31,14 +32,34 @@ def beside_a_chain(clauses):
     return clauses + [[-number, number + 1] for number in range(last + 1, 20 * last)]
 
 
-@given(st.lists(st.lists(st.integers(-12, 12).filter(bool), min_size=1, max_size=5), min_size=1))
-def test_renumbering_keeps_every_clause_and_every_variable(clauses):
-    walk = Renumbering(variables=14)
-    renumber(walk, Ints.borrow(Formula.from_clauses(clauses).literals))
+@given(
+    st.lists(st.lists(st.integers(-12, 12).filter(bool), min_size=1, max_size=5), min_size=1),
+    st.integers(1, 9),
+)
+def test_renumbering_keeps_every_clause_and_every_variable_however_it_is_sliced(clauses, steps):
+    walk, whole = Renumbering(variables=14), Renumbering(variables=14)
+    for each, size in ((walk, steps), (whole, 10**9)):
+        while not renumber(each, Ints.borrow(Formula.from_clauses(clauses).literals), size):
+            pass
+    assert list(walk.order.copy()) == list(whole.order.copy())
     old, renamed = np.append(0, walk.order.copy() + 1).astype(np.int32), walk.numbers.copy()
     assert sorted(old) == list(range(15))
     restored = Formula(14, len(clauses), old[np.abs(renamed)] * np.sign(renamed))
     assert sorted(clauses_of(restored)) == sorted(clauses)
+
+
+@pytest.mark.parametrize("spread", [1, 10])
+@pytest.mark.parametrize("looks", [0, 3, 25, 60])
+def test_renumbering_stops_when_it_is_interrupted_and_leaves_the_formula_whole(monkeypatch, spread, looks):
+    monkeypatch.setattr(locality, "SLICE", 500)
+    monkeypatch.setattr("solver.numbering.BLOCK", 500)
+    clauses, clock = (spread * np.array(shuffled(chain(6000), 1))).tolist(), itertools.count()
+    problem = prepare(Formula.from_clauses(clauses), interrupted=lambda: next(clock) >= looks)
+    assert (
+        problem.origin is None and (np.diff(problem.numbering.numbers) > 0).all() and next(clock) <= looks + 3
+    )
+    search = Search(problem, Policy.parse("luby"), 0)
+    assert search.advance() == "SAT" and is_model(search.model().tolist(), clauses)
 
 
 def test_shuffled_chain_is_numbered_from_one_end_to_the_other():

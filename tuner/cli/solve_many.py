@@ -19,9 +19,8 @@ def solve_many(
     sources: Sequence[str], solve: Callable[[solver.Formula], solver.Result], jobs: int | None, as_json: bool
 ) -> int:
     """Returns the exit code: 1 if a file was bad."""
-    import joblib
-
     from solver.compiling.startup import load_kernel
+    from solver.io.cores import available_cores
 
     files, failed = dict[str, str | Path | solver.InputError](), False
     for source in sources:
@@ -38,7 +37,7 @@ def solve_many(
                 return str(path)
             return None if stopped() else _attempt(path, solve)
 
-        with ThreadPoolExecutor(jobs or joblib.cpu_count()) as pool, ExitStack() as leaving:
+        with ThreadPoolExecutor(jobs or available_cores()) as pool, ExitStack() as leaving:
             leaving.callback(setattr, interruption, "abandoned", True)  # as when the output's pipe closes
             # Each thread needs this context, to hear of a signal.
             answers = pool.map(

@@ -8,9 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-import joblib
-
 from solver.formula import Formula
+from solver.io.cores import available_cores
 from solver.io.memory import available_memory
 from tuner.families.instance import Instance
 from tuner.runs.run import Request
@@ -41,7 +40,7 @@ def largest_run_bytes(instances: Iterable[Instance]) -> int:
 def affordable_threads(instances: Iterable[Instance]) -> int:
     """One for each core, unless so many runs of the largest formula would not fit in half the free memory."""
     need = largest_run_bytes(instances) + LEARNED_BYTES
-    return max(1, min(int(joblib.cpu_count()), available_memory() // 2 // need))
+    return max(1, min(available_cores(), available_memory() // 2 // need))
 
 
 class InstanceCache:

@@ -6,6 +6,8 @@ the other. A first walk finds such an end, where the second begins.
 
 from solver.kernel.runtime import Ints, Struct, Words, entry, inline, kernel, struct
 
+COUNTING, LISTING, FINDING_END, NUMBERING = range(4)
+
 
 @struct
 class Renumbering(Struct):
@@ -16,44 +18,71 @@ class Renumbering(Struct):
     starts: Words  # by old variable: where its part of `occurrences` begins
     occurrences: Words  # clauses, each as its place in the formula
     unwritten: Ints  # a copy of the formula, in which a clause's first literal is 0 once it is written
+    stage: int
+    place: int  # in the formula; at the last stage, among the variables
+    clause: int  # where the one at that place begins
+    visited: int  # how much of `order`
 
 
 @entry
-def renumber(walk: Renumbering, numbers: Ints) -> None:
-    """The formula must begin with a literal, and hold no empty clause."""
-    list_occurrences(walk, numbers)
-    root = abs(numbers[0]) - 1
-    for _ in range(2):
-        walk.order.clear()
-        walk.numbers.clear()
-        walk.names.fill(walk.variables, 0)
-        walk.unwritten.clear()
-        for number in numbers:
-            walk.unwritten.append(number)
-        walk_from(walk, root)
-        root = walk.order[len(walk.order) - 1]
-    for variable in range(walk.variables):
-        if not walk.names[variable]:
-            walk_from(walk, variable)
+def renumber(walk: Renumbering, numbers: Ints, steps: int) -> bool:
+    """Go on for about so many steps; True once it is done. The formula must hold a clause, and no empty one."""
+    if walk.stage == COUNTING:
+        count_occurrences(walk, numbers, min(walk.place + steps, len(numbers)))
+    elif walk.stage == LISTING:
+        list_occurrences(walk, numbers, min(walk.place + steps, len(numbers)))
+    elif walk.stage == FINDING_END:
+        walk_on(walk, steps)
+        if walk.visited == len(walk.order):
+            begin_walk(walk, numbers, walk.order[walk.visited - 1])
+    else:
+        while steps > 0 and walk.place < walk.variables:
+            steps = walk_on(walk, steps) - 1
+            if walk.visited == len(walk.order):  # on to a part that no clause connects with these
+                name_of(walk, walk.place)
+                walk.place += walk.visited == len(walk.order)
+    return walk.stage == NUMBERING and walk.place == walk.variables
 
 
 @inline
-def list_occurrences(walk: Renumbering, numbers: Ints) -> None:
-    walk.starts.fill(walk.variables + 1, 0)
-    for number in numbers:
+def count_occurrences(walk: Renumbering, numbers: Ints, end: int) -> None:
+    if not walk.place:
+        walk.starts.fill(walk.variables + 1, 0)
+    for number in numbers.span(walk.place, end - walk.place):
         if number:
             walk.starts[abs(number) - 1] += 1
-    for variable in range(walk.variables):
-        walk.starts[variable + 1] += walk.starts[variable]
-    walk.occurrences.resize(walk.starts[walk.variables])
-    clause = 0
-    for place in range(len(numbers)):
+    walk.place = end
+    if end == len(numbers):
+        for variable in range(walk.variables):
+            walk.starts[variable + 1] += walk.starts[variable]
+        walk.occurrences.resize(walk.starts[walk.variables])
+        walk.stage, walk.place = LISTING, 0
+
+
+@inline
+def list_occurrences(walk: Renumbering, numbers: Ints, end: int) -> None:
+    for place in range(walk.place, end):
         if numbers[place]:
             variable = abs(numbers[place]) - 1
             walk.starts[variable] -= 1
-            walk.occurrences[walk.starts[variable]] = clause
+            walk.occurrences[walk.starts[variable]] = walk.clause
         else:
-            clause = place + 1
+            walk.clause = place + 1
+    walk.place = end
+    if end == len(numbers):
+        begin_walk(walk, numbers, abs(numbers[0]) - 1)
+
+
+@kernel
+def begin_walk(walk: Renumbering, numbers: Ints, root: int) -> None:
+    walk.stage, walk.place, walk.visited = walk.stage + 1, 0, 0
+    walk.order.clear()
+    walk.numbers.clear()
+    walk.names.fill(walk.variables, 0)
+    walk.unwritten.resize(len(numbers))
+    for place in range(len(numbers)):
+        walk.unwritten[place] = numbers[place]
+    name_of(walk, root)
 
 
 @inline
@@ -65,14 +94,15 @@ def name_of(walk: Renumbering, variable: int) -> int:
 
 
 @kernel
-def walk_from(walk: Renumbering, root: int) -> None:
-    """Name every variable that clauses connect with this one, and write those clauses."""
-    visited = name_of(walk, root) - 1
-    while visited < len(walk.order):
-        variable = walk.order[visited]
+def walk_on(walk: Renumbering, steps: int) -> int:
+    """Name the variables that clauses connect with the named ones, and write those clauses. Returns the steps left."""
+    while steps > 0 and walk.visited < len(walk.order):
+        variable, written = walk.order[walk.visited], len(walk.numbers)
         for slot in range(walk.starts[variable], walk.starts[variable + 1]):
             write_once(walk, walk.occurrences[slot])
-        visited += 1
+        steps -= walk.starts[variable + 1] - walk.starts[variable] + len(walk.numbers) - written
+        walk.visited += 1
+    return steps
 
 
 @inline

@@ -92,6 +92,15 @@ class Entry(Kernel):
         return self._call
 
     def _compile(self, symbol: str) -> bytes:
+        """Another process can import only the project's own entries."""
+        from solver.compiling import building, machine_code
+
+        if not self.function.__module__.startswith(("solver.", "tuner.")):
+            return machine_code.store(symbol, self.compile_here(symbol))
+        building.build([self.function])
+        return cast(bytes, machine_code.stored(symbol))
+
+    def compile_here(self, symbol: str) -> bytes:
         return cast(bytes, _compiler().object_code(self.function, self.dispatcher, symbol))
 
 

@@ -12,7 +12,7 @@ LARGE = [Instance(name, Path(), name, 0, 10**7) for name in "abc"]
 
 @pytest.mark.parametrize(("gigabytes", "threads"), [(1, 1), (8, 5), (64, 16)])
 def test_threads_are_as_many_as_cores_and_memory_allow(monkeypatch, gigabytes, threads):
-    monkeypatch.setattr(instance_cache.joblib, "cpu_count", lambda: 16)
+    monkeypatch.setattr(instance_cache, "available_cores", lambda: 16)
     monkeypatch.setattr(instance_cache, "available_memory", lambda: gigabytes << 30)
     assert instance_cache.affordable_threads(LARGE) == threads
     assert instance_cache.affordable_threads([*LARGE, Instance("sparse", Path(), "", 10**8, 4)]) == threads
