@@ -72,6 +72,11 @@ class Trace(Formula):
             yield self.literals[clause:place], self.assumed[assumption:end]
             clause, assumption = place, end + 1
 
+    @property
+    def is_cubes(self) -> bool:
+        """Whether all the queries are on one formula, as in cube-and-conquer."""
+        return bool(self.places[0] == self.places[-1])
+
     @cached_property
     def digest(self) -> str:
         parts = (

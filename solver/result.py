@@ -56,8 +56,13 @@ class Answer(NamedTuple):
     core: list[int] | None  # if UNSAT, assumptions that cannot all hold
 
 
+def deciding_answer(answers: Sequence[Answer], *, cubes: bool) -> Answer:
+    """The one that stands for a whole trace: the last, unless the queries are cubes and one has a model."""
+    return next((each for each in answers if cubes and each.status == Status.SAT), answers[-1])
+
+
 @dataclass(frozen=True, kw_only=True)
 class TraceResult(Result):
-    """The status and the model are the last query's, and the costs those of all."""
+    """The status and the model are those of `deciding_answer`, and the costs those of all the queries."""
 
     queries: list[Answer] = field(repr=False)

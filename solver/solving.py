@@ -17,7 +17,7 @@ from solver.io.paths import PathLike
 from solver.model import as_result
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, Problem, prepare
-from solver.result import Answer, Result, Status, TraceResult
+from solver.result import Answer, Result, Status, TraceResult, deciding_answer
 from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search
 
@@ -153,7 +153,7 @@ def _run_trace(trace: Trace, policy: Policy, options: SolveOptions) -> TraceResu
             trace, search, ticks=limits.ticks, conflicts=limits.conflicts, interrupted=limits.late
         )
     ]
-    status, model, _ = answers[-1]
+    status, model, _ = deciding_answer(answers, cubes=trace.is_cubes)
     return TraceResult(
         status=status,
         model=None if model is None else list(model),

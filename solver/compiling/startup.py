@@ -11,7 +11,9 @@ from solver.kernel.runtime.decorators import Entry
 # The kernel's modules that have entry points, in two groups that share little code.
 SEARCHING = ("search", "load", "sweep.sweep", "sweep.result", "handover", "switch")
 SIMPLIFYING = (
-    "session",
+    "incremental.session",
+    "incremental.answers",
+    "incremental.hints",
     "preprocess.simplify",
     "preprocess.extension",
     "preprocess.renumber",

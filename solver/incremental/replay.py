@@ -1,10 +1,10 @@
 """Answering the queries of a trace, one after another."""
 
+from array import array
 from collections.abc import Callable, Iterator
 
 from solver.formula import Trace
 from solver.incremental.search import IncrementalSearch
-from solver.kernel.runtime import Ints
 from solver.result import Status
 from solver.search import UNLIMITED
 
@@ -19,7 +19,7 @@ def replay(
 ) -> Iterator[Status]:
     """Each answer, while the search still holds its model or core. The limits are totals; UNKNOWN ends it."""
     for clauses, assumptions in trace.queries():
-        search.begin(Ints.borrow(clauses), Ints.borrow(assumptions))
+        search.begin(array("i", clauses.tobytes()), array("i", assumptions.tobytes()))
         stopped = interrupted()
         status = (
             Status.UNKNOWN

@@ -1,14 +1,19 @@
-"""A search that takes more clauses, and other assumptions, between calls. `kernel/session.py` keeps it sound.
+"""A search that takes more clauses, and other assumptions, between calls. `kernel/incremental` keeps it sound.
 
 Clauses go into the search as they come. Once the search has spent more than simplifying would cost, it pauses for a
 round: all the clauses so far are swept, if the policy sweeps, and preprocessed, and the search moves to the result.
 So easy calls never pay for that, and hard ones get what one-shot solving has.
 """
 
-from collections.abc import Generator, Iterator
+from array import array
+from collections.abc import Callable, Generator, Iterator
+from ctypes import c_int64, string_at
+from functools import partial
+from io import BytesIO
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from solver.errors import WrongModelError
 from solver.formula import Formula
@@ -16,16 +21,22 @@ from solver.inprocessing.passes import NEVER, Pass, first_orders, start_pass
 from solver.inprocessing.reloading import reload
 from solver.inprocessing.rewriting import Rewriting, images_of, literals_of, unit_clauses
 from solver.inprocessing.rounds import FIRST_ALLOWANCE, simplifying
-from solver.io.interruption import delaying_ctrl_c
+from solver.io.proof import ProofWriter
+from solver.kernel.incremental.answers import find_core, find_model
+from solver.kernel.incremental.hints import set_phases
+from solver.kernel.incremental.session import Session, begin_call, note_removed
 from solver.kernel.literals import NONE
 from solver.kernel.preprocess.extension import write_saved
+from solver.kernel.proof import Proof
 from solver.kernel.runtime import Ints, Words
-from solver.kernel.session import Session, begin_call, find_core, find_implied, find_model, note_removed
+from solver.kernel.runtime.decorators import Entry
+from solver.kernel.search import search
+from solver.kernel.state import SATISFIABLE
 from solver.model import Model
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, new_simplifier, prepare
 from solver.rules.reading import Rule
-from solver.search import Search
+from solver.search import SLICE, UNLIMITED, Search
 
 Literals = NDArray[np.int32]
 # A round waits until the search has spent this much since the last, and GROWTH times what it had spent before that.
@@ -35,38 +46,90 @@ NEW_SHARE = 0.1  # of the literals must be new, for a round that does not sweep
 
 
 class IncrementalSearch(Search):
-    """Call `begin`, and then `advance` until there is an answer. UNSAT may hold only under the assumptions."""
+    """Call `begin`, and then `advance` until there is an answer. UNSAT may hold only under the assumptions.
+
+    An exception may leave any method, since a signal handler can raise one anywhere. A call of the kernel is never
+    cut short by that, and a round works on copies. The few steps that change the search piece by piece clear
+    `is_whole` meanwhile. A search that is left so must not be used again, except for `afresh`.
+    """
 
     def __init__(
-        self, policy: Policy, seed: int, *, rule: Rule | None = None, preprocess: bool = True
+        self,
+        policy: Policy,
+        seed: int,
+        *,
+        rule: Rule | None = None,
+        preprocess: bool = True,
+        proof: bool = False,
     ) -> None:
         super().__init__(prepare(Formula.from_clauses([]), ()), policy, seed, rule=rule)
-        self.session = Session()
+        self.session, self.is_whole, self._has_rule = Session(), True, rule is not None
+        self._another = partial(
+            IncrementalSearch, policy, seed, rule=rule, preprocess=preprocess, proof=proof
+        )
         self._techniques = TECHNIQUES if preprocess and policy.preprocesses else ()
+        self._sweeps = bool(self.state.policy.sweep)
+        self.state.proof.wanted = proof
+        if proof:  # DRUP has no way to bring removed clauses back
+            self._techniques, self._sweeps = (), False
         self._round: Iterator[None] | None = None
         self._last_pass: Pass | None = None
         self._swept: Literals = np.empty(0, np.int32)  # equivalent to the first of the clauses
         self._swept_to = self._simplified_to = 0  # in literals given
         self._searched = 0  # the ticks of the search proper, up to the last round
         self._resumed = 0  # all ticks, when that round ended
+        # An easy call takes microseconds, so what each one needs is looked up once.
+        self._given, self._inprocessing = self.session.given, self.state.inprocessing
+        self._model = self.session.checker.model
+        self._clauses, self._assumptions, self._tick_limit = Ints(), Ints(), c_int64()
+        self._begin_call = _bound(begin_call, self.session, self.state, self._clauses, self._assumptions)
+        self._first_slice = _bound(search, self.state, self._tick_limit, c_int64(UNLIMITED))
+        self._find_model = _bound(find_model, self.session, self.state)
         self.advance(conflicts=0)
 
-    def begin(self, clauses: Ints, assumptions: Ints) -> None:
+    def afresh(self) -> "IncrementalSearch":
+        """A new search with this one's clauses, hard phases and counts, but nothing that it has learned."""
+        new, old = self._another(), self.state
+        new.session.declared = self.session.declared
+        new.begin(array("i", self._given.copy().tobytes()), array("i"))
+        forced = self.session.forced.copy()
+        new.set_phases(forced[forced != 0], hard=True)
+        new.state.conflicts, new.state.decisions = old.conflicts, old.decisions
+        new.state.restarts.count, new.state.work.propagations = old.restarts.count, old.work.propagations
+        return new
+
+    def begin(self, clauses: "array[int]", assumptions: "array[int]") -> None:
         """A round that the last call left unfinished is dropped, and the next waits as if it had ended."""
         if self._round:
             self._round, self._resumed = None, self.count_ticks()
-        begin_call(self.session, self.state, clauses, assumptions)
+        self._clauses.data, self._clauses.size = clauses.buffer_info()
+        self._assumptions.data, self._assumptions.size = assumptions.buffer_info()
+        self._begin_call()
         self._plan_round()
+
+    def finish(self) -> bool:
+        """Like `advance` with no limit, and quicker where the call is easy. Returns whether there is a model."""
+        if not self._has_rule:  # whose errors `advance` explains
+            limit = self.ticks + SLICE
+            self._tick_limit.value = min(limit, self._turns.ends) if self._turns else limit
+            self.ticks = self._first_slice()
+        if not self.state.status:
+            self.advance()
+        return self.state.status == SATISFIABLE
 
     def check_model(self) -> None:
         """After SAT. Raises `RuntimeError` unless the model satisfies every clause and assumption."""
-        if not find_model(self.session, self.state):
+        if not self._find_model():
             raise WrongModelError
 
     def model(self) -> Model:
         """The one that was last checked."""
-        truth = self.session.truth.copy()
-        return Model(len(truth), np.flatnonzero(truth).astype(np.int32) + 1)
+        literals = self._model.copy()
+        return Model(len(literals), literals[literals > 0])
+
+    def model_literals(self) -> "array[int]":
+        """The same, as a literal for each variable."""
+        return array("i", string_at(self._model.data or 0, 4 * self._model.size))
 
     def core(self) -> list[int]:
         """After UNSAT: assumptions that cannot all hold. It is empty if the clauses cannot."""
@@ -75,20 +138,30 @@ class IncrementalSearch(Search):
         find_core(self.session, self.state)
         return list(self.session.found.copy().tolist())
 
-    def implied(self, *, saving_phases: bool) -> tuple[bool, list[int]]:
-        """In place of `advance`: whether the assumptions propagate with no conflict, and what they set."""
-        consistent = find_implied(self.session, self.state, saving_phases)
-        return consistent, self.session.found.copy().tolist()
+    def proof(self) -> list[str]:
+        """The lines of a DRUP proof of all that has been learned."""
+        file = BytesIO()
+        writer = ProofWriter(Proof(), file, self.session.outside.copy().astype(np.int32) + 1)
+        writer.write(writer.translated(self.state.proof.words.copy()))
+        lines = file.getvalue().decode().splitlines()
+        return [*lines, "0"] if self.is_unsatisfiable and lines[-1:] != ["0"] else lines
+
+    def set_phases(self, literals: ArrayLike, *, hard: bool) -> None:
+        """After `begin`."""
+        set_phases(self.session, self.state, Ints.borrow(np.asarray(literals)), hard)
 
     def switch(self, policy: Policy) -> None:
-        with delaying_ctrl_c():
-            super().switch(policy)
+        self.is_whole = False
+        super().switch(policy)
+        self.is_whole = True
 
     def _plan_round(self) -> None:
-        size = len(self.session.given)
-        wait = max(ROUND_TICKS + ROUND_TICKS_PER_LITERAL * size, int(GROWTH * self._searched))
-        has_grown = self._techniques and size - self._simplified_to > NEW_SHARE * size
-        self.state.inprocessing.next = self._resumed + wait if has_grown or self.state.policy.sweep else NEVER
+        size = self._given.size
+        if self._sweeps or (self._techniques and size - self._simplified_to > NEW_SHARE * size):
+            wait = max(ROUND_TICKS + ROUND_TICKS_PER_LITERAL * size, int(GROWTH * self._searched))
+            self._inprocessing.next = self._resumed + wait
+        else:
+            self._inprocessing.next = NEVER
 
     def _inprocess(self) -> None:
         self._round = self._round or self._run_round()
@@ -107,8 +180,9 @@ class IncrementalSearch(Search):
             self._swept, self._swept_to = clauses, len(given)
         if merges or len(given) - self._simplified_to > NEW_SHARE * len(given):
             simplified = yield from self._simplify(clauses, self._techniques or ("merging",))
-            with delaying_ctrl_c():
-                self._move_to(simplified, codes)
+            self.is_whole = False
+            self._move_to(simplified, codes)
+            self.is_whole = True
             self._simplified_to = len(given)
         self._resumed, self._round = self.count_ticks(), None
         state.inprocessing.rounds += 1
@@ -145,3 +219,10 @@ class IncrementalSearch(Search):
         session.extension.load(simplified.extension)
         note_removed(session)
         begin_call(session, self.state, Ints(), Ints.borrow(session.asked.copy()))
+        forced = session.forced.copy()
+        self.state.phases.forced.clear()
+        self.set_phases(forced[forced != 0], hard=True)
+
+
+def _bound(entry: object, *arguments: object) -> Callable[[], int]:
+    return cast(Entry, entry).bind(*arguments)

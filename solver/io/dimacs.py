@@ -18,7 +18,8 @@ from solver.kernel.runtime import Bytes, Ints
 from solver.kernel.text import Scanner, format_lines, scan
 
 _HEADER = re.compile(rb"p\s+cnf\s+(\d{1,30})\s+(\d{1,30})(?=\s)", re.IGNORECASE)
-_INCREMENTAL = re.compile(rb"p\s+inccnf(?=\s)[ \t\d]*", re.IGNORECASE)
+_INCREMENTAL = re.compile(rb"p\s+(inccnf|icnf)(?=\s)[ \t\d]*", re.IGNORECASE)
+_QUERY = re.compile(rb"[aq]\s")
 _WORD = re.compile(rb"\S{1,40}")
 _TRAILER_LINE = re.compile(rb"[\s0%\x1a]*([cC].*)?")
 _OTHER_FORMATS = (  # what a line starts with, and what that means
@@ -28,6 +29,8 @@ _OTHER_FORMATS = (  # what a line starts with, and what that means
     ),
     (rb"p\s+wcnf|h\s+-?\d", "this is a weighted formula. MaxSAT is not supported."),
     (rb"[aed]\s+\d", "this is a quantifier. QBF is not supported, and queries need the header `p inccnf`."),
+    (rb"[iq]\s+-?\d", "a log of interactions needs the header `p icnf`, and a 0 at the end of each line."),
+    (rb"p\s+l?idrup", "this is an incremental proof. Give the `p icnf` file that it belongs to."),
     (rb"x\s*-?\d", "XOR clauses are not supported; encode them as CNF."),
     (rb"p\s+(knf|cnf\+)|k\s+\d", "cardinality constraints are not supported; encode them as CNF."),
     (rb"p\b", 'expected the header "p cnf VARIABLES CLAUSES".'),
@@ -115,9 +118,9 @@ class _Reader:
             return place + header.end()
         if header := _INCREMENTAL.match(line):
             self.read_header(0, 0, b"")
-            self.queries = []
+            self.queries, self.scanner.interactions = [], header[1].lower() == b"icnf"
             return place + min(header.end(), len(line) - 1)
-        if self.queries is not None and line[:2] in (b"a ", b"a\t"):  # the rest is scanned like a clause
+        if self.queries is not None and _QUERY.match(line):  # the rest is scanned like a clause
             start = len(self.numbers) // 4 + len(self.scanner.numbers)
             if self.scanner.clause_length or self.queries[-1:] == [start]:
                 raise self.error("a query begins before the line above has its closing 0.")

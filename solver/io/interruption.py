@@ -61,19 +61,3 @@ def catching_signals(report: Callable[[], None]) -> Iterator[Interruption]:
         INTERRUPTION.reset(token)
         for number, handler in earlier.items():
             signal.signal(number, signal.SIG_IGN if interruption.signal else handler)
-
-
-@contextmanager
-def delaying_ctrl_c() -> Iterator[None]:
-    """For steps that must not be left half done, in a search that outlives a `KeyboardInterrupt`."""
-    if threading.current_thread() is not threading.main_thread() or not signal.getsignal(signal.SIGINT):
-        yield
-        return
-    heard = []
-    earlier = signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, earlier)
-        if heard:
-            signal.raise_signal(signal.SIGINT)

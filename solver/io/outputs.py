@@ -11,7 +11,7 @@ from solver.io.paths import user_path
 from solver.io.streams import text_chunks
 
 _COMPRESSED = (".gz", ".xz", ".bz2", ".zst")
-_HEADER = re.compile(rb"(?:\s*+c[^\n]*+\n)*+\s*p\s+(cnf\s+\d|inccnf)", re.IGNORECASE)
+_HEADER = re.compile(rb"(?:\s*+c[^\n]*+\n)*+\s*p\s+(cnf\s+\d|inccnf|icnf)", re.IGNORECASE)
 
 
 def has_dimacs_header(path: str | os.PathLike[str]) -> bool:

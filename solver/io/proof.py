@@ -34,6 +34,9 @@ class ProofWriter:
         """Empty the buffer, and return its lines for `write`."""
         words = self._buffer.words.copy()
         self._buffer.words.clear()
+        return self.translated(words)
+
+    def translated(self, words: NDArray[np.uint32]) -> NDArray[np.int32]:
         return self._meanings[words] if len(words) else np.empty(0, np.int32)
 
     def write(self, lines: NDArray[np.int32]) -> None:

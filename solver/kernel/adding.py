@@ -16,7 +16,7 @@ from solver.kernel.watches import attach
 def add_at_root(state: State, flags: int) -> int:
     """Add `state.clause` without its repeats and false literals, unless it is satisfied. It is not propagated.
 
-    Returns its offset if it went into the arena, or else NONE.
+    `state.clause` is left holding what was added. Returns its offset if it went into the arena, or else NONE.
     """
     clause, seen, kept, satisfied = state.clause, state.loading.seen, 0, False
     for literal in clause:
@@ -29,6 +29,7 @@ def add_at_root(state: State, flags: int) -> int:
     for literal in clause:
         seen[literal] = 0
     if satisfied or state.status:
+        clause.clear()
         return NONE
     log_added(state.proof, clause.whole())
     reason = attach(state, flags)

@@ -1,9 +1,10 @@
-"""DIMACS and DRAT text at compiled speed. Whatever is unusual in a file is left to `solver/dimacs.py`."""
+"""DIMACS and DRAT text at compiled speed. Whatever is unusual in a file is left to `solver/io/dimacs.py`."""
 
 from solver.io.limits import MAX_VARIABLES
 from solver.kernel.runtime import Bytes, Ints, Span, Struct, entry, inline, struct
 
-NEWLINE, SPACE, PLUS, MINUS, ZERO, NINE, LOWER_C, UPPER_C, LOWER_D = b"\n +-09cCd"
+NEWLINE, SPACE, PLUS, MINUS, ZERO, NINE, LOWER_C, UPPER_C, LOWER_D, LOWER_I = b"\n +-09cCdi"
+ANSWERS = tuple(b"smvufj")  # how the lines of `p icnf` start that hold a status, a model or a core
 DELETION = -(1 << 31)  # written as DRAT's "d"
 
 
@@ -17,11 +18,29 @@ class Scanner(Struct):
     variables: int
     in_comment: bool
     in_line: bool  # whether this line has had a number
+    interactions: bool  # the file has the header "p icnf"
 
 
 @inline
 def is_blank(byte: int) -> bool:
     return byte == SPACE or 9 <= byte <= 13
+
+
+@inline
+def starts_comment(scanner: Scanner, text: Span[int], place: int) -> bool:
+    """The answers in a log of interactions count as comments."""
+    byte = text[place]
+    if byte == LOWER_C or byte == UPPER_C:
+        return not (scanner.in_line and scanner.clause_length)
+    return starts_interaction(scanner, text, place) and byte in ANSWERS
+
+
+@inline
+def starts_interaction(scanner: Scanner, text: Span[int], place: int) -> bool:
+    """Whether this is a word of one letter in such a log, with no clause left open before it."""
+    if not scanner.interactions or scanner.clause_length:
+        return False
+    return place + 1 < len(text) and is_blank(text[place + 1])
 
 
 @entry
@@ -37,9 +56,9 @@ def scan(scanner: Scanner, chunk: Bytes, place: int) -> int:
             scanner.newlines += 1
             scanner.in_comment = scanner.in_line = False
         elif not (scanner.in_comment or is_blank(byte)):
-            if (byte == LOWER_C or byte == UPPER_C) and not (scanner.in_line and scanner.clause_length):
+            if starts_comment(scanner, text, place):
                 scanner.in_comment = True
-            else:
+            elif not (byte == LOWER_I and starts_interaction(scanner, text, place)):
                 end = scan_number(scanner, text, place)
                 if end == place:
                     break

@@ -31,6 +31,8 @@ def print_result(result: Result) -> None:
         for letter, literals in (("v", model), ("f", core)):
             if literals is not None:
                 _print_literals(letter, literals)
+    if status != result.status:
+        print("c an earlier cube has a model, so the formula is satisfiable")
 
 
 def _print_literals(letter: str, literals: Iterable[int]) -> None:

@@ -73,6 +73,23 @@ class Entry(Kernel):
             raise _exception_at(exception.value or 0)
         return result.value if self._returns else None
 
+    def bind(self, *arguments: Any) -> Callable[[], int]:
+        """The call with these arguments, at a fraction of the cost. Each is a ctypes object, and may change."""
+        call = ctypes.cast(self.load(), ctypes.CFUNCTYPE(ctypes.c_int32))
+        result, exception = self._result(), ctypes.c_void_p()
+        passed = (
+            ctypes.byref(result),
+            ctypes.byref(exception),
+            *(ctypes.byref(each) if isinstance(each, ctypes.Structure) else each for each in arguments),
+        )
+
+        def bound() -> int:
+            if call(*passed) > 0:
+                raise _exception_at(exception.value or 0)
+            return result.value  # type: ignore[no-any-return]
+
+        return bound
+
     def load(self) -> Any:
         """Get the machine code from the cache, compiling it if it is not there."""
         from solver.compiling import machine_code

@@ -58,8 +58,11 @@ class Vector(Shared, Generic[Item]):
     def load(self, values: ArrayLike) -> None:
         """Replace the contents with a copy of the values."""
         items = np.ascontiguousarray(values, self.dtype)
-        data = _reallocate(self.data, items.nbytes)
+        self.size = self.capacity = 0
+        old, self.data = self.data, None  # so that an interrupt cannot leave an address that was freed
+        data = _reallocate(old, items.nbytes)
         if not data:
+            self.data = old
             raise MemoryError
         ctypes.memmove(data, items.ctypes.data, items.nbytes)
         self.data, self.size, self.capacity = data, items.size, items.size

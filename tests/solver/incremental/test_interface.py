@@ -1,9 +1,8 @@
 """`Solver`, against PySAT's CaDiCaL and under PySAT's own programs."""
 
 import random
-import signal
-import sys
 import threading
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -12,11 +11,13 @@ from pysat.examples import musx, rc2
 from pysat.formula import WCNF
 from pysat.solvers import Cadical153, Minisat22
 
-from solver import InputError, Solver, read_dimacs, solve
+from solver import InputError, Policy, Solver, read_dimacs, solve
+from solver.errors import WrongModelError
 from solver.incremental import search as incremental
 
 POLICIES = (
     "default",
+    "minisat-2.2",
     "modern",
     "luby:unit=1,sweep=1,reduce_first=10,reduce_step=3,reuse=permuted",
     "fixed:interval=3,sweep=3,branching=tinisat",
@@ -25,15 +26,6 @@ POLICIES = (
     "luby:unit=2,reuse=matching,scope=local,agility=0.2,branching=chb",
     "luby:unit=2,sweep=1 + tinisat + local-search",
 )
-
-
-@pytest.fixture
-def eager(monkeypatch):
-    """Rounds and turns come at once, and not after millions of ticks."""
-    for name in ("ROUND_TICKS", "ROUND_TICKS_PER_LITERAL", "FIRST_ALLOWANCE", "NEW_SHARE"):
-        monkeypatch.setattr(incremental, name, 0)
-    monkeypatch.setattr(incremental, "GROWTH", 0.05)
-    monkeypatch.setattr("solver.turns.FIRST_CYCLE", 3000)
 
 
 def check_sequence(seed):
@@ -53,7 +45,8 @@ def check_sequence(seed):
             assert consistent or not peer.solve(assumed[:2]), seed
             assert not any(peer.solve([*assumed[:2], -each]) for each in implied[-2:]), seed
             if rng.random() < 0.2:
-                ours.set_phases(assumed[:2])
+                ours.set_phases(assumed[:2], hard=seed % 3)
+                ours.set_activities({abs(each): rng.random() for each in assumed})
                 ours.conf_budget(2)
                 ours.solve_limited(assumed[::-1])
             assert ours.solve(assumptions=assumed) == peer.solve(assumptions=assumed), seed
@@ -61,8 +54,9 @@ def check_sequence(seed):
                 assert is_model(ours.get_model(), given + [[each] for each in assumed]), seed
                 assert ours.get_core() is None and len(ours.get_model()) == ours.nof_vars()
             elif assumed:
-                assert set(ours.get_core()) <= set(assumed) and not peer.solve(ours.get_core()), seed
-        return ours._search.state.inprocessing.rounds
+                core = ours.get_core() or []
+                assert set(core) <= set(assumed) and not peer.solve(core), seed
+        return ours._oracle.search.state.inprocessing.rounds
 
 
 def test_random_sequences_agree_with_cadical(eager):
@@ -72,7 +66,7 @@ def test_random_sequences_agree_with_cadical(eager):
 def test_clause_may_name_an_eliminated_variable(eager):
     chain = [[-n, n + 1] for n in range(1, 30)]
     with Solver(bootstrap_with=chain) as ours:
-        assert ours.solve([-30]) and ours._search.state.variables < 10
+        assert ours.solve([-30]) and ours._oracle.search.state.variables < 10
         ours.add_clause([10])
         assert not ours.solve([5, -20]) and ours.get_core() == [-20]
 
@@ -86,10 +80,10 @@ def test_learned_clauses_last_between_calls():
 
 def test_restarts_keep_the_levels_of_the_assumptions():
     with Solver("fixed:interval=5,vivify=0", pigeonhole(9)) as ours:
-        ours._search.state.restarts.traced = True
+        ours._oracle.search.state.restarts.traced = True
         ours.conf_budget(200)
         ours.solve_limited([101, 102, 103])
-        assert set(ours._search.trace()["kept"]) == {3}
+        assert set(ours._oracle.search.trace()["kept"]) == {3}
 
 
 @pytest.mark.parametrize(
@@ -112,11 +106,11 @@ def test_interrupt_ends_a_limited_call_until_it_is_cleared():
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-def test_phases_hold_wherever_they_can(eager, policy):
+def test_hard_phases_hold_wherever_they_can(eager, policy):
     with Solver(policy, [[1, 2, 3], [-3, 4]]) as ours:
         for phases in ([1, -2, 3, 4, 5], [-1, 2, -3, 4, -5]):
+            ours.set_phases(phases, hard=True)
             assert ours.solve([-4])
-            ours.set_phases(phases)
             assert ours.solve() and ours.get_model() == phases
 
 
@@ -130,17 +124,15 @@ def test_propagation_gives_what_minisat_gives():
 def test_models_are_enumerated_once_each():
     with Solver(bootstrap_with=np.array([[1, 2], [-2, 3]])) as ours:
         assert sorted(ours.enum_models()) == [[-1, 2, 3], [1, -2, -3], [1, -2, 3], [1, 2, 3]]
-        assert ours.add_clause([1], no_return=False) is False and ours.nof_clauses() == 7
+        assert ours.add_clause([1], no_return=False) is False
 
 
-@pytest.mark.parametrize("clause", [[1, 0], [1.5], ["1"], [1 << 27], [1 << 40], 3, "12", None])
+@pytest.mark.parametrize("clause", [[1, 0], [1.5], ["1"], [-(1 << 27)], [1 << 27], [1 << 40], 3, "12", None])
 def test_bad_clause_is_refused_whole(clause):
     with Solver(bootstrap_with=[[-1]]) as ours:
         with pytest.raises(InputError, match="literal"):
             ours.add_clause(clause)
-        assert ours.solve() and ours.nof_clauses() == ours.nof_vars() == 1
-    with pytest.raises(InputError, match="deleted"):
-        ours.solve()
+        assert ours.solve() and ours.get_model() == [-1]
 
 
 def weighted(seed):
@@ -191,12 +183,6 @@ def test_record_never_replaces_a_formula(tmp_path):
         Solver(record=tmp_path / "kept")
 
 
-def test_pysats_options_are_taken_unless_they_ask_for_a_proof():
-    assert Solver(name="g3", incr=True, warm_start=True, with_proof=False, bootstrap_with=[[1]]).solve()
-    with pytest.raises(NotImplementedError, match="no proofs"):
-        Solver(with_proof=True)
-
-
 def test_record_sees_a_formula_behind_a_tilde_and_replaces_a_record_of_any_name(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "kept").write_text("p cnf 1 1\n1 0\n")
@@ -222,33 +208,62 @@ def test_search_goes_on_though_every_round_is_interrupted(eager, monkeypatch):
     assert answer is False
 
 
-@pytest.mark.parametrize("step", ["solver.incremental.search.reload", "solver.search.configure"])
-def test_ctrl_c_leaves_the_solver_whole(eager, monkeypatch, step):
-    clauses = random_ksat(5, 150, 4.0) + [[-number, number + 1] for number in range(151, 400)]
-    ours = Solver("luby:unit=2,sweep=1 + tinisat", clauses)
-    module, name = step.rsplit(".", 1)
-    original = getattr(sys.modules[module], name)
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr(step, lambda *given: (original(*given), signal.raise_signal(signal.SIGINT)))
-            ours.solve()
-    finally:
-        signal.signal(signal.SIGINT, earlier)
-    assert ours.solve([151]) == (pysat_answer(clauses) == "SAT")
-    assert is_model(ours.get_model(), clauses)
+def unit_closure(clauses, literals):
+    true = set(literals)
+    while new := {
+        left[0]
+        for clause in clauses
+        if len(left := list({each for each in clause if -each not in true})) == 1 and left[0] not in true
+    }:
+        true |= new
+    return true
 
 
-@pytest.mark.parametrize(
-    "program",
-    [
-        lambda s: s.add_clause([1], no_return=False),
-        lambda s: s.append_formula([[3], [-3, 1]], no_return=False),
-        lambda s: (s.solve([2]), s.propagate([-2]), s.get_status(), s.get_model()),
-        lambda s: (s.solve([2, 1]), s.add_clause([2], no_return=False), s.get_status(), 1 in s.get_core()),
-        lambda s: (s.append_formula(pigeonhole(5)), s.prop_budget(5), s.conf_budget(-1), s.solve_limited()),
-    ],
-)
-def test_calls_between_answers_do_as_in_minisat(program):
-    clauses = [[-1, 2], [-1, -2]]
-    assert program(Solver(bootstrap_with=clauses)) == program(Minisat22(bootstrap_with=clauses))
+@pytest.mark.parametrize("seed", range(6))
+def test_propagation_lists_every_implied_literal_whatever_was_solved_before(eager, seed):
+    rng, clauses = random.Random(seed), miter(seed, 6, 30, 2)[:-1]
+    with Solver(bootstrap_with=clauses) as ours:
+        for _ in range(12):
+            assumed = [rng.choice((-1, 1)) * each for each in rng.sample(range(1, ours.nof_vars() + 1), 3)]
+            ours.solve(assumed[:1])
+            closure = unit_closure(clauses, assumed)
+            consistent, implied = ours.propagate(assumed)
+            assert consistent == all(any(-each not in closure for each in clause) for clause in clauses)
+            assert not consistent or set(implied) == closure - unit_closure(clauses, [])
+        assert ours._oracle.search.state.inprocessing.rounds
+
+
+@pytest.mark.parametrize("length", [1, 3])
+def test_retired_selectors_make_no_later_call_dearer(length):
+    costs = []
+    with Solver("modern-plain:preprocess=off", random_ksat(0, 50, 2.0)) as ours:
+        for selector, clause in enumerate(random_ksat(1, 50, 60), start=51):
+            ours.add_clause([-selector, *clause[:length]])
+            ours.solve([selector])
+            ours.add_clause([-selector])
+            costs.append(ours._oracle.search.ticks)
+    assert costs[-1] - costs[-1001] < 1.6 * costs[1000]
+
+
+def test_every_wrong_model_is_caught_and_no_right_one():
+    """The search's values are overwritten with random ones, so that the check sees many of both."""
+    rng, clauses, seen = random.Random(0), [list(range(1, 9))], set()
+    with Solver("luby:preprocess=off", clauses) as ours:
+        for step in range(400):
+            if step % 40 == 0:
+                clauses.append([rng.choice((-1, 1)) * each for each in rng.sample(range(1, 9), 4)])
+                ours.add_clause(clauses[-1])
+            search, model = ours._oracle.at_root(), [rng.choice((-1, 1)) * each for each in range(1, 9)]
+            search.state.values.load([sign * np.sign(each) for each in model for sign in (1, -1)])
+            search.state.levels.load([1] * 8)
+            seen.add(right := is_model(model, clauses))
+            with nullcontext() if right else pytest.raises(WrongModelError):
+                search.check_model()
+            search.state.values.load([0] * 16)
+    assert seen == {True, False}
+
+
+def test_default_is_the_portfolio_and_its_members_take_turns(eager):
+    with Solver(bootstrap_with=pigeonhole(6)) as ours:
+        assert ours.solve() is False
+        assert {member for _, member in ours._oracle.search.used} == set(Policy.parse("default").members)

@@ -1,14 +1,16 @@
 """Incremental traces, solved and tuned on."""
 
+import io
 import json
 import random
 import shutil
 from pathlib import Path
 
 import pytest
-from helpers import random_ksat
+from helpers import pigeonhole, random_ksat
 
-from solver import InputError, Solver, read_dimacs
+from solver import InputError, Solver, read_dimacs, solve
+from tuner.cli.answers import EXIT_CODES
 
 TRACE = "c made up\np inccnf\n1 2 0\na -1 0\n-2 3 0 a -1\n-3 4 0\na 0\n-3 0\n-1 0\na 4 0\n"
 
@@ -30,6 +32,41 @@ def test_each_query_is_answered(cli):
     assert "t.icnf: an incremental trace" in cli("solve", "t.icnf", "--proof=p").stderr
 
 
+@pytest.mark.parametrize(
+    ("queries", "code"),
+    [
+        ("a 1 0\na -1 0\n", 10),
+        ("a -1 0\na 1 0\n", 10),
+        ("a -1 2 0\na 1 0\na -1 -2 0\n", 10),
+        ("-1 0\na 2 0\na -2 0\n", 20),
+        ("a 1 0\n-1 0\na 2 0\n", 20),
+    ],
+)
+def test_cubes_are_satisfiable_if_one_is_and_other_traces_end_as_their_last_query(queries, code):
+    result = solve(read_dimacs(io.BytesIO(f"p inccnf\n1 2 0\n-2 3 0\n-1 -2 0\n-3 1 0\n{queries}".encode())))
+    assert EXIT_CODES[result.status] == code and (result.model or [1])[0] == 1
+    assert (result.model is None) == (code == 20)
+
+
+def test_satisfiable_cube_sets_the_exit_code_though_a_limit_ends_the_next(cli):
+    clauses = "".join(" ".join(map(str, [*clause, "-99 0\n"])) for clause in pigeonhole(8))
+    Path("t.icnf").write_text(f"p inccnf\n{clauses}a -99 0\na 99 0\n")
+    ended = cli("solve", "t.icnf", "--conflicts=50")
+    assert ended.returncode == 10 and "s UNKNOWN" in ended.stdout and "an earlier cube" in ended.stdout
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_log_of_interactions_is_the_same_trace_and_its_answers_are_passed_over(end):
+    log = (
+        "c a log\np icnf\ni 1 2 0\nq -1 0\ns SATISFIABLE\nm -1 2 0\nv 2 0\ni -2 0\nq -1 0\ns UNSATISFIABLE\n"
+    )
+    log += "u -1 0\nf -1 0\nq 0\ns UNKNOWN"
+    plain = "p inccnf\n1 2 0\na -1 0\n-2 0\na -1 0\na 0\n"
+    assert (
+        len({read_dimacs(io.BytesIO(each.replace("\n", end).encode())).digest for each in (log, plain)}) == 1
+    )
+
+
 def test_trace_with_no_query_is_solved_at_its_end_and_queries_count_in_the_digest(tmp_path):
     digests = set()
     for text in ("1 0\n-2 0\n", "1 0\na 0\n-2 0\n", "1 0\n-2 0\na 1 0\n"):
@@ -47,6 +84,10 @@ def test_trace_with_no_query_is_solved_at_its_end_and_queries_count_in_the_diges
         ("p inccnf\na 1\n", "line 2.*cut short"),
         ("p inccnf\n1 0\na ", "line 3.*cut short"),
         ("p inccnf\na x 0\n", "line 2.*expected a literal"),
+        ("p icnf\ni 1 2\ni 3 0\n", "line 3.*a 0 at the end"),
+        ("p icnf\ni 1 2\ns SATISFIABLE\n", "line 3.*expected a literal"),
+        ("i 1 2 0\nq 0\n", "line 1.*p icnf"),
+        ("p lidrup\ni 1 1 2 0\n", "line 1.*incremental proof"),
         ("p cnf 1 1\n1 0\na 1 0\n", "line 3.*p inccnf"),
     ],
 )

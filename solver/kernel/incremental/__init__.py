@@ -1,0 +1,1 @@
+"""What the kernel does before and after each call of an incremental solver. Start at `session.py`."""
