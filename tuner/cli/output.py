@@ -25,8 +25,14 @@ def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False))
 
 
+def on_one_line(name: str) -> str:
+    """With escapes for what would break a table's row, or steer a terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in name)
+
+
 def print_table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> None:
     """Columns are aligned, and never wrapped or cut, so that a policy can be copied whole."""
+    rows = [list(map(on_one_line, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = [cell.rjust(widths[n]) if n in right else cell.ljust(widths[n]) for n, cell in enumerate(row)]

@@ -10,7 +10,7 @@ import solver
 from solver.io.interruption import catching_signals
 from tuner.cli.answers import json_fields, write_json
 from tuner.cli.formulas import formulas_in
-from tuner.cli.output import complain, warn
+from tuner.cli.output import complain, on_one_line, warn
 
 Answer = solver.Result | str  # or what went wrong
 
@@ -72,10 +72,13 @@ def _printing_rows(answers: Iterator[tuple[str, Answer]], width: int) -> Iterato
     print(f"{'file':{width}}  answer   {'seconds':>9}  {'conflicts':>11}")
     for name, answer in answers:
         if isinstance(answer, str):
-            print(f"{name:{width}}  ERROR", flush=True)
+            print(f"{on_one_line(name):{width}}  ERROR", flush=True)
         else:
             seconds = answer.parse_seconds + answer.seconds
-            print(f"{name:{width}}  {answer.status:7}  {seconds:9.3f}  {answer.conflicts:11}", flush=True)
+            print(
+                f"{on_one_line(name):{width}}  {answer.status:7}  {seconds:9.3f}  {answer.conflicts:11}",
+                flush=True,
+            )
         yield answer
 
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import unquote_to_bytes
 
 from search_spaces.formats import refuse_scenario
 from solver.errors import InputError, reason, suggestion
@@ -178,6 +179,8 @@ def _add_list(found: Found, listing: Path) -> None:
 
 
 def _as_path(text: str) -> str:
+    if text.startswith("file:///"):
+        return os.fsdecode(unquote_to_bytes(text.removeprefix("file://")))
     return os.path.expanduser(text.strip().strip('"').replace("\\", "/"))
 
 

@@ -78,7 +78,7 @@ class Page:
 
 def write_page(page: Page, path: Path) -> None:
     check_page(path)
-    write_text(path, render(page))
+    write_text(path, render(page).replace("\r", "&#13;"))  # a browser would read it as a line feed
 
 
 def check_page(path: Path) -> None:

@@ -17,7 +17,7 @@ from tuner.study.setup import Setup
 from tuner.study.starts import Starts
 from tuner.study.verdict import conclude, policy_document
 from tuner.support.clock import Clock
-from tuner.support.files import write_text
+from tuner.support.files import list_text, write_text
 from tuner.support.progress import Progress
 
 
@@ -92,7 +92,7 @@ def _publish_candidate(folder: Path, setup: Setup, outcome: Outcome, findings: F
     document = policy_document(setup, outcome, outcome.candidate.policy)
     write_text(folder / CANDIDATE, json.dumps(document, indent=2) + "\n")
     paths = {instance.unit: instance.path for instance in findings.split.test}  # twins must count once
-    write_text(folder / HELD_OUT, "".join(f"{path}\n" for path in paths.values()))
+    write_text(folder / HELD_OUT, list_text(paths.values()))
 
 
 def _finished(study: Study, budget: Budget) -> Outcome | None:
