@@ -25,6 +25,9 @@ class Identity:
     fingerprint: str  # of the solver's revision and the formulas; when it changes, the search begins again
     digests: Collection[str]  # of the formulas
     extras: Mapping[str, Any] = field(default_factory=dict)  # further keys for `study.json`
+    comments: Mapping[str, str] = field(
+        default_factory=dict
+    )  # by digest: a hash of those that the solver reads
 
 
 def read_header(folder: Path) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from solver.io.textfile import read_text
 from solver.policies.policy_file import FILE_NAME
 from tuner.runs.run import Run
 from tuner.runs.table import to_frame
+from tuner.store.comments import COMMENTS, current_runs, edition_of, unrecorded
 from tuner.store.identity import SETTINGS, Identity, claim, read_settings
 from tuner.store.journal import JOURNAL, Journal, Record, read_records
 from tuner.support.clock import Clock
@@ -33,10 +34,12 @@ CANDIDATE, HELD_OUT = "candidate.json", "held-out.txt"  # for confirming a candi
 class Study:
     """An open study. It recalls only the records of this `Identity.fingerprint`, stored as their "edition"."""
 
-    def __init__(self, folder: Path, fingerprint: str, clock: Clock) -> None:
-        self.folder, self._fingerprint, self.clock = folder, fingerprint, clock
+    def __init__(self, folder: Path, identity: Identity, clock: Clock) -> None:
         records = read_records(folder / JOURNAL)
-        self.earlier_runs = runs_of(records, folder)
+        fingerprint = edition_of(records, identity.comments, identity.fingerprint)
+        self.folder, self._fingerprint, self.clock = folder, fingerprint, clock
+        comments = unrecorded(records, identity.comments)
+        self.earlier_runs = runs_of([*records, {"type": COMMENTS, "data": comments}], folder)
         self.all_records = records  # of every fingerprint
         self._records = _still_binding([each for each in records if each.get("edition") == fingerprint])
         outcomes = [record["data"]["outcome"] for record in records if record["type"] == "finished"]
@@ -45,6 +48,8 @@ class Study:
         self.outdated = bool(records) and not self._records
         self.spent = max((float(record["at"]) for record in self._records), default=0.0)
         self._journal = Journal(folder / JOURNAL)
+        if comments:
+            self.record(COMMENTS, comments)
 
     def recall(self, kind: str) -> list[Any]:
         """What earlier commands recorded of this kind."""
@@ -100,7 +105,7 @@ def open_study(folder: Path, identity: Identity, clock: Clock) -> Iterator[Study
             # The system drops this lock when its process dies, so it is never stale.
             stack.enter_context(filelock.FileLock(folder / LOCK, timeout=0))
             claim(folder, identity)
-            study = Study(folder, identity.fingerprint, clock)
+            study = Study(folder, identity, clock)
         except filelock.Timeout:
             raise InputError(
                 f"{folder}: another process is running this study. Wait, or choose another --out."
@@ -128,8 +133,8 @@ def shown_fingerprint(records: list[Record]) -> str | None:
 
 def runs_of(records: list[Record], folder: Path) -> list[Run]:
     try:
-        return [Run(**record["data"]) for record in records if record["type"] == "run"]
-    except TypeError:
+        return [Run(**record["data"]) for record in current_runs(records)]
+    except (KeyError, TypeError, AttributeError):
         raise InputError(f"{folder / JOURNAL}: damaged: a run lacks some of its fields.") from None
 
 

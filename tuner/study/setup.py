@@ -14,6 +14,7 @@ from tuner.families.instance import Instance
 from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, split_family
 from tuner.families.twins import grouped
+from tuner.store.comments import comments_seen
 from tuner.store.identity import Identity
 from tuner.study.options import AUTO, Settings, StudyOptions
 from tuner.study.starts import PredictedStarts, Starts, read_starts
@@ -62,7 +63,11 @@ class Setup(Settings):
             "space": self.space.definition,
         }
         return Identity(
-            self.settings, fingerprint(self.target.revision, digests)[:12], [*digests[0], *digests[1]], extras
+            self.settings,
+            fingerprint(self.target.revision, digests)[:12],
+            [*digests[0], *digests[1]],
+            extras,
+            comments_seen(self.target, self.instances),
         )
 
     @property

@@ -1,8 +1,11 @@
 """A formula's comment lines. Some solvers read them, as samplers and counters do `c ind 1 2 0`."""
 
+import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -52,28 +55,49 @@ def comments_of(formula: Formula) -> Comments:
     return formula.comments if isinstance(formula, CommentedFormula) else Comments()
 
 
+def comments_digest(path: Path) -> str:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise InputError(f"{path}: {reason(error)}.") from None
+    return _digest(path, status.st_size, status.st_ctime_ns)
+
+
+@cache
+def _digest(path: Path, size: int, changed: int) -> str:
+    comments = _read_comments(path)
+    return hashlib.sha256(comments.before_header + b"p\n" + comments.after_header).hexdigest()[:12]
+
+
+def embedded_option(path: Path) -> str:
+    """The first comment above the header that reads as an option; empty if there is none."""
+    above = takewhile(lambda line: line[0] not in b"pP", _comments_and_headers(path))
+    found = (start + rest.rstrip() for start, rest in above if _EMBEDDED_OPTION.match(rest))
+    return next(found, b"").decode(errors="replace")[:80]
+
+
 def _read_comments(path: Path) -> Comments:
     before, after, has_header = bytearray(), bytearray(), False
+    for start, rest in _comments_and_headers(path):
+        if start in b"pP":
+            has_header = True
+        else:
+            part = after if has_header or _EMBEDDED_OPTION.match(rest) else before
+            part.extend(b"c" + rest.rstrip(b"\r") + b"\n")
+    return Comments(bytes(before), bytes(after))
 
-    def collect(lines: bytes) -> None:
-        nonlocal has_header
-        for start, rest in _COMMENT_OR_HEADER.findall(lines):
-            if start in b"pP":
-                has_header = True
-            else:
-                part = after if has_header or _EMBEDDED_OPTION.match(rest) else before
-                part.extend(b"c" + rest.rstrip(b"\r") + b"\n")
 
+def _comments_and_headers(path: Path) -> Iterator[tuple[bytes, bytes]]:
+    """Each such line's first letter, and the rest of it."""
     unfinished = bytearray(b"\n")
     try:
         with path.open("rb") as file:
             for chunk in text_chunks(file, str(path)):
                 lines, line_end, rest = chunk.rpartition(b"\n")
                 if line_end:
-                    collect(bytes(unfinished) + lines)
+                    yield from _COMMENT_OR_HEADER.findall(bytes(unfinished) + lines)
                     unfinished = bytearray(line_end)
                 unfinished += rest
     except OSError as error:
         raise InputError(f"{path}: {reason(error)}.") from None
-    collect(bytes(unfinished))
-    return Comments(bytes(before), bytes(after))
+    yield from _COMMENT_OR_HEADER.findall(bytes(unfinished))

@@ -14,6 +14,7 @@ from tuner.families.split import Split, split_family, spread_split
 from tuner.runs.options import WorkerOptions
 from tuner.selector.training.earlier import EarlierStudy
 from tuner.selector.training.target import Experimenter
+from tuner.store.comments import comments_seen
 from tuner.store.identity import Identity
 from tuner.support.seeds import fingerprint
 from tuner.targets.target import Target
@@ -90,7 +91,8 @@ class TrainingSetup:
             (each.winner, len(each.runs)) for name in sorted(self.studies) for each in self.studies[name]
         ]
         contents = fingerprint(self.target.revision, sorted(self.instances), studies)
-        return Identity(settings, contents[:12], self.instances)
+        comments = comments_seen(self.target, self.instances.values())
+        return Identity(settings, contents[:12], self.instances, comments=comments)
 
 
 def _split(family: Family, seed: int) -> Split:
