@@ -1,9 +1,9 @@
 """Finding the forbidden combinations that never hold, and the parameters that never apply.
 
-Either is a slip, but does no harm to a search, and files with such rules must keep opening. So they get a note.
-A rule is tried on every setting of the parameters that it names, and of those that they depend on. A range is
-stood for by a value at, and between, each of the numbers that it is compared with. A rule that this cannot
-settle, because it calculates or has too many settings, gets the benefit of the doubt.
+Both are mistakes, but they do no harm to a search, so they get a note and not an error. A rule is tried on every
+setting of the parameters that it names, and of those that they depend on. For a range, it is enough to try the
+numbers that the rule compares it with, and one value between each two. A rule that does arithmetic, or has too many
+settings to try, is assumed to hold somewhere.
 """
 
 import math
@@ -59,7 +59,7 @@ def _may_hold(
         *(parse_expression(each.condition) for each in dimensions.values() if each.condition),
     ]
     values = {
-        name: _telling_values(dimension, [each for each in expressions if name in each.names])
+        name: _values_to_try(dimension, [each for each in expressions if name in each.names])
         for name, dimension in dimensions.items()
     }
     if not all(values.values()):
@@ -80,8 +80,8 @@ def _may_hold(
     return True
 
 
-def _telling_values(dimension: Dimension, expressions: Sequence[Expression]) -> Sequence[Value]:
-    """Values that bring out all that the expressions can do. Empty if there is no such short list."""
+def _values_to_try(dimension: Dimension, expressions: Sequence[Expression]) -> Sequence[Value]:
+    """Enough values to reach every outcome of the expressions. Empty if no short list is enough."""
     if dimension.options:
         return dimension.options
     if any(each.thresholds is None for each in expressions):

@@ -16,7 +16,6 @@ PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _PLACEHOLDERS = ("flags", "file", "seed", "here")
 HANG_SECONDS = 30.0  # long enough for a container or a licence server to start
 RESTARTS = "restarts"  # the name of a topic, and of each shipped solver's smaller space
-INPROCESSING = "inprocessing"  # the topic that short runs misjudge
 
 
 def spell(value: Value) -> str:
@@ -32,8 +31,8 @@ class FlagDimension(Dimension):
     """A parameter, and how the program is told its value."""
 
     default: Value | None = None  # the program's own, which needs no flag
-    flag: list[str] | str = []  # noqa: RUF012 (with {} for the value; of several, the first that the program has)
-    flags: dict[str, str] = {}  # noqa: RUF012 (for each choice)
+    flag: list[str] | str = []  # with {} for the value; of several, the first that the program has
+    flags: dict[str, str] = {}  # for each choice
     always: bool = False  # pass the flag for the default too, since the program's own may differ
     topic: str = ""  # the report changes the parameters of a topic together
 
@@ -79,8 +78,8 @@ class FlagDimension(Dimension):
 class Answer(Table):
     """How to read a run. Where an answer has both exit codes and a pattern, both must hold, unless `either`."""
 
-    sat_exit: list[int] = []  # noqa: RUF012
-    unsat_exit: list[int] = []  # noqa: RUF012
+    sat_exit: list[int] = []
+    unsat_exit: list[int] = []
     sat_output: str = ""
     unsat_output: str = ""
     model: str = r"^v ([-\d \t]*)\r?$"
@@ -104,7 +103,7 @@ class Answer(Table):
 class VersionQuery(Table):
     """How to ask a program for its version."""
 
-    arguments: list[str] = ["--version"]  # noqa: RUF012
+    arguments: list[str] = ["--version"]
     pattern: str = r"^(\S+)\s*\Z"
 
     @model_validator(mode="after")
@@ -117,24 +116,24 @@ class VersionQuery(Table):
 
 class FlagSpaceFile(Table):
     parameters: dict[str, FlagDimension]
-    starts: dict[str, dict[str, Value]] = {}  # noqa: RUF012
-    forbidden: list[Rule] = []  # noqa: RUF012
+    starts: dict[str, dict[str, Value]] = {}
+    forbidden: list[Rule] = []
 
 
 class Description(FlagSpaceFile):
     name: str = Field(min_length=1)
     command: list[str]
-    parameters: dict[str, FlagDimension] = {}  # noqa: RUF012 (without any, --space must give them)
+    parameters: dict[str, FlagDimension] = {}  # without any, --space must give them
     install: str = ""
-    help: list[str] = []  # noqa: RUF012 (arguments that make the program list its options)
-    with_changes: list[str] = []  # noqa: RUF012 (flags that go with any setting but the defaults)
+    help: list[str] = []  # arguments that make the program list its options
+    with_changes: list[str] = []  # flags that go with any setting but the defaults
     environment_prefix: str = ""  # of variables that set the options in its help, as CADICAL_RESTART does
     answer: Answer = Answer(sat_exit=[10], unsat_exit=[20])
     program_version: VersionQuery | None = None
     flag_format: str = "-{name} {value}"  # for a PCS file, which gives no flags; this is SMAC's way
     shuffle: bool = False  # let the seed reorder the clauses
     hang_seconds: float = Field(HANG_SECONDS, gt=0, le=1e6)
-    depends_on: list[str] = []  # noqa: RUF012 (files that decide a run, though the command does not name them)
+    depends_on: list[str] = []  # files that decide a run, though the command does not name them
 
     @field_validator("flag_format")
     @classmethod

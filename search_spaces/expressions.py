@@ -52,9 +52,7 @@ class Expression:
     names: frozenset[str]  # of the parameters that it mentions
     numeric: frozenset[str]  # those that it orders or calculates with
     tested: tuple[tuple[str, Any], ...]  # each parameter and constant that it tests for equality
-    thresholds: (
-        frozenset[float] | None
-    )  # all the numbers that it compares parameters with; None if it calculates
+    thresholds: frozenset[float] | None  # the numbers that it compares parameters with; None if it calculates
 
     def holds(self, point: Values) -> bool:
         return _truth(self.evaluate(point)) is True
@@ -115,7 +113,7 @@ class _Name:
 @dataclass(frozen=True)
 class _Constant:
     value: Any
-    is_literal: bool = True  # or else worked out, as -1 is
+    is_literal: bool = True  # False for one that the parser computed, such as -1
 
     def __call__(self, point: Values) -> Any:
         return self.value
@@ -187,7 +185,8 @@ class _Parser:
         self.numeric: set[str] = set()
         self.tested: list[tuple[str, Any]] = []
         self.thresholds: set[float] = set()
-        self.is_plain, self.depth = True, 0
+        self.is_plain = True  # so far it has only compared parameters with constants
+        self.depth = 0
         self.tokens: list[tuple[str, str]] = []  # kind and text, the next one last
         place, text = 0, text.strip()
         while place < len(text):
@@ -273,7 +272,7 @@ class _Parser:
         return _List(sequences=(_Sequence(first, last),))
 
     def signed(self) -> Node:
-        """Every kind of nesting comes through here."""
+        """Every kind of nesting passes through this level, so the depth is limited here."""
         if self.depth > MAX_NESTING:
             raise ValueError(f"the expression is nested past the limit of {MAX_NESTING} levels")
         self.depth += 1
@@ -352,7 +351,8 @@ class _Parser:
     def note_comparison(self, left: Node, right: Node, *, by_equality: bool) -> None:
         for one, other in ((left, right), (right, left)):
             if isinstance(one, _Name) and isinstance(other, _Constant):
-                self.tested += [(one.name, other.value)] * (by_equality and other.is_literal)
+                if by_equality and other.is_literal:
+                    self.tested.append((one.name, other.value))
                 self.thresholds.add(as_number(_CONSTANTS.get(other.value, other.value)) or 0.0)
                 return
         self.is_plain = False

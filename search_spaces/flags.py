@@ -17,7 +17,7 @@ Dimensions = Mapping[str, FlagDimension]
 
 class StoredFlagSpace(FlagSpaceFile):
     with_changes: list[str]
-    flag_order: list[str] = []  # noqa: RUF012
+    flag_order: list[str] = []
 
 
 def flag_space(
@@ -121,8 +121,9 @@ def _differences(declared: Dimensions, dimensions: Dimensions, program: str) -> 
         if (each.low, each.high) != (declared[name].low, declared[name].high)
     ]
     if dropped := [name for name in declared if name not in dimensions]:
-        doubt = " That is so many that it may be the wrong program." * (3 * len(dropped) > len(declared))
-        notes.append(f"Not tuned, because {program} has no flag for them: {', '.join(dropped)}.{doubt}")
+        notes.append(f"Not tuned, because {program} has no flag for them: {', '.join(dropped)}.")
+        if 3 * len(dropped) > len(declared):
+            notes[-1] += " That is so many that it may be the wrong program."
     return tuple(notes)
 
 

@@ -49,13 +49,13 @@ class PolicyDimension(Dimension):
 
 class SpaceFile(Table):
     starts: list[str] | None = None
-    forbidden: list[Rule] = []  # noqa: RUF012
+    forbidden: list[Rule] = []
     parameters: dict[str, PolicyDimension]
 
 
 class StoredSpace(Table):
     starts: dict[str, Point]
-    forbidden: list[Rule] = []  # noqa: RUF012
+    forbidden: list[Rule] = []
     parameters: dict[str, PolicyDimension]
 
 

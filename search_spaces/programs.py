@@ -20,7 +20,7 @@ from solver.errors import InputError, reason
 from solver.io.paths import user_path
 
 HELP_BYTES = 1 << 20
-SHOWN_CHARACTERS = 300  # of a help that is of no use
+SHOWN_CHARACTERS = 300  # of a help text that lists none of the expected options
 SHELLS = ("sh", "bash", "dash", "ksh", "zsh")
 _WINDOWS_LINES = "the script has Windows line ends (CRLF), so {}. Convert it with dos2unix"
 
@@ -58,7 +58,7 @@ def described_program(description: Description, folder: Path) -> Path:
 
 
 def startable(program: Path) -> Path:
-    """The program, unless the system would refuse to start it. The system's own errors name wrong causes."""
+    """The program, unless the system would refuse to start it. The system's own error often names a wrong cause."""
     line = _first_line(program)
     interpreter = os.fsdecode(next(iter(line[2:].split()), b""))
     if not os.access(program, os.X_OK):

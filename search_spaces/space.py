@@ -30,7 +30,7 @@ class Dimension(Table):
     low: int | float | None = None
     high: int | float | None = None
     log: bool = False
-    when: dict[str, list[Value] | Value] = {}  # noqa: RUF012 (pydantic copies it)
+    when: dict[str, list[Value] | Value] = {}
     condition: str = ""  # an expression in earlier parameters, which must hold as well as `when`
     ordered: bool = False  # whether choices that are listed next to each other are alike
     digits: int | None = Field(None, ge=0, le=15)  # decimal places of a real number
@@ -242,8 +242,8 @@ def forbidding(space: Space, rules: Sequence[Rule], source: str) -> Space:
 
 def allowed_point(space: Space, source: str) -> Point:
     """Some point that is not forbidden, and always the same one."""
-    for point in space.starts.values():
-        return point
+    if space.starts:
+        return next(iter(space.starts.values()))
     generator = random.Random(0)
     for _ in range(MAX_DRAWS):
         if space.allows(point := space.point(lambda _, dimension: dimension.draw(generator))):

@@ -43,7 +43,8 @@ class Declarations:
     def number(self, name: str, text: str, whole: bool) -> int | float:
         number = as_number(text)
         if number is None or (whole and not number.is_integer()):
-            raise self.error(f'{name}: expected a {"whole " * whole}number, found "{text.strip()}".')
+            noun = "whole number" if whole else "number"
+            raise self.error(f'{name}: expected a {noun}, found "{text.strip()}".')
         if whole:
             return int(text) if text.strip().lstrip("-").isdecimal() else int(number)
         return number

@@ -84,7 +84,7 @@ def bind(policy: Policy, rule: Rule | None) -> Policy:
         return policy
     digest = policy.values[RULE_KEY]
     if rule is None:
-        whose = f", whose code has the hash {digest}" * bool(digest)
+        whose = f", whose code has the hash {digest}" if digest else ""
         raise InputError(f"this policy needs a restart rule{whose}. Name its file with --rule.")
     own, usual = rule.contents.parameters, parameters_of(RULE)
     if digest not in ("", rule.contents.digest, *rule.contents.aliases):

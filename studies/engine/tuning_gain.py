@@ -105,7 +105,7 @@ def main() -> None:
         *(str(SHARED / name) for name in shared_index()["family"].unique()),
     ]
     setting = f"{revision()}-{options.time:g}s-{options.jobs}" + re.sub(r"\W+", "-", " ".join(options.more))
-    folder = output_folder(__file__) / (setting + "-by-design" * options.by_design)
+    folder = output_folder(__file__) / (f"{setting}-by-design" if options.by_design else setting)
     load_kernel()
     for family in GENERATED.keys() & families:
         load_family(family)  # generates it, if need be

@@ -86,7 +86,9 @@ class Unrolling:
     def _sources(self, node: int, time: int) -> list[tuple[int, int]]:
         if node in self._design.latches:
             following, first = self._design.latches[node]
-            return [(following, time - 1)] if time else [(first, 0)] * (first < 2)
+            if time:
+                return [(following, time - 1)]
+            return [(first, 0)] if first < 2 else []  # a latch that starts at no constant is free
         return [(each, time) for each in self._design.gates.get(node, ())]
 
     def _known(self, signal: int, time: int) -> int:

@@ -1,5 +1,3 @@
-from contextlib import suppress
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -40,11 +38,13 @@ PIECES = [*POINT, "1", "1e999", "'a'", "c(", "log(", "is.na(", "%in%", "==", *"(
 
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=7).map(" ".join))
-def test_any_text_is_refused_or_can_be_evaluated(text):
-    expression = None
-    with suppress(ValueError):
-        expression = parse_expression(text)
-    assert expression is None or expression.holds(POINT) in (True, False)
+def test_any_text_is_refused_or_means_the_same_in_parentheses_and_never_holds_with_its_negation(text):
+    try:
+        holds = parse_expression(text).holds(POINT)
+    except ValueError:
+        return
+    assert parse_expression(f"({text})").holds(POINT) is holds
+    assert not (holds and parse_expression(f"!({text})").holds(POINT))
 
 
 @given(st.integers(-9, 9), st.integers(0, 9), st.integers(-40, 40))

@@ -123,11 +123,16 @@ def test_a_damaged_file_works_or_gets_an_error_that_names_it(
     except InputError as error:
         assert str(path) in str(error)
     else:
-        space.locate(space.render(space.point(lambda _, dimension: dimension.draw(random.Random(0)))))
+        flags = space.render(space.point(lambda _, dimension: dimension.draw(random.Random(0))))
+        assert (point := space.locate(flags)) is not None and space.render(point) == flags
 
 
 @settings(max_examples=100, derandomize=True, deadline=None)
-@given(st.text())
-def test_any_text_is_located_or_refused(text: str) -> None:
+@given(
+    st.text() | st.lists(st.sampled_from(["-no-luby", "-luby", "-rfirst=8", "-rinc=1.5", "x"])).map(" ".join)
+)
+def test_any_text_is_refused_or_outside_or_at_a_point_that_leads_back_to_itself(text: str) -> None:
+    space, point = space_of("minisat"), None
     with suppress(InputError):
-        space_of("minisat").locate(text)
+        point = space.locate(text)
+    assert point is None or space.locate(space.render(point)) == point

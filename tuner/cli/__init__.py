@@ -24,10 +24,10 @@ def launch() -> None:
     if QUICK.isdisjoint(sys.argv[1:2]):
         return main()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or importing NumPy starts a thread for each core
-    gc.set_threshold(200_000)  # importing makes nearly that many objects, and no garbage
+    gc.set_threshold(200_000)  # no collection while importing, which makes many objects and no garbage
     try:
         main()
-    except SystemExit as end:  # `main` has flushed the output, and taking Python apart would only add a tenth
+    except SystemExit as end:  # `main` has flushed the output, so skip Python's slow shutdown
         atexit._run_exitfuncs()
         os._exit(int(end.code or 0))
 

@@ -28,7 +28,7 @@ def solve_many(
             files |= formulas_in(source, quiet=False)
         except solver.InputError as error:
             files[source] = error
-    with catching_signals(lambda: print("[]" * as_json, end="")) as interruption:
+    with catching_signals(lambda: print("[]" if as_json else "", end="")) as interruption:
         load_kernel()
         stopped = interruption.watch()
 
@@ -38,8 +38,9 @@ def solve_many(
             return None if stopped() else _attempt(path, solve)
 
         with ThreadPoolExecutor(jobs or available_cores()) as pool, ExitStack() as leaving:
-            leaving.callback(setattr, interruption, "abandoned", True)  # as when the output's pipe closes
-            # Each thread needs this context, to hear of a signal.
+            # If printing fails, as on a closed pipe, stop the searches. The pool would otherwise wait for them.
+            leaving.callback(setattr, interruption, "abandoned", True)
+            # A search learns of a signal through a context variable, which a thread does not inherit.
             answers = pool.map(
                 lambda context, path: context.run(attempt, path),
                 [contextvars.copy_context() for _ in files],
@@ -86,7 +87,7 @@ def _printing_json(answers: Iterator[tuple[str, Answer]]) -> Iterator[Answer]:
     print("[", end="")
     for number, (name, answer) in enumerate(answers):
         row = {"status": "ERROR", "error": answer} if isinstance(answer, str) else json_fields(answer)
-        print(", " * bool(number), end="")
+        print(", " if number else "", end="")
         write_json({"file": name, **row})
         yield answer
     print("]")

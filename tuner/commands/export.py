@@ -69,8 +69,9 @@ def flags_for(source: str, content: dict[str, Any], solver: str, program: str | 
     if installed in ("", tuned_on):
         return ExportedFlags(list(content["flags"]), [], tuned_on)
     fitted = fit_flags(Translation(list(content["flags"]), []), solver, program)
+    origin = f"{solver} {tuned_on}" if tuned_on else "another version"
     warning = (
-        f"These flags were tuned on {f'{solver} {tuned_on}' if tuned_on else 'another version'}, and "
+        f"These flags were tuned on {origin}, and "
         f"{installed} is installed. The gain may not carry over; check it with --verify FAMILY."
     )
     differs = (tuned_on and content["flags"]) or fitted.flags != content["flags"]

@@ -54,7 +54,8 @@ class Comparison:
         for sweep in self.sweeps:  # a column for each key that is swept
             for place, axis in enumerate(sweep.axes):
                 values = {name: each[place] for name, each in sweep.points.items()}
-                column, found = axis.key + "_value" * (axis.key in taken), table["name"].map(values)
+                column = f"{axis.key}_value" if axis.key in taken else axis.key
+                found = table["name"].map(values)
                 found = pd.to_numeric(found) if axis.is_numeric else found
                 table[column] = found.where(found.notna(), table[column]) if column in table else found
         return table

@@ -39,8 +39,9 @@ class Found:
             kinds[why.partition(" as ")[0]].append(f"{printable(name)} ({why})")
         listed = []
         for kind, names in kinds.items():
-            rest = len(names) - MAX_LISTED
-            listed += names[:MAX_LISTED] + [f"{rest} more ({kind})"] * (rest > 0)
+            listed += names[:MAX_LISTED]
+            if len(names) > MAX_LISTED:
+                listed.append(f"{len(names) - MAX_LISTED} more ({kind})")
         return ([f"Skipped {', '.join(listed)}."] if listed else []) + self.remarks
 
 

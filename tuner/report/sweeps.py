@@ -27,9 +27,8 @@ def sweep_sections(sweeps: Sequence[Sweep], table: pd.DataFrame) -> Iterator[Sec
         shown = dict(list(groups.items())[:MOST_GROUPS])
         blocks = (_heat_maps if drawn[1:] else _curves)(sweep, drawn, shown)
         caption = f"Speed-up over {baseline}" + ("." if drawn[1:] else ", with 95% intervals.")
-        caption += f" The totals below have {len(groups) - len(shown)} more combinations." * (
-            len(groups) > len(shown)
-        )
+        if len(groups) > len(shown):
+            caption += f" The totals below have {len(groups) - len(shown)} more combinations."
         yield Section(sweep.text, [caption, *blocks], wide=True)
 
 

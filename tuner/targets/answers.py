@@ -105,7 +105,9 @@ def _reported(ending: Ending, answer: Answer) -> Outcome:
 
 def _claims(ending: Ending, answer: Answer) -> set[str]:
     def holds(codes: list[int], pattern: str) -> bool:
-        signs = [ending.code in codes] * bool(codes) + [bool(_find(pattern, ending.output))] * bool(pattern)
+        signs = [ending.code in codes] if codes else []
+        if pattern:
+            signs.append(bool(_find(pattern, ending.output)))
         return any(signs) if answer.either else all(signs)
 
     rules = ("SAT", answer.sat_exit, answer.sat_output), ("UNSAT", answer.unsat_exit, answer.unsat_output)

@@ -37,9 +37,7 @@ class Copy:
         self.formula = formula
         self.problem: Problem | None = None  # as the built-in solver has it, once it has been cut
         self.cube: tuple[int, ...] = ()
-        self.measured: dict[
-            tuple[str, int], Measurement
-        ] = {}  # the runs of members of portfolios, by flags and seed
+        self.measured: dict[tuple[str, int], Measurement] = {}  # of portfolios' members, by flags and seed
         self._whole: Copy | None = None  # keeps the file alive for a sub-problem
         self._comments = comments_of(formula)
         self._orders: list[list[range]] = []  # for each order, the bytes of each block

@@ -17,7 +17,10 @@ def members_of(policy: str) -> list[str]:
         return [policy]
     members: list[list[str]] = [[]]
     for word in split_flags(policy):
-        members.append([]) if word == JOINT.strip() else members[-1].append(word)
+        if word == JOINT.strip():
+            members.append([])
+        else:
+            members[-1].append(word)
     return ["" if words == [DEFAULTS] else shlex.join(words) for words in members]
 
 

@@ -96,7 +96,9 @@ def _irace_parameter(dimension: dict[str, Any], names: list[str]) -> str:
     if dimension["choices"]:
         kind, domain = "o" if dimension["ordered"] else "c", range(dimension["choices"])
     else:
-        kind, domain = ("i" if dimension["whole"] else "r") + ",log" * dimension["log"], dimension["range"]
+        kind, domain = "i" if dimension["whole"] else "r", dimension["range"]
+        if dimension["log"]:
+            kind += ",log"
     conditions = " & ".join(
         f"p{names.index(parent)} %in% c({', '.join(map(str, wanted))})"
         for parent, wanted in dimension["when"].items()

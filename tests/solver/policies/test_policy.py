@@ -1,7 +1,6 @@
 """Inline specs and policy files."""
 
 import json
-from contextlib import suppress
 
 import pytest
 from hypothesis import example, given, reject, settings
@@ -47,8 +46,11 @@ PIECES = [*KINDS, "unit", "decay", "kind", "self", "scope", *":,= -.1", "nan", "
 @given(st.text(st.characters(exclude_characters="/\\")) | st.lists(st.sampled_from(PIECES)).map("".join))
 @example("luby:self=1,kind=2")
 def test_any_text_gives_a_policy_or_an_input_error(text):
-    with suppress(InputError):
-        assert isinstance(Policy.parse(text), Policy)
+    try:
+        policy = Policy.parse(text)
+    except InputError:
+        return
+    assert Policy.parse(str(policy)) == policy
 
 
 @pytest.mark.parametrize("name", ["a\0.json", "x" * 5000 + ".json"], ids=["null", "long"])

@@ -40,7 +40,7 @@ def path_of(result):
 @pytest.mark.parametrize(
     ("rule", "policy", "built_in"),
     [
-        ("luby", "minisat-2.2", "luby"),
+        ("luby", "default", "luby"),
         ("luby", "rule:unit=3,reuse=permuted,decay=0.8", "luby:unit=3,reuse=permuted,decay=0.8"),
         (
             "local",
@@ -53,6 +53,7 @@ def path_of(result):
 def test_example_searches_exactly_as_the_built_in_policy(rule, policy, built_in):
     ours = solve(CLAUSES, policy, rule=rule, trace=True)
     assert path_of(ours) == path_of(solve(CLAUSES, built_in, trace=True)) and ours.restarts > 5
+    assert ours.policies[0][1].startswith("rule:")
 
 
 @pytest.mark.parametrize("others", ["minisat-2.2:", "modern:", "modern:agility=0.3,"])

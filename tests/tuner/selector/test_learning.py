@@ -114,15 +114,22 @@ def test_family_does_not_claim_formulas_where_a_look_alike_would_be_harmed():
     assert at(model, 0).policy == "a" and at(model, -0.02).policy != "a"
 
 
-def test_range_holds_eight_runs_in_ten_and_chance_seldom_proves_a_gain():
-    source, inside, proofs = np.random.default_rng(0), [], []
+def test_range_holds_eight_runs_in_ten():
+    source, inside = np.random.default_rng(0), []
     units = pd.Series(np.repeat(np.arange(8), 3))
     for _ in range(100):
         gains = pd.Series(source.normal(0, 0.3, 8)[units] + source.normal(0, 0.3, len(units)))
         gain, new = expected_gain(gains, units), np.exp(source.normal(0, 0.3 * 2**0.5, 100))
         inside.append(np.mean((gain.low < new) & (new < gain.high)))
-        proofs.append(proves_gain(gains, units))
-    assert 0.76 < np.mean(inside) < 0.87 and np.mean(proofs) < 0.09
+    assert 0.76 < np.mean(inside) < 0.87
+
+
+@pytest.mark.parametrize(("t", "proves"), [(1.88, False), (1.91, True)])
+def test_gain_is_proven_at_five_percent_and_repeats_on_a_design_count_once(t, proves):
+    """Student's table gives 1.895 for seven degrees of freedom."""
+    noise, units = pd.Series([-1.0, 1.0] * 4), pd.Series(np.repeat(np.arange(8), 3))
+    gains = (noise + t * noise.sem())[units].reset_index(drop=True)
+    assert proves_gain(gains, units) == proves
 
 
 @settings(max_examples=25)

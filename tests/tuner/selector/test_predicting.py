@@ -149,21 +149,21 @@ def test_strange_formula_gets_no_flags(cli):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code", "message"),
     [
-        ("predict a.cnf --flags", "tune train --solver"),
-        ("predict a.cnf a.cnf --flags --selector s.json", "one formula"),
-        ("predict a.cnf --flags --json --selector s.json", "Choose one"),
-        ("predict gone.cnf --flags --selector s.json", "gone.cnf"),
-        ("solve a.cnf --selector s.json", "for kissat"),
-        ("solve a.cnf --selector --mode bandit", 'no mode "bandit"'),
+        ("predict a.cnf --flags", 1, "tune train --solver"),
+        ("predict a.cnf a.cnf --flags --selector s.json", 2, "one formula"),
+        ("predict a.cnf --flags --json --selector s.json", 2, "Choose one"),
+        ("predict gone.cnf --flags --selector s.json", 1, "gone.cnf"),
+        ("solve a.cnf --selector s.json", 1, "for kissat"),
+        ("solve a.cnf --selector --mode bandit", 1, 'no mode "bandit"'),
     ],
 )
-def test_misuse_leaves_nothing_for_a_shell_to_pass_on(cli, arguments, message):
+def test_misuse_leaves_nothing_for_a_shell_to_pass_on(cli, arguments, code, message):
     Path("a.cnf").write_text("p cnf 1 1\n1 0\n")
     Path("s.json").write_bytes(VERSION_2.read_bytes())
     ended = cli(*arguments.split())
-    assert ended.returncode in (1, 2) and message in ended.stderr and not ended.stdout
+    assert ended.returncode == code and message in ended.stderr and not ended.stdout
 
 
 def test_flags_that_a_shell_would_split_are_refused():

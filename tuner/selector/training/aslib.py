@@ -91,11 +91,17 @@ def export_scenario(
         cases[case.pair.instance].append(case)
     target, repetitions, rows = setup.target, min(map(len, cases.values())), list[Row]()
     cap, count = cutoff * target.per_second, repetitions * len(model.portfolio)
-    groups = (
-        [case.pair.request(policy, cap, "aslib") for case in own[:repetitions] for policy in model.portfolio]
-        + [Request(PROBE + model.safe, instance, 0, UNLIMITED, "probe")] * target.is_builtin
-        for instance, own in cases.items()
-    )
+
+    def requests(instance: Instance, own: Sequence[Case]) -> list[Request]:
+        runs = [
+            case.pair.request(policy, cap, "aslib")
+            for case in own[:repetitions]
+            for policy in model.portfolio
+        ]
+        probe = Request(PROBE + model.safe, instance, 0, UNLIMITED, "probe")
+        return [*runs, probe] if target.is_builtin else runs
+
+    groups = (requests(instance, own) for instance, own in cases.items())
     finished = runner.stream(groups, lambda: bool(rows) and clock.now() > start + seconds)
     for runs, (instance, own) in zip(finished, cases.items(), strict=False):
         rows.append(Row(own[0].family, instance, runs[:count], runs[-1] if target.is_builtin else None))
@@ -146,10 +152,8 @@ class _Scenario:
         text = "".join(f"{key}: {json.dumps(value)}\n" for key, value in entries.items())
         write_text(self._folder / "description.txt", text)
         target = self._target
-        solver, unit = (
-            f"{target.name} {target.version}".strip(),
-            TICKS if target.is_builtin else "CPU seconds",
-        )
+        solver = f"{target.name} {target.version}".strip()
+        unit = TICKS if target.is_builtin else "CPU seconds"
         write_text(
             self._folder / "readme.txt", README.format(solver=solver, revision=target.revision, unit=unit)
         )

@@ -114,7 +114,7 @@ class Gathering:
         setup, plans = self._setup, self._study.recall("training-plan")
         if not plans or plans[-1]["time"] < setup.time:
             start = self._clock.now()
-            span = max(setup.time - start - FITTING_SECONDS, setup.time / 10 * (not plans))
+            span = max(setup.time - start - FITTING_SECONDS, 0 if plans else setup.time / 10)
             one_case = span * self._runner.workers.count / len(setup.families) / len(self._policies)
             affordable = min(max(one_case / 2, MIN_CUTOFF), MAX_CUTOFF)
             plans.append(
@@ -127,7 +127,8 @@ class Gathering:
         """A family that an earlier command finished gets exactly the cases that it had then."""
         key, start = {"name": family, "time": self._planned_time}, self._clock.now()
         counts = [each["groups"] for each in self._study.recall("stage") if key.items() <= each.items()]
-        instances = self._instances(family, self._clock.past(start + CUTTING_SHARE * seconds * (not counts)))
+        cutting_ends = start if counts else start + CUTTING_SHARE * seconds
+        instances = self._instances(family, self._clock.past(cutting_ends))
         pairs, cap = self._pairs(family, instances), self._cap(family, instances)
         groups = ([pair.request(policy, cap, "pool") for policy in self._policies] for pair in pairs)
         late = self._clock.past(self._end if counts else start + seconds)
@@ -138,7 +139,7 @@ class Gathering:
         return cases
 
     def _instances(self, family: str, late: Callable[[], bool]) -> list[Instance]:
-        """The formulas; or sub-problems, where a study searched on those. Every other one is untouched by tuning."""
+        """The formulas, or sub-problems where a study used those. Ones that were tuned on alternate with the rest."""
         setup = self._setup
         shuffled = sorted(
             setup.families[family].instances, key=lambda each: fingerprint("order", setup.seed, each.digest)
@@ -178,7 +179,7 @@ class Gathering:
         return min(CAP_GROWTH * max(costs, default=cutoff), cutoff)
 
     def _pairs(self, family: str, instances: Sequence[Instance]) -> list[Pair]:
-        """Round and round the instances, first with the seeds of the studies, whose runs are taken over."""
+        """Each instance with one seed after another. The studies' seeds come first, so that their runs are reused."""
         setup, table = self._setup, self._runner.table
         runs = [run for each in self._studies[family] for run in each.runs if run.policy in self._policies]
         known, pairs = known_seeds(runs), []
@@ -186,9 +187,8 @@ class Gathering:
             seeds = known.get(pair.instance.digest, ())
             pairs.append(replace(pair, seed=seeds[pair.repetition]) if pair.repetition < len(seeds) else pair)
         by_key = {(pair.instance.digest, pair.seed): pair for pair in pairs}
-        is_elsewhere = (
-            setup.workers.scheduler and not setup.target.is_builtin
-        )  # where our CPU times do not hold
+        # CPU times that were measured on this machine do not hold on a cluster.
+        is_elsewhere = setup.workers.scheduler and not setup.target.is_builtin
         for run in () if is_elsewhere else runs:
             if met := by_key.get((run.digest, run.seed)):
                 self.inherited.add((run.policy, run.digest, run.seed))
