@@ -1,38 +1,31 @@
 """What the best policy for each family of circuits gains over `minisat-2.2`, in ticks.
 
 Each family chooses among a few candidates on its development designs, and the choice is scored on its held-out
-designs. That is done twice: with all keys, and with only those of the first release.
+designs.
 """
 
 import argparse
 
 import pandas as pd
 
-from solver import Policy
-from solver.policies.upgrade import FIRST_PRESETS
 from studies.support.circuits import Circuit, add_circuit_options, find_circuits
 from studies.support.common import geomean, output_folder, publish
 from studies.support.ledger import add_ledger_options
 from studies.support.tick_runs import TickRuns, speedups
 
 CHOOSING_SHARE = 0.75  # of --minutes
-
-
-def modern_with(**changes: str | float) -> str:
-    base = Policy.parse("modern")
-    return str(Policy(base.kind, **{**base.values, **changes}))
-
-
-FIRST_KEYS = (
+CANDIDATES = (
     "minisat-2.2",
-    FIRST_PRESETS["modern"],
+    "alternate:phase=target,rephase=1000,reuse=reused,bump=reasons",
     "alternate:reuse=reused,bump=reasons,stable_share=0.2",
     "ema:reuse=reused,bump=reasons,vivify=0,reduce_first=5000",
     "luby:unit=100,reuse=reused,bump=reasons",
     "luby-1-star",
+    "modern",
+    "modern-unsat",
+    "modern-miter",
+    "modern:sweep=0",
 )
-ALL_KEYS = (*FIRST_KEYS, "modern", "modern-unsat", "modern-miter", modern_with(sweep=0, enumerate=0))
-CANDIDATES = {"all keys": ALL_KEYS, "first release's keys": FIRST_KEYS}
 
 
 def main() -> None:
@@ -44,18 +37,17 @@ def main() -> None:
     options = parser.parse_args()
     runs = TickRuns(options.cutoff, options.seed, options.jobs, CHOOSING_SHARE * options.minutes)
     training = find_circuits(options.folders, options.per_group, development=True)
-    gains = speedups(runs.costs(training, lambda _: {name: name for name in ALL_KEYS}))
-    chosen = pd.DataFrame({keys: gains[list(names)].idxmax(axis=1) for keys, names in CANDIDATES.items()})
+    gains = speedups(runs.costs(training, lambda _: {name: name for name in CANDIDATES}))
+    chosen = gains.idxmax(axis=1).rename("choice")
 
     def finalists(circuit: Circuit) -> dict[str, str]:
-        choices = {keys: str(chosen.loc[circuit.group, keys]) for keys in CANDIDATES}
-        return {"minisat-2.2": "minisat-2.2", "modern": "modern", **choices}
+        return {"minisat-2.2": "minisat-2.2", "modern": "modern", "choice": str(chosen[circuit.group])}
 
     runs.ledger.minutes = options.minutes
     held_out = find_circuits(options.folders, options.per_group, development=False)
     costs = runs.costs([each for each in held_out if each.group in chosen.index], finalists)
     table = speedups(costs).drop(columns="minisat-2.2")
-    best, means = table["all keys"].idxmax(), {"all families": table.agg(geomean)}
+    best, means = table["choice"].idxmax(), {"all families": table.agg(geomean)}
     if len(table) > 1:
         means[f"without {best}"] = table.drop(best).agg(geomean)
     table = pd.concat([table.assign(formulas=costs.groupby("group").size()), pd.DataFrame(means).T])

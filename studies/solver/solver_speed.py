@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from solver.compiling.startup import load_kernel
-from solver.policies.upgrade import FIRST_PRESETS
 from studies.support.common import geomean, output_folder, plain_copy, program, publish, speed_suite
 from studies.support.ledger import Ledger, add_ledger_options
 from studies.support.timed_runs import time_ours, time_peer
@@ -19,7 +18,6 @@ OURS = {
     "minisat-2.2-no-pre": ("minisat-2.2", False),
     "minisat-2.2": ("minisat-2.2", True),
     "modern": ("modern", True),
-    "first-modern": (FIRST_PRESETS["modern"], True),
 }
 PEERS = {
     "minisat-no-pre": ("minisat", "-no-pre"),
@@ -32,7 +30,6 @@ CONTESTS = (
     ("minisat-2.2", "minisat"),
     ("modern", "cadical"),
     ("modern", "kissat"),
-    ("modern", "first-modern"),  # the preset as the first release had it
 )
 # The solver's constants and the `modern` preset were chosen with these files in view, and the others not.
 SEEN_IN_DEVELOPMENT = re.compile(
