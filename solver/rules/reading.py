@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 FUNCTION = "restart"
 EXAMPLES = Path(__file__).parent / "examples"
 MAX_NUMBERS = 32  # of parameters, and of entries in a table
-_WAYS_OUT = ("open", "input", "eval", "exec", "__import__", "__file__", "hash", "id")
+_WAYS_OUT = ("open", "input", "eval", "exec", "__import__", "__file__")
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def read_rule(given: RuleLike) -> Rule:
     if isinstance(given, Rule):
         return given
     if isinstance(given, FunctionType):
-        return Rule(given.__code__.co_filename, _contents(given, given.__globals__ | vars(given)))
+        return Rule(given.__code__.co_filename, _contents(given, _tables_beside(given)))
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"a rule must be a file's path or a plain function, not {given!r}.")
     file, examples = user_path(given), {each.stem: each for each in sorted(EXAMPLES.glob("*.py"))}
@@ -95,6 +95,14 @@ def bind(policy: Policy, rule: Rule | None) -> Policy:
         raise rule.mistake(None, f'the rule has no parameter "{key}". {suggestion(key, [*own, *usual])}')
     values = {name: each.check(policy.values.get(name, each.default)) for name, each in own.items()}
     return Policy(RULE, **{**policy.values, **values, RULE_KEY: rule.contents.digest})
+
+
+def _tables_beside(function: FunctionType) -> dict[str, Any]:
+    """In a notebook, the ranges may also be for the parameters of other functions."""
+    names, keys = function.__globals__, {*_parameters(function), *parameters_of(RULE)}
+    if not isinstance(ranges := names.get("RANGES"), dict):
+        return names
+    return names | {"RANGES": {key: each for key, each in ranges.items() if key in keys}}
 
 
 def _contents_of_file(path: str, source: str) -> Contents:

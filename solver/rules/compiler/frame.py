@@ -38,7 +38,7 @@ class Compilation:
     sources: Sources
     evaluate: Callable[["Frame", ast.expr], Value]
     assembler: Assembler = field(default_factory=Assembler)
-    memory: dict[str, int] = field(default_factory=dict)  # the cells, by name
+    memory: dict[str, tuple[int, Any]] = field(default_factory=dict)  # by name: the cell and the first value
     frames: dict[object, "Frame"] = field(default_factory=dict)  # by function and fixed arguments
     waiting: deque["Frame"] = field(default_factory=deque)  # those whose bodies are yet to be compiled
     # All that was taken from outside the functions: by the names that led to it, what it was, and where.

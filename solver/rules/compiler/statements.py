@@ -29,7 +29,7 @@ def compile_function(
     start.outside("", function)
     with start.placing_errors():
         for name, first in memory.items():
-            compilation.memory[name] = assembler.add_cell(plain(start.outside(f"memory.{name}", first).value))
+            compilation.memory[name] = assembler.add_cell(plain(first)), first
     parameters = {
         name: assembler.add_cell(start.outside(name, rule.defaults[name]).value)
         for name in rule.arguments[2:]

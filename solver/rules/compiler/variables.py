@@ -27,7 +27,9 @@ def read_attribute(frame: Frame, node: ast.Attribute) -> Value:
     if owner is MEMORY:
         if name not in frame.compilation.memory:
             raise frame.mistake(f'"{name}" must be declared, as in MEMORY = {{"{name}": 0}}.')
-        return frame.compilation.memory[name]
+        cell, first = frame.compilation.memory[name]
+        frame.outside(ast.unparse(node), first)
+        return cell
     if owner is SEARCH:
         if name not in View._fields:
             raise frame.mistake(

@@ -2,7 +2,7 @@
 
 import math
 
-from solver.kernel.runtime import call_real, inline, kernel, product_overflows
+from solver.kernel.runtime import bits_of, call_real, inline, kernel, product_overflows
 from solver.rules.machine.cells import Machine, put, put_real, real_at
 from solver.rules.machine.codes import (
     ADD,
@@ -53,6 +53,15 @@ def calculate(machine: Machine, operation: int, target: int, left: int, right: i
         bits = x & y if operation == AND else x | y if operation == OR else x ^ y
         return TOO_LARGE if bits < -MAX_WHOLE else put(machine, target, kind, bits)
     return with_wholes(machine, operation, target, x, y)
+
+
+@inline
+def further_steps(machine: Machine, left: int, right: int) -> int:
+    """For what C's library works out. A remainder takes the longer, the more binary digits the quotient has."""
+    if max(machine.kinds[left], machine.kinds[right]) != REAL:
+        return 0
+    digits = bits_of(abs(real_at(machine, left))) - bits_of(abs(real_at(machine, right))) >> 52
+    return 4 + max(digits >> 1, 0)
 
 
 @inline

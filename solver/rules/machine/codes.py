@@ -12,7 +12,6 @@ BOOLEAN, WHOLE, REAL, NONE, LIST, TUPLE, UNSET = range(7)
 LENGTH_SHIFT = 32  # the bits of a list or a tuple are its length and, below that, its first cell
 
 WORDS = 4  # of an instruction
-SLOW_STEPS = 8  # that a power or a function of C counts for
 
 # first = second OPERATION third
 ADD, SUBTRACT, MULTIPLY, DIVIDE, FLOOR_DIVIDE, MODULO, POWER = range(7)

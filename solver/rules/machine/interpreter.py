@@ -4,7 +4,7 @@ from solver.kernel.rule import FAILED, NO_RESTART, USUAL_LEVELS
 from solver.kernel.runtime import entry, inline, word_of
 from solver.kernel.state import UserRule
 from solver.rules.machine import codes
-from solver.rules.machine.arithmetic import calculate, call_c_function, truncate
+from solver.rules.machine.arithmetic import calculate, call_c_function, further_steps, truncate
 from solver.rules.machine.cells import (
     Machine,
     append,
@@ -31,8 +31,10 @@ def run(machine: Machine, rule: UserRule) -> None:
         second, third = cell_of(code[place + 2], base), cell_of(code[place + 3], base)
         machine.place = place
         place += WORDS
-        steps += codes.SLOW_STEPS if operation == codes.C_FUNCTION or operation == codes.POWER else 1
+        steps += 1
         if operation <= codes.UNEQUAL:
+            if codes.FLOOR_DIVIDE <= operation <= codes.POWER:
+                steps += further_steps(machine, second, third)
             failure = calculate(machine, operation, first, second, third)
         elif operation == codes.MOVE:
             failure = move(machine, first, second)
@@ -56,6 +58,9 @@ def run(machine: Machine, rule: UserRule) -> None:
             failure = move(machine, base - 1, second)
             base = machine.calls.pop()
             place = machine.calls.pop()
+        elif operation == codes.C_FUNCTION:
+            steps += further_steps(machine, first, second)
+            failure = call_c_function(machine, first, second, third)
         elif operation == codes.ANSWER:
             rule.answer, rule.steps = answer_of(machine, second), steps + len(machine.bits) - machine.heap
             if rule.answer != FAILED:
@@ -108,8 +113,6 @@ def carry_out(machine: Machine, operation: int, first: int, second: int, third: 
         return append(machine, first, second)
     if operation == codes.TRUNCATE:
         return truncate(machine, first, second)
-    if operation == codes.C_FUNCTION:
-        return call_c_function(machine, first, second, third)
     if operation == codes.RAISE:
         return codes.RAISED
     return inquire(machine, operation, first, second, third)

@@ -259,6 +259,11 @@ def test_function_of_a_notebook_is_a_rule_and_its_policy_fits_a_file_with_the_sa
     result = solve(CLAUSES, rule=names["restart"], conflict_limit=70)
     policy = Policy.parse(result.policies[0][1])
     assert result.restarts == 10 and bind(policy, read_rule(write(cell))).kind == "rule"
+    names |= {"RANGES": {"of_another_rule": (1, 9)}, "MEMORY": {"its_own": 1, "n": 0}}
+    assert solve(CLAUSES, policy, rule=names["restart"], conflict_limit=70).restarts == 10
+    assert read_rule(names["restart"]).contents.digest == policy.values["code"]
+    names["MEMORY"]["n"] = 1
+    assert read_rule(names["restart"]).contents.digest != policy.values["code"]
     names["UNIT"] = 10
     assert solve(CLAUSES, rule=names["restart"], conflict_limit=70).restarts == 7
     with pytest.raises(InputError, match="is for a rule with the hash"):
