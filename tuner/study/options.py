@@ -1,6 +1,6 @@
 """The options of a study. Each is declared here and nowhere else; other commands borrow the named ones."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Annotated, Any
@@ -122,7 +122,7 @@ class StudyOptions(Settings):
         None
     )
     space: Annotated[PathLike | None, SPACE] = None
-    rule: Annotated[PathLike | None, RULE_FILE] = None
+    rule: Annotated[PathLike | Callable[..., Any] | None, RULE_FILE] = None
     solver: Annotated[
         PathLike | None, SOLVER._replace(help=f"{SOLVER.help} auto takes the most promising installed one.")
     ] = None

@@ -145,7 +145,7 @@ def _solver_arguments(options: StudyOptions, target: Target) -> list[str]:
         "solver": options.solver,
         "solver-path": options.solver_path,
         "space": space,
-        "rule": options.rule,
+        "rule": "RULE.py" if callable(options.rule) else options.rule,
         "memory": options.memory,
     }
     arguments = [f"--{name}={value}" for name, value in given.items() if value is not None]
