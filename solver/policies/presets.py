@@ -1,7 +1,7 @@
 """Named policies, each with its source."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 HUANG = "Huang 2007"
 RYVCHIN = "Ryvchin and Strichman, Local Restarts in SAT"
@@ -12,8 +12,7 @@ MINISAT = "minisat-2.2"  # every key at its default
 BIERE = "Biere's talk on PicoSAT"
 
 
-@dataclass(frozen=True)
-class Preset:
+class Preset(NamedTuple):
     name: str
     spec: str
     source: str
