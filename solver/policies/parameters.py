@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from solver.errors import InputError, suggestion
 
@@ -13,8 +13,7 @@ PLUS = re.compile(r"\+(?![\d.])")  # between a portfolio's members, and not the 
 RULE, RULE_KEY = "rule", "code"  # the kind that asks a user's rule, and its key for the hash of that
 
 
-@dataclass(frozen=True)
-class Parameter:
+class Parameter(NamedTuple):
     """A whole number, a real number or a choice, as its default is."""
 
     name: str
