@@ -85,6 +85,15 @@ class Trace(Formula):
         return hashlib.sha256(b"|".join(parts)).hexdigest()[:20]
 
 
+def clauses_in(literals: NDArray[np.int32]) -> Iterator[list[int]]:
+    """Each clause of an array in which they are ended by 0."""
+    numbers, start = literals.tolist(), 0
+    while start < len(numbers):
+        end = numbers.index(0, start)
+        yield numbers[start:end]
+        start = end + 1
+
+
 def bad_literal(literal: object) -> str | None:
     """What is wrong with it, if anything."""
     if (

@@ -1,12 +1,17 @@
 """PySAT's class for each of its solvers. Each is `Solver` under that solver's name."""
 
-from typing import Any, ClassVar
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from solver.errors import InputError
 from solver.incremental.interface import Constraints, Solver
+
+if TYPE_CHECKING:
+    from solver.incremental.processing import Processed
 
 
 class _Named(Solver):
-    _name: ClassVar[str]
+    _name: ClassVar[str] = ""
 
     def __init_subclass__(cls, name: str = "") -> None:
         cls._name = name or cls._name
@@ -28,16 +33,55 @@ class _Named(Solver):
     __init__ = new
 
 
+class _Preprocessing(_Named):
+    """The methods that `pysat.process.Processor` is built on."""
+
+    _processed: "Processed | None" = None
+
+    def process(
+        self,
+        rounds: int = 1,
+        *,
+        decompose: bool = True,
+        elim: bool = True,
+        subsume: bool = True,
+        freeze: Iterable[int] = (),
+        **other_techniques: bool,
+    ) -> tuple[int, list[list[int]]] | None:
+        """20 if the clauses were refuted, or else 0; and the simplified clauses. The solver keeps its own."""
+        from solver.incremental.processing import process
+
+        if not (oracle := self._oracle):
+            return None
+        if oracle.variables.gaps:
+            raise InputError("only clauses can be preprocessed, not at-most or XOR constraints.")
+        frozen = oracle.variables.take(freeze, "freeze")
+        wanted = {"merging": decompose, "subsuming": subsume, "eliminating": elim}
+        techniques = [name for name, on in wanted.items() if on and rounds]
+        given = oracle.at_root().session.given.copy()
+        self._processed = process(given, oracle.variables.count, techniques, frozen)
+        return (20 if [] in self._processed.clauses else 0), self._processed.clauses
+
+    def restore(self, model: Iterable[int]) -> list[int] | None:
+        """A model of the solver's clauses, from one of those that `process` returned."""
+        if not (oracle := self._oracle):
+            return None
+        if self._processed is None:
+            raise InputError("there is nothing to restore before `process` has been called.")
+        literals = oracle.variables.take(model, "model")
+        return self._processed.restore(literals, oracle.variables.count)
+
+
 class Cadical103(_Named, name="cadical103"): ...
 
 
-class Cadical153(_Named, name="cadical153"): ...
+class Cadical153(_Preprocessing, name="cadical153"): ...
 
 
-class Cadical195(_Named, name="cadical195"): ...
+class Cadical195(_Preprocessing, name="cadical195"): ...
 
 
-class Cadical300(_Named, name="cadical300"): ...
+class Cadical300(_Preprocessing, name="cadical300"): ...
 
 
 class CryptoMinisat(_Named, name="cryptominisat"): ...

@@ -7,7 +7,7 @@ from itertools import count
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar, cast
 
 from solver.errors import InputError
-from solver.formula import Formula
+from solver.formula import Formula, clauses_in
 from solver.incremental.encodings import Clauses, Number, at_most_clauses, xor_clauses
 from solver.incremental.names import TRAITS, UNNAMED, NoSuchSolverError
 from solver.io.paths import PathLike
@@ -113,7 +113,7 @@ class Solver:
 
     @_until_deleted
     def append_formula(self, formula: Constraints, no_return: bool = True) -> bool | None:
-        for each in _clauses_of(formula) if isinstance(formula, Formula) else formula:
+        for each in clauses_in(formula.literals) if isinstance(formula, Formula) else formula:
             if isinstance(each, list | tuple) and 1 < len(each) < 4 and hasattr(each[0], "__len__"):
                 self.add_atmost(*each)
             else:
@@ -384,11 +384,3 @@ def _named_policy(name: PolicyLike, policy: PolicyLike | None) -> PolicyLike:
     if policy is not None:
         raise InputError(f'two policies are given: "{name}" and "{policy}".')
     return name
-
-
-def _clauses_of(formula: Formula) -> Iterator[list[int]]:
-    literals, start = formula.literals.tolist(), 0
-    while start < len(literals):
-        end = literals.index(0, start)
-        yield literals[start:end]
-        start = end + 1

@@ -176,3 +176,20 @@ def test_pool_and_solver_learn_of_each_others_variables():
     pool = IDPool()
     with Solver("cadical300", [[5]], sync_with=pool) as ours:
         assert pool.id() == 6 and ours.solve() and len(ours.get_model()) == 6
+
+
+def test_processed_clauses_keep_the_frozen_variables_meaning_and_restore_to_models():
+    shrunk = 0
+    for seed in range(30):
+        clauses = random_ksat(seed, 14, 1.5) + random_ksat(seed, 14, 0.7, 2) + [[1 + seed % 5]]
+        frozen = [1, -2, 3][: seed % 4]
+        with solver.Cadical153(clauses) as ours:
+            status, simplified = ours.process(freeze=frozen, vivify=True)
+            shrunk += len(simplified) < len(clauses)
+            before, after = (pysat.Solver("m22", each) for each in (clauses, simplified))
+            assert status == 0 or not before.solve()
+            for assumed in assignments(len(frozen)):
+                assert before.solve(assumed) == after.solve(assumed), seed
+                if after.get_status():
+                    assert is_model(ours.restore(after.get_model()), clauses + [[each] for each in assumed])
+    assert shrunk > 20
