@@ -10,19 +10,19 @@ TICKS_PER_STEP = 20  # PySAT's budget counts reads of memory
 DESCENT_TICKS = 200  # for each literal: enough to assign every variable once
 
 
-def cost_of(model: "array[int]", preferences: Mapping[int, int]) -> int:
+def cost_of(model: list[int], preferences: Mapping[int, int]) -> int:
     return sum(weight for literal, weight in preferences.items() if model[abs(literal) - 1] != literal)
 
 
 def cheap_model(
     oracle: Oracle, assumptions: "array[int]", preferences: Mapping[int, int], budget: int
-) -> "array[int] | None":
+) -> list[int] | None:
     """Start from the last model, if it still is one. Then demand the preferred literals in turn, heaviest first."""
     search = oracle.at_root()
     oracle.answer, last = None, search.model_literals()
     limit = search.count_ticks() + TICKS_PER_STEP * budget
 
-    def model_with(literals: "array[int]", ticks: int) -> "array[int] | None":
+    def model_with(literals: "array[int]", ticks: int) -> list[int] | None:
         search.begin(array("i"), literals)
         if search.advance(ticks=ticks) is not Status.SAT:
             return None

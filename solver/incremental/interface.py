@@ -248,7 +248,7 @@ class Solver:
     def get_model(self) -> list[int] | None:
         """After a call that returned True: a literal for each variable."""
         oracle = self._oracle
-        if oracle and oracle.answer and oracle.status():
+        if oracle and oracle.answer and (not oracle.pending or oracle.status()):
             return oracle.variables.outer_model(oracle.search.model_literals())
         return None
 

@@ -7,7 +7,7 @@ So easy calls never pay for that, and hard ones get what one-shot solving has.
 
 from array import array
 from collections.abc import Callable, Generator, Iterator
-from ctypes import c_int64, string_at
+from ctypes import c_int32, c_int64
 from functools import partial
 from io import BytesIO
 from typing import cast
@@ -21,6 +21,7 @@ from solver.inprocessing.passes import NEVER, Pass, first_orders, start_pass
 from solver.inprocessing.reloading import reload
 from solver.inprocessing.rewriting import Rewriting, images_of, literals_of, unit_clauses
 from solver.inprocessing.rounds import FIRST_ALLOWANCE, simplifying
+from solver.io.limits import MAX_VARIABLES
 from solver.io.proof import ProofWriter
 from solver.kernel.incremental.answers import find_core, find_model
 from solver.kernel.incremental.hints import set_phases
@@ -35,6 +36,7 @@ from solver.kernel.state import SATISFIABLE
 from solver.model import Model
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, new_simplifier, prepare
+from solver.result import Status
 from solver.rules.reading import Rule
 from solver.search import SLICE, UNLIMITED, Search
 
@@ -43,6 +45,7 @@ Literals = NDArray[np.int32]
 GROWTH = 1.0
 ROUND_TICKS, ROUND_TICKS_PER_LITERAL = 10_000_000, 1000
 NEW_SHARE = 0.1  # of the literals must be new, for a round that does not sweep
+_ANY_MODEL = c_int32 * MAX_VARIABLES
 
 
 class IncrementalSearch(Search):
@@ -77,10 +80,15 @@ class IncrementalSearch(Search):
         self._swept: Literals = np.empty(0, np.int32)  # equivalent to the first of the clauses
         self._swept_to = self._simplified_to = 0  # in literals given
         self._searched = 0  # the ticks of the search proper, up to the last round
+        self._least_wait = 0  # in ticks, for the next round
         self._resumed = 0  # all ticks, when that round ended
         # An easy call takes microseconds, so what each one needs is looked up once.
         self._given, self._inprocessing = self.session.given, self.state.inprocessing
         self._model = self.session.checker.model
+        self._model_view: tuple[int | None, memoryview] = (
+            None,
+            memoryview(b""),
+        )  # and the address that it shows
         self._clauses, self._assumptions, self._tick_limit = Ints(), Ints(), c_int64()
         self._begin_call = _bound(begin_call, self.session, self.state, self._clauses, self._assumptions)
         self._first_slice = _bound(search, self.state, self._tick_limit, c_int64(UNLIMITED))
@@ -110,12 +118,12 @@ class IncrementalSearch(Search):
     def finish(self) -> bool:
         """Like `advance` with no limit, and quicker where the call is easy. Returns whether there is a model."""
         if not self._has_rule:  # whose errors `advance` explains
-            limit = self.ticks + SLICE
-            self._tick_limit.value = min(limit, self._turns.ends) if self._turns else limit
+            limit, turns = self.ticks + SLICE, self._turns
+            self._tick_limit.value = turns.ends if turns and turns.ends < limit else limit
             self.ticks = self._first_slice()
-        if not self.state.status:
-            self.advance()
-        return self.state.status == SATISFIABLE
+        if status := self.state.status:
+            return status == SATISFIABLE
+        return self.advance() is Status.SAT
 
     def check_model(self) -> None:
         """After SAT. Raises `RuntimeError` unless the model satisfies every clause and assumption."""
@@ -127,9 +135,12 @@ class IncrementalSearch(Search):
         literals = self._model.copy()
         return Model(len(literals), literals[literals > 0])
 
-    def model_literals(self) -> "array[int]":
+    def model_literals(self) -> list[int]:
         """The same, as a literal for each variable."""
-        return array("i", string_at(self._model.data or 0, 4 * self._model.size))
+        model = self._model
+        if (address := model.data) != self._model_view[0]:
+            self._model_view = address, memoryview(_ANY_MODEL.from_address(address or 0)).cast("B").cast("i")
+        return self._model_view[1][: model.size].tolist()
 
     def core(self) -> list[int]:
         """After UNSAT: assumptions that cannot all hold. It is empty if the clauses cannot."""
@@ -158,8 +169,8 @@ class IncrementalSearch(Search):
     def _plan_round(self) -> None:
         size = self._given.size
         if self._sweeps or (self._techniques and size - self._simplified_to > NEW_SHARE * size):
-            wait = max(ROUND_TICKS + ROUND_TICKS_PER_LITERAL * size, int(GROWTH * self._searched))
-            self._inprocessing.next = self._resumed + wait
+            wait = ROUND_TICKS + ROUND_TICKS_PER_LITERAL * size
+            self._inprocessing.next = self._resumed + (wait if wait > self._least_wait else self._least_wait)
         else:
             self._inprocessing.next = NEVER
 
@@ -170,6 +181,7 @@ class IncrementalSearch(Search):
     def _run_round(self) -> Iterator[None]:
         state, given = self.state, self.session.given.copy()
         searched = self._searched = self._searched + self.ticks - self._resumed
+        self._least_wait = int(GROWTH * searched)
         codes = literals_of(self.session.outside.copy())  # the user's literal for each of the search's
         clauses = np.concatenate(
             [unit_clauses(codes[state.trail.copy()]), self._swept, given[self._swept_to :]]

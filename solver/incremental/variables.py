@@ -83,14 +83,14 @@ class Variables:
                 found.append(variable if literal > 0 else -variable)
         return found
 
-    def outer_model(self, model: "array[int]") -> list[int]:
+    def outer_model(self, model: list[int]) -> list[int]:
         """Like `outer`, for a literal of each inner variable in order."""
         if not self.gaps:
-            return model.tolist()
+            return model
         if len(self._places) < self.count:
             new = [self.inner(each + 1) - 1 for each in range(len(self._places), self.count)]
             self._places = np.append(self._places, new)
-        signs = np.sign(np.frombuffer(model, np.int32)[self._places[self._places < len(model)]])
+        signs = np.sign(np.array(model, np.int32)[self._places[self._places < len(model)]])
         return list((signs * np.arange(1, len(signs) + 1)).tolist())
 
 

@@ -92,6 +92,7 @@ def main() -> None:
     )
 
     formulas = {
+        "one clause, 12 variables": ([list(range(1, 13))], 20_000),
         "random, 20 variables": (random_clauses(20, 40), 20_000),
         "random, 60 variables": (random_clauses(60, 150), 20_000),
         "random, 300 variables": (random_clauses(300, 900), 5000),
