@@ -67,7 +67,7 @@ class Oracle:
         """The search with all the clauses, between calls. The last answer stays, unless the clauses now conflict."""
         self.core()  # while the search still holds it
         try:
-            search = self._begin(array("i"))
+            search = self._begin(array("i"), lazily=False)
         except MemoryError:
             self._abandon()
             raise
@@ -124,14 +124,14 @@ class Oracle:
             self.record.add_clauses(self.pending)
             self.record.close()
 
-    def _begin(self, assumptions: "array[int]") -> IncrementalSearch:
+    def _begin(self, assumptions: "array[int]", lazily: bool = True) -> IncrementalSearch:
         if not self.search.is_whole:
             self.search = self.search.afresh()
         search, pending = self.search, self.pending
         if self.record:
             self.record.add_clauses(pending)
         search.session.declared = self.variables.inner_count
-        search.begin(pending, assumptions)
+        search.begin(pending, assumptions, lazily)
         del pending[:]
         return search
 

@@ -7,7 +7,7 @@ So easy calls never pay for that, and hard ones get what one-shot solving has.
 
 from array import array
 from collections.abc import Callable, Generator, Iterator
-from ctypes import c_int32, c_int64
+from ctypes import c_bool, c_int32, c_int64
 from functools import partial
 from io import BytesIO
 from typing import cast
@@ -90,7 +90,10 @@ class IncrementalSearch(Search):
             memoryview(b""),
         )  # and the address that it shows
         self._clauses, self._assumptions, self._tick_limit = Ints(), Ints(), c_int64()
-        self._begin_call = _bound(begin_call, self.session, self.state, self._clauses, self._assumptions)
+        self._lazily = c_bool()
+        self._begin_call = _bound(
+            begin_call, self.session, self.state, self._clauses, self._assumptions, self._lazily
+        )
         self._first_slice = _bound(search, self.state, self._tick_limit, c_int64(UNLIMITED))
         self._find_model = _bound(find_model, self.session, self.state)
         self.advance(conflicts=0)
@@ -106,12 +109,16 @@ class IncrementalSearch(Search):
         new.state.restarts.count, new.state.work.propagations = old.restarts.count, old.work.propagations
         return new
 
-    def begin(self, clauses: "array[int]", assumptions: "array[int]") -> None:
-        """A round that the last call left unfinished is dropped, and the next waits as if it had ended."""
+    def begin(self, clauses: "array[int]", assumptions: "array[int]", lazily: bool = True) -> None:
+        """Unless `lazily`, the search is then at its root.
+
+        A round that the last call left unfinished is dropped, and the next waits as if it had ended.
+        """
         if self._round:
             self._round, self._resumed = None, self.count_ticks()
         self._clauses.data, self._clauses.size = clauses.buffer_info()
         self._assumptions.data, self._assumptions.size = assumptions.buffer_info()
+        self._lazily.value = lazily
         self._begin_call()
         self._plan_round()
 
@@ -158,7 +165,7 @@ class IncrementalSearch(Search):
         return [*lines, "0"] if self.is_unsatisfiable and lines[-1:] != ["0"] else lines
 
     def set_phases(self, literals: ArrayLike, *, hard: bool) -> None:
-        """After `begin`."""
+        """At the root."""
         set_phases(self.session, self.state, Ints.borrow(np.asarray(literals)), hard)
 
     def switch(self, policy: Policy) -> None:
@@ -230,7 +237,7 @@ class IncrementalSearch(Search):
         session.inside.load(np.where(renamed[::2] < 0, NONE, renamed[::2] >> 1))
         session.extension.load(simplified.extension)
         note_removed(session)
-        begin_call(session, self.state, Ints(), Ints.borrow(session.asked.copy()))
+        begin_call(session, self.state, Ints(), Ints.borrow(session.asked.copy()), False)
         forced = session.forced.copy()
         self.state.phases.forced.clear()
         self.set_phases(forced[forced != 0], hard=True)

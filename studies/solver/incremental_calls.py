@@ -20,7 +20,7 @@ from studies.support.common import output_folder, publish
 
 Clauses = list[list[int]]
 SELECTORS, BLOCK = 30_000, 3000
-PEERS = ("minisat22", "glucose4")
+PEERS = ("minisat22", "glucose4", "cadical195")
 
 
 def random_clauses(variables: int, count: int, seed: int = 0) -> Clauses:
@@ -110,7 +110,7 @@ def main() -> None:
                 {"formula": title, "own loop": own_loop, "models": table[2].iloc[0], **times, "ratio": ratio}
             )
     publish(
-        pd.DataFrame(rows), folder / "enumerating.csv", "Microseconds a model, and ours over the faster peer"
+        pd.DataFrame(rows), folder / "enumerating.csv", "Microseconds a model, and ours over the fastest peer"
     )
 
 

@@ -8,7 +8,7 @@ from solver.kernel.collect import collect
 from solver.kernel.lists import END, SPLIT, START, head_of
 from solver.kernel.reduce import discard_satisfied
 from solver.kernel.runtime import Struct, inline, kernel, struct
-from solver.kernel.state import State, ticks
+from solver.kernel.state import State, decision_level, ticks
 
 PATIENCE = 16  # times its cost: how long the next cleaning waits
 
@@ -21,7 +21,8 @@ class Cleaning(Struct):
 
 @inline
 def cleaning_due(cleaning: Cleaning, state: State) -> bool:
-    return not state.status and len(state.trail) > cleaning.units and ticks(state) >= cleaning.next
+    at_root = not (state.status or decision_level(state))
+    return at_root and len(state.trail) > cleaning.units and ticks(state) >= cleaning.next
 
 
 @kernel

@@ -8,10 +8,11 @@ and Scholl 2019). So no variable needs freezing for the answers to be right; tha
 from solver.kernel.adding import add_at_root, add_variable
 from solver.kernel.incremental.checking import Checker
 from solver.kernel.incremental.cleaning import Cleaning, clean, cleaning_due
+from solver.kernel.incremental.midway import add_midway
 from solver.kernel.literals import NONE, from_dimacs, positive, to_dimacs, variable_of
 from solver.kernel.propagate import propagate
 from solver.kernel.runtime import Bytes, Ints, Span, Struct, Words, entry, inline, kernel, struct
-from solver.kernel.state import UNDECIDED, UNSATISFIABLE, State
+from solver.kernel.state import SATISFIABLE, UNDECIDED, UNSATISFIABLE, State, decision_level
 from solver.kernel.trail import assign, backtrack
 
 KEPT, REMOVED, RESTORED, FIXED = range(4)
@@ -40,16 +41,18 @@ class Session(Struct):
 
 
 @entry
-def begin_call(session: Session, state: State, clauses: Ints, assumptions: Ints) -> None:
-    """Take the search to its root, and give it the new clauses and these assumptions."""
+def begin_call(session: Session, state: State, clauses: Ints, assumptions: Ints, lazily: bool) -> None:
+    """Give the search the new clauses and these assumptions. Unless `lazily`, it is then at its root."""
     start = len(session.given)
     session.given.resize(start + len(clauses))  # first and in one piece, in case memory runs out
     for place in range(len(clauses)):
         session.given[start + place] = clauses[place]
-    backtrack(state, 0)
+    declare(session, session.declared)
+    if not (lazily and can_keep_trail(session, state, clauses, assumptions)):
+        backtrack(state, 0)
+        state.assumptions.met.clear()
     state.status = UNSATISFIABLE if state.status == UNSATISFIABLE else UNDECIDED
     state.order.cursor, state.inprocessing.waiting = NONE, False
-    declare(session, session.declared)
     add_clauses(session, state, clauses)
     set_assumptions(session, state, assumptions)
     if session.restoring:
@@ -58,6 +61,20 @@ def begin_call(session: Session, state: State, clauses: Ints, assumptions: Ints)
     if cleaning_due(session.cleaning, state):
         clean(session.cleaning, state)
     state.work.loaded += len(clauses) + len(assumptions)
+
+
+@inline
+def can_keep_trail(session: Session, state: State, clauses: Ints, assumptions: Ints) -> bool:
+    """Whether the trail is a model under the same assumptions, and the search has the clauses' variables."""
+    if state.status != SATISFIABLE or len(assumptions) != len(session.asked):
+        return False
+    for place in range(len(assumptions)):
+        if assumptions[place] != session.asked[place]:
+            return False
+    for number in clauses:
+        if number and (abs(number) > len(session.inside) or session.inside[abs(number) - 1] == NONE):
+            return False
+    return True
 
 
 @kernel
@@ -106,7 +123,10 @@ def add_clauses(session: Session, state: State, clauses: Ints) -> None:
             state.clause.append(bring_in(session, state, from_dimacs(number)))
             continue
         size, logged = len(state.clause), len(state.proof.words)
-        add_at_root(state, 0)
+        if decision_level(state):
+            add_midway(state)
+        else:
+            add_at_root(state, 0)
         session.stored += len(state.clause) > 1
         if len(state.clause) == size:
             state.proof.words.shrink(logged)  # a proof need not repeat the formula
@@ -116,14 +136,13 @@ def add_clauses(session: Session, state: State, clauses: Ints) -> None:
 
 @inline
 def propagate_root(state: State) -> None:
-    if not state.status and not propagate(state):
+    if not (state.status or decision_level(state) or propagate(state)):
         state.status = UNSATISFIABLE
 
 
 @inline
 def set_assumptions(session: Session, state: State, assumptions: Ints) -> None:
     state.assumptions.literals.clear()
-    state.assumptions.met.clear()
     session.asked.clear()
     for number in assumptions:
         session.asked.append(number)

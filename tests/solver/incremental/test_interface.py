@@ -3,10 +3,11 @@
 import random
 import threading
 from contextlib import nullcontext
+from itertools import product
 
 import numpy as np
 import pytest
-from helpers import is_model, miter, pigeonhole, pysat_answer, random_ksat
+from helpers import is_model, miter, pigeonhole, proof_checks, pysat_answer, random_ksat
 from pysat.examples import musx, rc2
 from pysat.formula import WCNF
 from pysat.solvers import Cadical153, Minisat22
@@ -267,3 +268,21 @@ def test_default_is_the_portfolio_and_its_members_take_turns(eager):
     with Solver(bootstrap_with=pigeonhole(6)) as ours:
         assert ours.solve() is False
         assert {member for _, member in ours._oracle.search.used} == set(Policy.parse("default").members)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_clauses_added_under_a_model_leave_the_same_models_as_brute_force(eager, policy):
+    for seed in range(3):
+        rng, clauses = random.Random(seed), [*random_ksat(seed, 9, 1.0), [1, 9]]
+        assumed = [[], [2], [-3, 4]][seed]
+        models = [list(each) for each in product(*((-n, n) for n in range(1, 10)))]
+        models = [each for each in models if is_model(each, clauses + [[literal] for literal in assumed])]
+        with Solver(policy, clauses, seed=seed, with_proof=seed == 0) as ours:
+            while ours.solve(assumed):
+                model = ours.get_model()
+                assert model in models
+                new = [[-each for each in model], [rng.choice((-1, 1)) * rng.randint(1, 9) for _ in range(8)]]
+                clauses += new[:: rng.choice((1, -1))]
+                ours.append_formula(clauses[-2:])
+                models = [each for each in models if is_model(each, new)]
+            assert not models and (seed or proof_checks(clauses, "\n".join([*ours.get_proof(), ""])))
