@@ -23,6 +23,7 @@ from solver.numbering import Numbering, without_gaps
 TECHNIQUES = ("merging", "subsuming", "eliminating", "solving_parity")
 PROVABLE = TECHNIQUES[:-1]  # those that a DRAT proof can hold
 BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the effort allowed
+TICKS_PER_LITERAL, TICKS_PER_STEP = 15, 4  # of reading a formula, and of preprocessing it
 MAX_SLACK = 2  # clauses that eliminating one variable may add
 MAX_RESOLVENT = 20  # literals
 
@@ -37,7 +38,13 @@ class Problem:
     extension: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))  # over the origin
     added: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))  # the clauses since
     seconds: float = 0.0
+    steps: int = 0
     techniques: Collection[str] = ()
+
+    @property
+    def ticks(self) -> int:
+        """What reading and preprocessing cost, in the search's unit."""
+        return TICKS_PER_LITERAL * len(self.formula.literals) + TICKS_PER_STEP * self.steps
 
     def with_clauses(self, clauses: NDArray[np.int32]) -> "Problem":
         """With more clauses, in the input's numbers. One with a variable that preprocessing removed undoes it."""
@@ -103,6 +110,7 @@ def prepare(
         origin=plain,
         extension=state.extension.copy(),
         seconds=time.perf_counter() - started,
+        steps=state.steps,
         techniques=tuple(techniques),
     )
 

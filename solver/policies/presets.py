@@ -24,6 +24,8 @@ def _solvers() -> Iterator[Preset]:
     yield Preset("safe", members, f"{OURS}; another name for {DEFAULT}")
     ours = "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75"
     yield Preset("modern", f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20", OURS)
+    rapid_scores = f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20,rapid_decay=0.6"
+    yield Preset("modern-rapid", rapid_scores, OURS)
     yield Preset("modern-unsat", f"{ours},sweep=0.1,enumerate=20", OURS)
     yield Preset("modern-plain", ours, OURS)
     yield Preset("modern-miter", f"{ours},sweep=3,sweep_call=0.5,enumerate=24", OURS)

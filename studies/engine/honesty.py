@@ -43,17 +43,19 @@ def uneven_gain(seed: int, trivial: int = 0) -> bool:
 def brittle_wins(seed: int, objective: str) -> bool:
     return (
         "brittle"
-        in simulate_study(brittle(seed), time=SECONDS, seed=seed, objective=objective, cutoff=30).winner
+        in simulate_study(
+            brittle(seed), time=SECONDS, seed=seed, objective=objective, cutoff=30
+        ).outcome.policy
     )
 
 
 def finds_planted_gain(seed: int) -> bool:
-    return "--gain=1" in simulate_study(planted_gain(seed), time=SECONDS, seed=seed).winner
+    return "--gain=1" in simulate_study(planted_gain(seed), time=SECONDS, seed=seed).outcome.policy
 
 
 def share_of_hidden_gain(seed: int) -> float:
     scenario = hidden_kind(seed)
-    winner = simulate_study(scenario, time=2 * SECONDS, seed=seed).winner
+    winner = simulate_study(scenario, time=2 * SECONDS, seed=seed).outcome.policy
     return math.log(
         scenario.score("", scenario.formulas, "geomean")
         / scenario.score(winner, scenario.formulas, "geomean")
@@ -66,9 +68,9 @@ CASES: dict[str, Callable[[int], float]] = {
     "falsely improved, PAR2": lambda seed: false_gain(seed, objective="par2"),
     "improved, gains from 1× to 50×": uneven_gain,
     "improved, half the files trivial": lambda seed: uneven_gain(seed, 4),
-    "the brittle policy wins, PAR2": lambda seed: brittle_wins(seed, "par2"),
-    "the brittle policy wins, PAR10": lambda seed: brittle_wins(seed, "par10"),
-    "a planted 1.2× is in the winner": finds_planted_gain,
+    "the brittle policy is delivered, PAR2": lambda seed: brittle_wins(seed, "par2"),
+    "the brittle policy is delivered, PAR10": lambda seed: brittle_wins(seed, "par10"),
+    "a planted 1.2× is delivered": finds_planted_gain,
     "40 parameters: share of the possible log gain": share_of_hidden_gain,
 }
 

@@ -28,9 +28,10 @@ IDLE_SPREAD = 1.01  # a parameter whose true curve varies less has no effect
 def checked_levels(scenario: Scenario, time: float, seed: int) -> pd.DataFrame:
     """A study's landscape, with the true speed-up of each level on the training formulas."""
     study = simulate_study(scenario, time=time, seed=seed, cutoff=min(scenario.cutoff, time / 10))
-    train = [each for each in scenario.formulas if each.name in study.outcome.train]
+    searched_on = set(study.outcome.train) - set(study.outcome.validation)
+    train = [each for each in scenario.formulas if each.name in searched_on]
     [search] = [record["data"] for record in study.records if record["type"] == "search"]
-    winner = scenario.score(study.winner, train, "geomean")
+    winner = scenario.score(study.search_winner, train, "geomean")
 
     def truth(level: Level) -> float:
         point: Point = scenario.point_of(level.policy) | {level.parameter: level.value}
@@ -41,6 +42,7 @@ def checked_levels(scenario: Scenario, time: float, seed: int) -> pd.DataFrame:
 
 
 def summary(levels: pd.DataFrame) -> dict[str, float]:
+    levels = levels.dropna(subset="speedup")  # the untested
     curves = levels.groupby(["seed", "parameter"])
     spreads = curves[["truth", "speedup"]].max() / curves[["truth", "speedup"]].min()
     idle, matters = spreads["truth"] < IDLE_SPREAD, curves["matters"].first()

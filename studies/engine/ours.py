@@ -30,8 +30,13 @@ class Simulated:
 
     @property
     def winner(self) -> str:
-        """The search's, whatever the verdict."""
+        """The candidate, whatever the verdict."""
         return (self.outcome.candidate or self.outcome).policy
+
+    @property
+    def search_winner(self) -> str:
+        """The search's best policy, before the final race."""
+        return str([each for each in self.records if each["type"] == "search"][-1]["data"]["ranking"][0])
 
 
 def simulate_study(

@@ -13,10 +13,13 @@ One very large gain raises the standard error more than the mean, and could so h
 formula. But cutting gains down can only lower the true speed-up, so a lower bound for the clipped speed-up is one
 for the real speed-up too. The largest gains are clipped in turn, and the highest bound is taken. Taking the best of
 several raises the chance of a false gain from about 2.5% to 3%. Losses are never clipped.
+
+A study that is extended tests again on the same formulas. So that these further looks add little to the chance of a
+false gain, the k-th may err only 1/k² as often as the first (alpha spending; Lan and DeMets 1983).
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -32,6 +35,8 @@ MIN_UNITS = 3  # with fewer there is no interval
 MIN_UNITS_CLIPPED = 6  # with fewer, a gain on every one comes by chance more often than 1 in 40
 TIE = 0.05  # a loss of less than this share of the mean log gain is a tie
 SECONDS_FLOOR = 1e-4
+WIDEST = 50  # of the logarithm of a bound, which could otherwise overflow
+TAIL = 0.025  # the chance that the truth lies below the interval, at the first look
 
 Costs = tuple[float, float]  # the baseline's and the policy's; as logarithms for a geometric mean
 
@@ -50,36 +55,68 @@ class Match:
         return self.group or self.baseline.digest
 
 
-def estimate_speedup(matches: Sequence[Match], objective: Objective) -> Evidence:
-    geometric = objective.is_geometric
-    costs = _costs(matches, objective.value, geometric)
+def estimate_speedup(matches: Sequence[Match], objective: Objective, look: int = 1) -> Evidence:
+    speedup, low, high = _estimate(matches, objective.value, objective.is_geometric, look)
+    cpu_speedup = _estimate(matches, _seconds, objective.is_geometric, look)[0]
+    total, total_low, total_high = _estimate(matches, _seconds_in_total(matches), False, look)
+    seconds = defaultdict[str, list[Costs]](list)
+    for match, each in zip(matches, _costs(matches, _seconds, False), strict=True):
+        seconds[match.baseline.digest].append(each)
+    means = list(map(_mean, seconds.values()))
+    return Evidence(
+        policy=matches[0].policy.policy,
+        speedup=speedup,
+        speedup_low=low,
+        speedup_high=high,
+        cpu_speedup=cpu_speedup,
+        total_speedup=total,
+        total_speedup_low=total_low,
+        total_speedup_high=total_high,
+        total_seconds=sum(own for _, own in means),
+        baseline_total_seconds=sum(baseline for baseline, _ in means),
+        basis="instances" if len({match.unit for match in matches}) >= MIN_INSTANCES else "seeds",
+        instances=len(seconds),
+        pairs=len(matches),
+        solved=sum(match.policy.solved for match in matches),
+        baseline_solved=sum(match.baseline.solved for match in matches),
+        mean_seconds=fmean(match.policy.whole_seconds for match in matches),
+        baseline_mean_seconds=fmean(match.baseline.whole_seconds for match in matches),
+        baseline_longest_seconds=max(
+            (each.baseline.whole_seconds for each in matches if each.baseline.solved), default=None
+        ),
+    )
+
+
+def _estimate(
+    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: int
+) -> tuple[float, float | None, float | None]:
+    """The speed-up in these values, and its interval if there are enough runs for one."""
+    costs = _costs(matches, value, geometric)
     units = _by_unit(matches, costs)
     estimate, speaks_for_family = _log_speedup(_mean(units), geometric), len(units) >= MIN_INSTANCES
     over_seeds = not speaks_for_family and len({match.repetition for match in matches}) >= MIN_UNITS
     samples = _by_repetition(matches, costs) if over_seeds else units
-    low = high = None
-    if len(samples) >= MIN_UNITS:
-        low, high = _interval(samples, geometric)
-        if speaks_for_family and len(units) >= MIN_UNITS_CLIPPED:
-            low = max(low, _clipped_lower_bound(units, geometric))
-    seconds = _by_unit(matches, _costs(matches, lambda run: run.seconds + SECONDS_FLOOR, geometric))
-    return Evidence(
-        policy=matches[0].policy.policy,
-        speedup=math.exp(estimate),
-        speedup_low=None if low is None else math.exp(min(low, estimate)),
-        speedup_high=None if high is None else math.exp(max(high, estimate)),
-        cpu_speedup=math.exp(_log_speedup(_mean(seconds), geometric)),
-        basis="instances" if speaks_for_family else "seeds",
-        instances=len({match.baseline.digest for match in matches}),
-        pairs=len(matches),
-        solved=sum(match.policy.solved for match in matches),
-        baseline_solved=sum(match.baseline.solved for match in matches),
-        mean_seconds=fmean(match.policy.seconds for match in matches),
-        baseline_mean_seconds=fmean(match.baseline.seconds for match in matches),
-        baseline_longest_seconds=max(
-            (each.baseline.seconds for each in matches if each.baseline.solved), default=None
-        ),
+    if len(samples) < MIN_UNITS:
+        return math.exp(estimate), None, None
+    low, high = _interval(samples, geometric, look)
+    if len(units) >= MIN_UNITS_CLIPPED:
+        low = max(low, _clipped_lower_bound(units, geometric, look))
+    return (
+        math.exp(estimate),
+        math.exp(max(min(low, estimate), -WIDEST)),
+        math.exp(min(max(high, estimate), WIDEST)),
     )
+
+
+def _seconds(run: Run) -> float:
+    return run.whole_seconds + SECONDS_FLOOR
+
+
+def _seconds_in_total(matches: Sequence[Match]) -> Callable[[Run], float]:
+    """A run's seconds times the formulas in its unit, so that a unit's mean is its part of the total time."""
+    units = {match.baseline.digest: match.unit for match in matches}
+    sizes = Counter(units.values())
+    return lambda run: _seconds(run) * sizes[units[run.digest]]
 
 
 def _costs(matches: Sequence[Match], value: Callable[[Run], float], geometric: bool) -> list[Costs]:
@@ -134,17 +171,22 @@ def _jackknife(samples: Sequence[Costs], geometric: bool) -> tuple[float, float,
     return _log_speedup(mean, geometric), math.sqrt((count - 1) * variance), skew
 
 
-def _quantiles(count: int, skew: float) -> tuple[float, float]:
+def t_quantile(count: int, look: int) -> float:
+    """The half-width of an interval from so many samples, in standard errors."""
+    return float(stdtrit(count - 1, 1 - TAIL / look**2))
+
+
+def _quantiles(count: int, skew: float, look: int) -> tuple[float, float]:
     """Standard errors below and above the estimate."""
-    quantile = float(stdtrit(count - 1, 0.975))
+    quantile = t_quantile(count, look)
     stretch = skew * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
     return quantile - min(stretch, 0), quantile + max(stretch, 0)
 
 
-def _interval(samples: Sequence[Costs], geometric: bool) -> tuple[float, float]:
+def _interval(samples: Sequence[Costs], geometric: bool, look: int) -> tuple[float, float]:
     estimate, error, skew = _jackknife(samples, geometric)
-    below, above = _quantiles(len(samples), skew)
-    low, plain_low = estimate - below * error, estimate - _quantiles(len(samples), 0)[0] * error
+    below, above = _quantiles(len(samples), skew, look)
+    low, plain_low = estimate - below * error, estimate - t_quantile(len(samples), look) * error
     if (
         plain_low > 0
         and min(_log_speedup(each, geometric) for each in samples if geometric or min(each) > 0)
@@ -154,10 +196,10 @@ def _interval(samples: Sequence[Costs], geometric: bool) -> tuple[float, float]:
     return low, estimate + above * error
 
 
-def _clipped_lower_bound(units: Sequence[Costs], geometric: bool) -> float:
+def _clipped_lower_bound(units: Sequence[Costs], geometric: bool, look: int) -> float:
     """The best bound with gains clipped at one of the larger half, or at a few of those in a large test."""
     gains = sorted((_log_speedup(each, geometric) for each in units), reverse=True)[1 : (len(units) + 1) // 2]
-    below, bounds = _quantiles(len(units), _jackknife(units, geometric)[2])[0], [-math.inf]
+    below, bounds = _quantiles(len(units), _jackknife(units, geometric)[2], look)[0], [-math.inf]
     for most in (gain for gain in gains[:: len(gains) // 8 + 1] if gain > 0):
         clipped = [
             (min(one, other + most if geometric else other * math.exp(most)), other) for one, other in units

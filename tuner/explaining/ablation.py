@@ -5,8 +5,10 @@ This is ablation analysis (Fawcett and Hoos 2016) with a fixed order of steps, w
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import tee
+from dataclasses import dataclass
+from itertools import pairwise, tee
 
+from search_spaces.description import RESTARTS
 from tuner.evaluation.evidence import Evidence
 from tuner.evaluation.holdout import speedup_over
 from tuner.evaluation.objective import Objective
@@ -14,7 +16,15 @@ from tuner.evaluation.pairs import Pair
 from tuner.evaluation.speedup import MIN_UNITS
 from tuner.runs.runner import Runner
 
-Ablation = list[tuple[str, Evidence]]  # each change, and the gain over the baseline once it has been made
+MOST_UNCERTAINTY = 0.5  # the width of the share's 95% interval, beyond which the share is not given
+
+
+@dataclass(frozen=True)
+class Ablation:
+    gains: Sequence[
+        tuple[str, Evidence]
+    ] = ()  # each change, and the gain over the baseline once it has been made
+    of_restarts: Evidence | None = None  # the gain of that change alone
 
 
 def ablate(
@@ -33,16 +43,25 @@ def ablate(
     streamed = zip(runner.stream(groups, late), answered, strict=False)
     results = {pair: {run.policy: run for run in runs} for runs, pair in streamed}
     if len(results) < MIN_UNITS:
-        return []
-    return [(change, speedup_over(results, baseline, policy, objective)) for policy, change in steps.items()]
+        return Ablation()
+    gains = [(change, speedup_over(results, baseline, policy, objective)) for policy, change in steps.items()]
+    restarts = (each for each in pairwise([baseline, *steps]) if steps[each[1]] == RESTARTS)
+    return Ablation(
+        [(change, evidence) for change, evidence in gains if evidence],
+        next((speedup_over(results, before, after, objective) for before, after in restarts), None),
+    )
 
 
 def restart_share(changes: Sequence[str], ablation: Ablation) -> float | None:
-    """The share of the winner's log speed-up that its restart settings give alone. None if it cannot be told."""
-    if not any("restarts" in change for change in changes):
+    """The share of the winner's log speed-up that its restart settings give. None if noise would decide it."""
+    if not any(RESTARTS in change for change in changes):
         return 0.0
-    if list(changes) == ["restarts"]:
+    if list(changes) == [RESTARTS]:
         return 1.0
-    if not ablation or ablation[0][0] != "restarts" or ablation[-1][1].speedup <= 1:
+    own = ablation.of_restarts
+    if own is None or own.speedup_low is None or own.speedup_high is None:
         return None
-    return min(max(math.log(ablation[0][1].speedup) / math.log(ablation[-1][1].speedup), 0.0), 1.0)
+    whole = math.log(ablation.gains[-1][1].speedup)
+    if math.log(own.speedup_high / own.speedup_low) > MOST_UNCERTAINTY * whole:
+        return None
+    return min(max(math.log(own.speedup) / whole, 0.0), 1.0) if whole > 0 else None

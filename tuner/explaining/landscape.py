@@ -9,13 +9,14 @@ to that far less well; the test measures it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
 from search_spaces.space import Point, Value
+from tuner.search.constants import ENOUGH_FORMULAS
 from tuner.search.observations import Observations
 from tuner.search.posterior import Posterior
 from tuner.search.steps import Reals
@@ -31,9 +32,9 @@ class Level:
     topic: str
     applies_to: str  # the choices that the parameter comes with, as in "kind=luby"
     value: Value
-    speedup: float
-    speedup_low: float
-    speedup_high: float
+    speedup: float | None  # None for a choice that is shown at its best, but had too few runs to find that
+    speedup_low: float | None
+    speedup_high: float | None
     runs: int  # with this value, or for a range with one nearest to it
     matters: bool  # whether some two of the parameter's values clearly differ
     each_at_its_best: bool  # or else the other parameters are held
@@ -60,29 +61,9 @@ class Landscape:
             if len(set(self._tried[name].values())) > 1:
                 yield from self._curve(name, topic)
 
-    def share_of(self, parameters: Sequence[str]) -> float | None:
-        """Of the winner's gain over the baseline, as logarithms. None if it is estimated to have none."""
-        scores, (baseline, winner) = (
-            self._posterior.scores,
-            (self._seen.points[n] or {} for n in (0, self._winner)),
-        )
-        point = {name: each for name, each in baseline.items() if name not in parameters}
-        point |= {name: each for name, each in winner.items() if name in parameters}
-        policy, steps = self._nearest(0, point)
-        own, whole = (
-            scores[0] - scores[policy] - steps @ self._posterior.effects,
-            scores[0] - scores[self._winner],
-        )
-        if (
-            policy == 0
-            and (explained := self._nearest(0, winner, tried=False)[1] @ -self._posterior.effects) > 0
-        ):
-            whole = explained  # so that the quirks are shared out as the effects are
-        return float(np.clip(own / whole, 0, 1)) if whole > 0 else None
-
-    def _nearest(self, policy: int, point: Point, *, tried: bool = True) -> tuple[int, Reals]:
+    def _nearest(self, policy: int, point: Point) -> tuple[int, Reals]:
         """A point as a known policy and further steps: itself if it was tried, and else from this policy."""
-        policy = self._by_point.get(frozenset(point.items()), policy) if tried else policy
+        policy = self._by_point.get(frozenset(point.items()), policy)
         return policy, self._seen.steps.row(point) - self._seen.steps.row(self._seen.points[policy] or {})
 
     def _curve(self, name: str, topic: str) -> Iterator[Level]:
@@ -106,8 +87,10 @@ class Landscape:
         counts = np.bincount(np.abs(gaps).argmin(axis=1), self._runs[list(tried)], len(values))
         point, matters = seen.points[best] or {}, _clearly_differ(costs, covariance)
         for value, cost, spread, count in zip(values, costs, spreads, counts, strict=True):
+            is_tested = count >= ENOUGH_FORMULAS or not at_its_best or sources[value] == self._winner
             speedup, low, high = (
-                float(f"{each:.4g}") for each in np.exp([-cost, -cost - spread, spread - cost])
+                float(f"{each:.4g}") if is_tested else None
+                for each in np.exp([-cost, -cost - spread, spread - cost])
             )
             yield Level(
                 parameter=name,

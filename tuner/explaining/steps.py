@@ -10,6 +10,7 @@ from search_spaces.space import Dimension, Space
 from solver.errors import InputError
 from solver.policies.parameters import COMMON
 from solver.policies.policy import Policy
+from tuner.targets.portfolios import joined, members_of
 from tuner.targets.target import Target
 
 MAX_FLAG_STEPS = 4  # for the flags that have no topic
@@ -25,14 +26,19 @@ TOPICS = {
         "tier_glue",
     ),
     "sweeping": ("sweep", "sweep_call", "enumerate"),
+    "preprocessing": ("preprocess",),
 }
 
 
 def steps_between(baseline: str, winner: str, target: Target, space: Space) -> dict[str, str]:
-    """The policy after each change, and what the change was. The last is the winner."""
-    steps = dict(
-        _key_steps(baseline, winner) if target.is_builtin else _flag_steps(baseline, winner, target, space)
-    )
+    """The policy after each change, and what the change was. The last is the winner.
+
+    The way leads through the first members of portfolios.
+    """
+    start, (goal, *others) = members_of(baseline)[0], members_of(winner)
+    steps = {start: "its first member alone"}
+    steps.update(_key_steps(start, goal) if target.is_builtin else _flag_steps(start, goal, target, space))
+    steps |= {joined([goal, *others[:count]]): f"member {count + 1}" for count in range(1, len(others) + 1)}
     return {policy: change for policy, change in steps.items() if policy != baseline}
 
 
@@ -45,7 +51,7 @@ def topics_of(target: Target, space: Space) -> dict[str, str]:
         if not isinstance(dimension, FlagDimension):
             return by_key.get(getattr(dimension, "key", name), RESTARTS)
         options = [word.partition("=")[0] for word in dimension.flag_words]
-        named = RESTARTS * any("restart" in word.lower() for word in (name, *options))
+        named = RESTARTS if any("restart" in word.lower() for word in (name, *options)) else ""
         return next(filter(None, map(by_option.get, options)), named)
 
     topics = {name: topic(name, each) for name, each in space.dimensions.items()}

@@ -8,7 +8,7 @@ from search_spaces.space import Dimension, Point
 from solver.errors import InputError
 from tuner.evaluation.evidence import Evidence
 from tuner.explaining.landscape import Level
-from tuner.results.outcome import Outcome
+from tuner.results.outcome import Outcome, read_outcome
 from tuner.runs.run import Run
 from tuner.store.identity import read_header
 from tuner.store.journal import JOURNAL, Record, read_records
@@ -32,7 +32,7 @@ class History:
     outcome: Outcome
     solver_arguments: list[str]
     test_runs: list[Run]
-    landscape: list[Level] | None  # None if an earlier release searched
+    landscape: list[Level]
     dimensions: dict[str, Dimension]
     trials: list[Trial]
     ablation: list[tuple[str, Evidence]]  # each change, and the gain after it
@@ -58,14 +58,14 @@ def read_history(folder: Path) -> History:
 def _history(header: dict[str, Any], records: list[Record], latest: list[Record], runs: list[Run]) -> History:
     """`latest` are the records that led from the verdict before, if any, to the last."""
     last: dict[str, Any] = {record["type"]: record["data"] for record in latest}
-    search = last.get("search", {"dimensions": {}, "settled": []})
+    search = last.get("search", {"dimensions": {}, "settled": [], "landscape": []})
     proposed = {record["data"]["number"]: record for record in records if record["type"] == "trial"}
     return History(
         family=str(header["settings"]["family"]),
-        solver_arguments=list(map(str, header.get("solver_arguments", ()))),
-        outcome=Outcome._from_json(records[-1]["data"]["outcome"]),
-        test_runs=_test_runs(runs, **last["test"]) if "test" in last else [],
-        landscape=[Level(**each) for each in search["landscape"]] if "landscape" in search else None,
+        solver_arguments=list(map(str, header["solver_arguments"])),
+        outcome=read_outcome(records[-1]["data"]["outcome"]),
+        test_runs=_test_runs(runs, last["test"]) if "test" in last else [],
+        landscape=[Level(**each) for each in search["landscape"]],
         dimensions={name: Dimension(**each) for name, each in search["dimensions"].items()},
         trials=[
             Trial(
@@ -78,11 +78,12 @@ def _history(header: dict[str, Any], records: list[Record], latest: list[Record]
     )
 
 
-def _test_runs(
-    runs: list[Run], revision: str, cap: float, seeds: list[int], names: dict[str, str] | None = None
-) -> list[Run]:
-    """Known by their seeds, since an earlier command may have made some of them."""
-    wanted = set(seeds)
-    tested = (run for run in runs if run.seed in wanted and run.revision == revision and run.answers(cap))
-    tested = (replace(run, policy=(names or {}).get(run.policy, run.policy)) for run in tested)
-    return list({(run.policy, run.seed): run.under(cap) for run in tested}.values())
+def _test_runs(runs: list[Run], test: dict[str, Any]) -> list[Run]:
+    """Known by their policies and seeds, since an earlier command may have made some of them."""
+    wanted = {(policy, seed): (name, cap) for policy, name, seed, cap in test["runs"]}
+    found = {}
+    for run in (run for run in runs if run.revision == test["revision"]):
+        name, cap = wanted.get(key := (run.policy, run.seed), (None, None))
+        if name is not None and run.answers(cap):
+            found[key] = replace(run.under(cap), policy=name)
+    return list(found.values())

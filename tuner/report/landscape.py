@@ -27,12 +27,8 @@ def landscape_table(levels: Sequence[Level]) -> pd.DataFrame:
 
 def landscape_sections(history: History) -> Iterator[Section]:
     if not history.landscape:
-        why = "An earlier release made this study" if history.landscape is None else "No parameter was varied"
-        yield Section(
-            "What each parameter does",
-            [f"{why}. Extend the study with a larger budget to see this."],
-            wide=True,
-        )
+        why = "The study has no estimates of that. Extend it with a larger budget to see them."
+        yield Section("What each parameter does", [why], wide=True)
         return
     parameters = {
         name: list(levels) for name, levels in groupby(history.landscape, lambda each: each.parameter)
@@ -43,6 +39,8 @@ def landscape_sections(history: History) -> Iterator[Section]:
             _kinds(history, [each for name in kinds for each in parameters.pop(name)]),
             wide=True,
         )
+    parameters = {name: list(filter(_is_tested, levels)) for name, levels in parameters.items()}
+    parameters = {name: levels for name, levels in parameters.items() if len(levels) > 1}
     first = sorted(
         parameters, key=lambda name: (parameters[name][0].topic != RESTARTS, not parameters[name][0].matters)
     )
@@ -76,21 +74,31 @@ def _kind_parameters(history: History, parameters: Mapping[str, Sequence[Level]]
 
 
 def _kinds(history: History, levels: Sequence[Level]) -> list[Block]:
-    name, tried = levels[0].parameter, {each.value for each in levels}
-    untried = [str(each) for each in history.dimensions[name].options if each not in tried]
-    levels = sorted(levels, key=lambda each: -each.speedup)
-    labels = [str(each.value) + f" ({each.applies_to})" * (each.parameter != name) for each in levels]
+    name, levels = (
+        levels[0].parameter,
+        sorted(filter(_is_tested, levels), key=lambda each: -(each.speedup or 0)),
+    )
+    tested = {each.value for each in levels}
+    untested = [str(each) for each in history.dimensions[name].options if each not in tested]
+    labels = [
+        f"{each.value} ({each.applies_to})" if each.parameter != name else str(each.value) for each in levels
+    ]
     rows = [
         (label, each.speedup, each.runs, shown(history.outcome, each.policy))
         for label, each in zip(labels, levels, strict=True)
     ]
+    caption = (
+        f"Each choice of {name} by the best policy tried with it, against the winner, as estimated in training, with "
+        "95% intervals. More tuning might raise a choice."
+    )
+    if untested:
+        caption += f" Untested, with too few runs to judge: {', '.join(untested)}."
+    if not levels:
+        return [caption]
     intervals = [(each.speedup_low, each.speedup_high) for each in levels]
     return [
-        f"Each choice of {name} at its best: by the best policy tried with it, against the winner, as estimated "
-        "in training, with 95% intervals. One with few runs was given up early, and more tuning might have raised it."
-        + f" Not tried in this time: {', '.join(untried)}."
-        * bool(untried),
-        plots.speedups(labels, [each.speedup for each in levels], intervals, "the winner"),
+        caption,
+        plots.speedups(labels, [each.speedup or 0 for each in levels], intervals, "the winner"),
         Table(
             "kinds",
             pd.DataFrame(rows, columns=["choice", "speed-up", "runs", "best policy"]),
@@ -99,21 +107,24 @@ def _kinds(history: History, levels: Sequence[Level]) -> list[Block]:
     ]
 
 
+def _is_tested(level: Level) -> bool:
+    return level.speedup is not None
+
+
 def _panel(history: History, levels: Sequence[Level]) -> tuple[str, str, Figure]:
-    first, best = levels[0], max(levels, key=lambda each: each.speedup)
+    first, best = levels[0], max(levels, key=lambda each: each.speedup or 0)
     dimension = history.dimensions[first.parameter]
     curve = Curve(
         [text_of(each.value) if dimension.options else each.value for each in levels],
         *([getattr(each, key) for each in levels] for key in ("speedup", "speedup_low", "speedup_high")),
     )
     effect = f"best at {text_of(best.value)}" if first.matters else "no clear effect"
-    remark = (
-        f"{effect}; {sum(each.runs for each in levels):,} runs"
-        + "; each at its best" * first.each_at_its_best
-    )
-    span = (best.speedup / LEAST_SPAN, best.speedup * LEAST_SPAN)
+    remark = f"{effect}; {sum(each.runs for each in levels):,} runs"
+    if first.each_at_its_best:
+        remark += "; each at its best"
+    span = ((best.speedup or 1) / LEAST_SPAN, (best.speedup or 1) * LEAST_SPAN)
     return (
-        first.parameter + f" ({first.applies_to})" * bool(first.applies_to),
+        f"{first.parameter} ({first.applies_to})" if first.applies_to else first.parameter,
         remark,
         curves({"": curve}, "", log=dimension.log, span=span, height=PANEL_HEIGHT),
     )

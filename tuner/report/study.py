@@ -5,17 +5,21 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
+
 from tuner.evaluation.evidence import interval
 from tuner.explaining.fading import gains_by_length, trend_of
 from tuner.explaining.schedules import COUNT
 from tuner.report import curves, plots
 from tuner.report.history import History, read_history
 from tuner.report.landscape import landscape_sections, landscape_table
-from tuner.report.page import Block, Code, Facts, Note, Page, Section, write_page
-from tuner.report.runs import cactus_section, instances_section, scatter_section, side_by_side
-from tuner.report.trials import write_optuna_log
+from tuner.report.page import Block, Code, Facts, Note, Page, Section, Table, write_page
+from tuner.report.runs import TIMES, cactus_section, instances_section, scatter_section, side_by_side
+from tuner.report.trials import settle_optuna_log
+from tuner.results.figures import IMPROVED, KEPT
+from tuner.results.head import head_of
 from tuner.results.outcome import Outcome
-from tuner.results.summary import UNSOUND, facts_of, shown, why_kept
+from tuner.results.summary import UNSOUND, facts_of, shown, verdict_of
 from tuner.runs.table import to_frame
 from tuner.store.study import LANDSCAPE, OPTUNA, REPORT
 from tuner.support.files import csv_text, write_text
@@ -34,47 +38,70 @@ def write_study_page(folder: Path) -> Path:
         _headline(outcome),
         list(_lead(history)),
         list(_sections(history)),
-        good=outcome.verdict == "improved",
+        good=outcome.verdict == IMPROVED,
     )
     write_page(page, folder / REPORT)
-    if history.landscape is not None:
-        write_text(folder / LANDSCAPE, csv_text(landscape_table(history.landscape)))
-    if not (folder / OPTUNA).exists():
-        write_optuna_log(history, folder / OPTUNA)
+    write_text(folder / LANDSCAPE, csv_text(landscape_table(history.landscape)))
+    settle_optuna_log(history, folder / OPTUNA)
     return folder / REPORT
 
 
 def _headline(outcome: Outcome) -> str:
-    if outcome.verdict != "improved":
-        return f"Baseline kept: {why_kept(outcome)}"
+    if faster := next((each for each in outcome.rivals if each.recommended), None):
+        return f"Run {faster.name}: it is faster here"
+    if outcome.verdict == KEPT:
+        is_settled = outcome.candidate and not outcome.to_settle and not outcome.confirm_command
+        return "Baseline kept: " + (
+            "nothing that was tried beats it" if is_settled else "no gain could be shown yet"
+        )
+    word = "Improved" if outcome.verdict == IMPROVED else "Likely improved"
+    if outcome.speedup_low is None:
+        return f"{word}, but there were too few runs to say by how much"
     spread = interval(outcome.speedup_low, outcome.speedup_high)
-    return f"Improved: {outcome.speedup:.2f}× as fast (95% interval {spread})"
+    return f"{word}: {outcome.speedup:.2f}× as fast (95% interval {spread})"
 
 
 def _lead(history: History) -> Iterator[Block]:
     outcome = history.outcome
     yield from (Note(note) for note in outcome.notes if UNSOUND in note)
+    (label, command), *head = head_of(outcome)
+    yield Code(label, command)
+    yield Facts([*head, ("Verdict", verdict_of(outcome))])
     if outcome.flags is None:
         yield Code("Policy", shown(outcome, outcome.policy))
-        rule = [
-            each
-            for each in history.solver_arguments
-            if each.startswith("--rule=") and outcome.policy.startswith("rule:")
-        ]
-        yield Code("Use it", shlex.join(["tune", "solve", "FILE", *rule, f"--policy={outcome.policy}"]))
+        rule = [each for each in history.solver_arguments if each.startswith("--rule=")]
+        words = ["tune", "solve", "FILE", *(rule if outcome.policy.startswith("rule:") else ())]
+        yield Code("Without the study's folder", shlex.join([*words, f"--policy={outcome.policy}"]))
     elif outcome.policy:
         yield Code("Flags", outcome.policy)
-    else:
-        yield f"Run {outcome.solver} with its defaults."
     if outcome.confirm_command:
         yield Code("To confirm the candidate", outcome.confirm_command)
     yield Facts(list(facts_of(outcome)))
     yield from (Note(note) for note in outcome.notes if UNSOUND not in note)
 
 
+def _rivals(outcome: Outcome) -> list[Block]:
+    columns = ["rival", "formulas", "solved", "seconds", "our seconds", "our speed-up", "95% interval"]
+    rows = [
+        (
+            *(each.name, each.formulas, each.solved, each.seconds, each.own_seconds, each.speedup),
+            interval(each.speedup_low, each.speedup_high),
+        )
+        for each in outcome.rivals
+    ]
+    formats = {"seconds": "{:.3g}", "our seconds": "{:.3g}", "our speed-up": TIMES}
+    return [
+        "CPU time from a formula's text to its answer, in all, on the same held-out formulas. An unsolved run counts "
+        "up to where it was stopped. The speed-up is the geometric mean.",
+        Table("rivals", pd.DataFrame(rows, columns=columns), formats),
+    ]
+
+
 def _sections(history: History) -> Iterator[Section]:
     outcome, runs = history.outcome, to_frame(history.test_runs)
-    name, tested = "tuned" if outcome.verdict == "improved" else "best tried", None
+    name, tested = "best tried" if outcome.verdict == KEPT else "tuned", None
+    if outcome.rivals:
+        yield Section("Rivals", _rivals(outcome), wide=True)
     if outcome.candidate:
         policies = {"baseline": outcome.baseline, name: outcome.candidate.policy}
         tables = {label: runs[runs["policy"] == policy] for label, policy in policies.items()}
@@ -86,7 +113,7 @@ def _sections(history: History) -> Iterator[Section]:
         yield Section("Restart schedule", list(_schedules(history, policies)))
     if history.trials:
         yield Section("Progress", _progress(history))
-    if outcome.candidate:
+    if history.ablation or outcome.verdict != KEPT:
         yield Section("From the baseline to the winner", _ablation(history))
     yield from landscape_sections(history)
     if tested:

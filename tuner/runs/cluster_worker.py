@@ -93,7 +93,7 @@ class ClusterWorker:
         ):  # sent with the run this time, so that it cannot be dropped first
             work = self._call(remote.run, pickled, remote.pack(formula.read()), stop)
         self._has_short_runs = work.measurement.seconds < SHORT_RUN_SECONDS
-        return Work(work.measurement, work.preparing + loading)
+        return Work(work.measurement, work.preparing + loading, work.cpu_share)
 
     def close(self) -> None:
         self.is_lost, self._session = True, None

@@ -18,6 +18,9 @@ from tuner.targets.target import Measurement, Target
 
 KEPT_BYTES_PER_LITERAL = 16  # the formula, its simplified form, and the clauses that complete a model
 RUN_BYTES_PER_LITERAL, RUN_BYTES_PER_VARIABLE = 60, 200
+DELAY_SECONDS = (
+    0.05  # by which a run may outlast its CPU time even on an idle machine, as when a program starts
+)
 LEARNED_BYTES = 200 << 20  # allowed for the clauses that a run learns
 
 
@@ -25,6 +28,7 @@ LEARNED_BYTES = 200 << 20  # allowed for the clauses that a run learns
 class Work:
     measurement: Measurement
     preparing: float  # CPU seconds spent on the formula first, if this was its first run
+    cpu_share: float = 1.0  # of a core, during the run
     interrupted: bool = False  # if so, the measurement only says how far the run had come
 
 
@@ -67,8 +71,10 @@ class InstanceCache:
             if interrupted():
                 return None
             run = cutting.cut if request.phase == cutting.PHASE else self._target.run
+            began = time.monotonic()
             measurement = run(prepared, request.policy, request.seed, request.cap, interrupted)
-        return Work(measurement, preparing, interrupted())
+        cpu_share = (measurement.seconds + DELAY_SECONDS) / (time.monotonic() - began)
+        return Work(measurement, preparing, min(cpu_share, 1.0), interrupted())
 
     def prepare(
         self, instance: Instance, fetch: Callable[[], Formula], interrupted: Callable[[], bool]

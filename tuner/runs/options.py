@@ -10,6 +10,8 @@ from tuner.runs.workers import Threads, Workers
 from tuner.support.clock import Clock
 from tuner.support.comments import embedded_option
 from tuner.support.progress import Progress
+from tuner.targets.external import External
+from tuner.targets.mixed import Mixed
 from tuner.targets.target import Target
 
 
@@ -22,7 +24,7 @@ class WorkerOptions:
         self, target: Target, instances: Sequence[Instance], progress: Progress, clock: Clock
     ) -> Workers:
         """Waits for a first worker."""
-        if not target.is_builtin:
+        if isinstance(target, External | Mixed):
             _note_embedded_options(instances, progress)
         if not self.scheduler:
             return Threads(target, self.jobs or affordable_threads(instances))

@@ -15,7 +15,7 @@ from dataclasses import replace
 
 from solver.errors import InputError
 from tuner.runs.executor import Abandoned
-from tuner.runs.run import UNEXPLAINED, Request, Run
+from tuner.runs.run import Request, Run
 from tuner.runs.soundness import WRONG
 from tuner.runs.workers import WorkerLost
 from tuner.support.clock import Clock
@@ -39,7 +39,7 @@ class BaselineFails(InputError):
 
 
 def is_lasting(run: Run) -> bool:
-    """Whether a stored failure holds on resuming. There may be more memory then, and early releases had no control."""
+    """Whether a stored failure holds on resuming. It must have been repeated; and there may be more memory now."""
     return run.failure in WRONG or (bool(run.retried) and run.failure != MEMORY)
 
 
@@ -137,4 +137,4 @@ def _is_worth_repeating(run: Run) -> bool:
 def _last_of(runs: Sequence[Run]) -> Run:
     if len(runs) == 1:
         return runs[0]
-    return replace(runs[-1], retried=",".join(run.failure or UNEXPLAINED for run in runs[:-1]))
+    return replace(runs[-1], retried=",".join(run.failure for run in runs[:-1]))

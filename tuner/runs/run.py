@@ -7,8 +7,6 @@ from dataclasses import dataclass, replace
 from tuner.families.instance import Instance
 from tuner.targets.target import CAPPED, FAILED, SOLVED
 
-UNEXPLAINED = "other"  # stands for the kind of a failure that has none, as in the first release's journals
-
 
 @dataclass(frozen=True)
 class Request:
@@ -39,6 +37,13 @@ class Run:
     host: str = ""
     processor: str = ""
     speed: float = 1.0  # of that processor, relative to the study's first; a cost in seconds is scaled by it
+    # CPU seconds of reading and preprocessing. The built-in solver does that once for all its runs on a formula.
+    preparation: float = 0.0
+
+    @property
+    def whole_seconds(self) -> float:
+        """From the file to the answer."""
+        return self.seconds + self.preparation
 
     @property
     def solved(self) -> bool:
@@ -66,7 +71,7 @@ def failures(runs: Sequence[Run], winner: str | None = None) -> Iterator[str]:
     others = [run for run in runs if run.policy != winner]
     for whose, group in ((f' of the best candidate, "{winner}",', own), ("", others)):
         if failed := [run for run in group if run.status == FAILED]:
-            kinds = _tally(run.failure or UNEXPLAINED for run in failed)
+            kinds = _tally(run.failure for run in failed)
             example = f'{failed[0].instance} with "{failed[0].policy}": {failed[0].detail}'
             counted = (
                 f"{len(failed)} runs{whose} failed and count"

@@ -23,6 +23,7 @@ from tuner.runs.workers import Worker, WorkerLost, Workers
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 from tuner.targets import cutting
+from tuner.targets.external import External
 from tuner.targets.target import CAPPED, Target
 
 MAX_LOSSES = 4  # a run that loses this many workers is taken to be what kills them
@@ -51,8 +52,14 @@ class Runner:
         # The first, which ends the job even if nobody waits for its run.
         self._error: InputError | None = None
         self.preparing = 0.0  # CPU seconds
+        self._cpu_seconds = self._wall_seconds = 0.0  # of the runs
         self.on_wait: Callable[[], None] = lambda: None
         self._pending: dict[Request, Future[Run]] = {}
+
+    @property
+    def cpu_share(self) -> float:
+        """The share of a core that the runs got. Other work on the machine lowers it."""
+        return self._cpu_seconds / self._wall_seconds if self._wall_seconds else 1.0
 
     def submit(self, request: Request) -> Future[Run]:
         self._instances.setdefault(request.instance.digest, request.instance)
@@ -158,6 +165,8 @@ class Runner:
         work = worker.run(request if speed == 1 else replace(request, cap=request.cap / speed), stop)
         found = work.measurement
         self.preparing += work.preparing
+        self._cpu_seconds += found.seconds
+        self._wall_seconds += found.seconds / work.cpu_share
         run = Run(
             policy=request.policy,
             instance=request.instance.name,
@@ -214,7 +223,7 @@ def open_runner(
     `baseline` is the policy whose failure means that the fault is not a policy's; by default, the solver's own.
     """
     instances, clock = list(instances), clock or Clock()
-    for trace in (each for each in instances if each.is_trace and not target.is_builtin):
+    for trace in (each for each in instances if each.is_trace and isinstance(target, External)):
         raise InputError(
             f"{trace.path}: this is an incremental trace, which only the built-in solver can be tuned on."
         )

@@ -65,8 +65,8 @@ class Allocator:
         if self._seen.objective.is_censored(run) and self._seen.is_solved[place]:
             self._capped[run.policy][place, run.seed] = run.cap
 
-    def awaits(self, run: Run) -> bool:
-        return (run.policy, run.digest, run.seed) in self._under_way
+    def runs_of(self, policy: str) -> int:
+        return self._met[policy].total()
 
     def on_new_instance(self, policy: str, posterior: Posterior, phase: str) -> Request | None:
         """None unless one is due."""

@@ -1,70 +1,98 @@
-"""Every constant of the tuning engine, with its reason. Effects and deviations are in log cost.
+"""Every constant of the tuning engine, with its reason. Effects and standard deviations are in log cost.
 
-The layers below this one cannot import it. The few constants of the interval, of the split and of finding one
-cube stand at the top of `evaluation/speedup.py`, `families/split.py` and `solver/cubes.py`.
+The layers below this one cannot import it. The few constants of the interval, of the split, of near twins and of
+finding one cube stand at the top of `evaluation/speedup.py`, `families/split.py`, `families/twins.py` and
+`solver/cubes.py`.
 """
 
-# To survey, to cut sub-problems for, to search on and to test. With fewer, a policy may win by suiting a few, and only
-# a large gain can be confirmed.
+# The least number of formulas that each phase aims to use. With fewer, a policy may win by suiting a few of them,
+# and only a large gain can be proven.
 ENOUGH_FORMULAS = 12
-# Of the workers' time. A sub-problem is this long, and a run that is shorter than this share so far is not favoured.
+# A run is short if it takes this share of the workers' time. Sub-problems are cut to that length, and the search
+# does not prefer runs that are shorter still.
 SHORT_RUN_SHARE = 0.001
 
-# ---- Time. Shares are of --time.
+# ---- The budget
 
+SUITED_RUNS = 600  # a study without --time or --trials gets the time for about so many runs,
+SUITED_SECONDS = 30, 3600  # within these limits
+UNTIMED_CUTOFF = 30.0  # the default --cutoff, where no --time says what can be afforded
+CUTOFF_SHARE = 0.1  # of --time: the default --cutoff
+UNTIMED_RUNS = 40  # the least number of runs in a phase that no deadline ends
 MAX_SETUP_SHARE = 0.8  # a start-up that takes more than this share of the time left is not counted
-UNTIMED_CUTOFF = 30.0  # seconds, where no --time says what can be afforded
-# For calibration, in which a run may take half this share of all the workers' time; and again for explaining a winner.
-OVERHEAD_SHARE = 0.04
-GIVE_UP_AFTER = 4  # timeouts that end the survey; or the search, if nothing has been solved by then
-# For the test; or more, if ENOUGH_FORMULAS need it. No run is longer either, unless the user says.
-TEST_SHARE = 0.1
-MAX_TEST_SHARE = 0.22  # which leaves the search two thirds
-# Where no clock decides: the least runs of the contenders at the end, and pairs in the test.
-UNTIMED_RUNS = 40
+SOLVER_RACE_SHARE = 0.15  # of --time, at most, for the race of --solver auto
+SCREENING_SHARE = 0.25  # of the time, at most, for the race among the starts
+# The least and the most of the remaining time for the final race, and for the test. Between those limits, each gets
+# what ENOUGH_FORMULAS need. The search has the rest.
+CHOOSING_SHARES, TESTING_SHARES = (0.12, 0.22), (0.2, 0.5)
+EXPLAINING_SHARE = 0.04
+
+# ---- Racing, choosing and testing
+
+LIKELY = 0.75  # the probability of a gain at which a policy replaces a plainer one
+LEAST_CHANCE = 0.025  # a policy with less probability of beating the leader gets no more runs
+FINALISTS = 2  # of the search's own policies, which join the final race
+OVERSHOOT = 2  # in a race, a capped run counts as so many times its cap
+GIVE_UP_AFTER = 4  # timeouts, with nothing solved, after which the formulas count as too hard for that cap
+CAP_GROWTH = 4  # the factor by which a cap rises when a capped run is repeated
+FIRST_ROUND_SHARE = 0.5  # of the test's time, after which it starts no new formula until the rivals have run
+RIVALS_SHARE = 0.75  # of the test's remaining time, at most
+BUSY_CPU_SHARE = 0.8  # if runs get less than this share of a core, the machine counts as busy
 
 # ---- Sub-problems
 
+FEWEST_WHOLE_RUNS = 50  # a budget that affords fewer is searched on sub-problems
 MIN_SUBPROBLEM_SECONDS = 0.1  # a shorter run meets too few conflicts to say much about a long one
 WORTH_CUTTING = 4  # a formula takes at least so many times its sub-problem, or cutting would save too little
-CUTTING_SHARE = 0.15  # of --time, at most
+CUTTING_SHARE = 0.35  # of the search's time, at most
 CONFIRMING_CUTOFF = 3600  # seconds, at least, in the command that would confirm a candidate
 
-# ---- The model
+# ---- The model's priors. The variances among them are then estimated from the runs.
 
-SEGMENTS = 6  # steps along a range; between their ends, its effect is interpolated
-EFFECT_DEVIATION = 0.1  # of one step, until the runs show how much its parameter matters
-EXPECTED_LOSS = 0.5  # of an untried step, in its deviations: defaults are chosen with care
-START_DEVIATION = 0.35  # of all the steps of a start together, since starts differ widely
-QUIRK_DEVIATION = 0.06  # of what the steps do not explain in a good policy, until the runs show it
-# A policy that trails has a larger quirk, by this share of its gap: losses do not simply add up.
-QUIRK_GROWTH = 0.3
-USUAL_NOISE = 0.4  # of a run, until the runs show it
-SENSITIVITY_DEVIATION = 0.7  # how much more, or less, one formula responds to all effects than another
-FADING_DEVIATION = 0.1  # of a step's effect for each unit of log difficulty, over the effect's own deviation
-REPEAT_CORRELATION = 0.2  # between a policy's runs on one formula, so that a few formulas cannot make it sure
-PRIOR_WEIGHT = 3  # each of the sizes that are learned starts as if from so many observations
-# The model is fitted again when the runs have grown by one part in so many, which keeps its cost flat.
-REFITS = 12
+SEGMENTS = 6  # a range is divided into so many steps; within one, the effect is interpolated
+EFFECT_DEVIATION = 0.1  # the standard deviation of one step's effect
+EXPECTED_LOSS = (
+    0.5  # the mean of an untried change's effect, in standard deviations: defaults are chosen with care
+)
+START_DEVIATION = 0.35  # the standard deviation of a start's whole effect, since starts differ widely
+RESIDUAL_DEVIATION = (
+    0.06  # that of a good policy's residual: the part of its cost that its steps do not explain
+)
+RESIDUAL_GROWTH = (
+    0.3  # a worse policy's grows by this share of its gap to the best, since losses do not add up
+)
+USUAL_NOISE = 0.4  # the standard deviation of one run
+SENSITIVITY_DEVIATION = 0.7  # that of the factor by which one formula scales all effects
+FADING_DEVIATION = 0.1  # that of an effect's slope against log difficulty, relative to the effect's own
+REPEAT_CORRELATION = (
+    0.2  # between a policy's runs on one formula, so that a few formulas cannot make it certain
+)
+PRIOR_WEIGHT = 3  # each estimated variance starts from its prior, with the weight of so many observations
+REFITS = (
+    12  # the model is fitted again when the runs have grown by one part in so many, which bounds its cost
+)
 
 # ---- Proposals
 
 MAX_CHANGES = 6  # in one trial; with more, one bad change too often reaches the cap and hides the good ones
-RIVAL_SHARE = 0.3  # of the proposals may move to another kind, if tuning could put that ahead
-GUESS_SHARE = 0.15  # of the proposals are the best guess, if that is new
-WORTHWHILE_GAIN = 0.01  # a change that is expected to gain less is left out of the best guess and the winner
+OTHER_KIND_SHARE = (
+    0.3  # of the proposals may move to another kind of schedule, if tuning could put that ahead
+)
+GUESS_SHARE = 0.15  # of the proposals are the model's best guess, if that has not been tried
+WORTHWHILE_GAIN = 0.01  # a smaller expected gain does not justify a change
 MAX_ATTEMPTS = 60  # proposals in a row with nothing new, after which the space counts as used up
 
-# ---- Runs
+# ---- The search's runs
 
-DEFAULT_BATCH = 8  # runs at once without --time; fixed, so that the outcome does not depend on the workers
-# Of each start: it is likelier to be good than a proposal is, and one unlucky run would bury it.
-START_RUNS = 3
-TRIALS_PER_EXTRA_RUN = 500  # a new trial gets one run more for so many before it, since the gaps narrow
-CONTENDERS = 40  # the best policies, whose scores are drawn jointly
-CONTENDER_SHARE = 0.4  # of the runs, at most, until the closing
-CLOSING_SHARE = 0.15  # of the search, in which only contenders run
+START_RUNS = (
+    3  # the least runs of a start: it is likelier to be good than a proposal, so one must not bury it
+)
+TRIALS_PER_EXTRA_RUN = 500  # a new trial gets one more run for so many earlier trials, since the gaps narrow
+CONTENDERS = 40  # the number of best policies that may get further runs
+CONTENDER_SHARE = 0.4  # the most of the runs that go to them rather than to new trials,
+CLOSING_SHARE = 0.15  # until this last share of the search, in which only they run
 MAX_FORMULAS = 200  # to search on; more would add nothing but work for the model
-NEW_FORMULA_SHARE = 0.1  # of the search, for formulas that no policy has solved yet
-CAP_DEVIATIONS = 1.5  # a run's cap over the leader's cost, in noise; and at least twice that cost
-CAP_GROWTH = 4  # of a run that is repeated, in the search and in the test
+NEW_FORMULA_SHARE = 0.1  # of the search's time, for formulas that no policy has solved yet
+CAP_DEVIATIONS = (
+    1.5  # a run is capped so many standard deviations above the leader's cost, or at twice that cost
+)

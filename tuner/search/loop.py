@@ -6,22 +6,22 @@ a draw from the model (top-two Thompson sampling; Russo 2016). So a doubtful pol
 many. `allocator.py` says on which instance, and under which cap. Towards the end only contenders run, and the winner
 is the policy with the best posterior, which already discounts luck.
 
-Without a deadline, results are taken in the order in which they were asked for, a fixed number of runs late. The
-search then does not depend on the workers or their timing, and is resumed by running it again on the stored runs.
+Without a deadline the search does not depend on the workers or their timing, and is resumed by running it again on
+the stored runs.
 """
 
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Future
 from dataclasses import dataclass
-from queue import SimpleQueue
 
 import numpy as np
 from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial
 from threadpoolctl import threadpool_limits
 
+from search_spaces.space import Point
+from tuner.runs.feeding import feed
 from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 from tuner.search.allocator import Allocator
@@ -29,7 +29,7 @@ from tuner.search.constants import (
     CLOSING_SHARE,
     CONTENDER_SHARE,
     CONTENDERS,
-    DEFAULT_BATCH,
+    ENOUGH_FORMULAS,
     GIVE_UP_AFTER,
     REFITS,
     START_RUNS,
@@ -90,44 +90,38 @@ class Search:
         self._unrun.extend(policy for policy in policies if policy not in with_runs)
 
     def run(self) -> None:
+        terms = self._terms
         with quietly(), threadpool_limits(1):  # idle threads of the algebra would spin on the runs' cores
-            self._refit(settling=True)
-            self._keep_workers_busy()
-            self._runner.abandon()
-            for run in filter(self._allocator.awaits, self._runner.table.runs[::-1]):
-                self._tell(run)  # also if it was cut short
+            self._refit(converge=True)
+            feed(self._runner, self._next_request, self._take_in, self._clock, terms.deadline, terms.batch)
             self._closing_from = self._closing_from or self._allocator.asked
-            self._refit(settling=True)
+            self._refit(converge=True)
 
-    def _keep_workers_busy(self) -> None:
-        in_order = self._terms.deadline == math.inf
-        under_way, ended = dict[Future[Run], None](), SimpleQueue[Future[Run]]()
-        while self._clock.now() < self._terms.deadline:
-            if len(under_way) < self._width(in_order) and (request := self._next_request()):
-                under_way[future := self._runner.submit(request)] = None
-                if not in_order:
-                    future.add_done_callback(ended.put)
-            elif not under_way:
-                return
-            elif (oldest := next(iter(under_way))).done() if in_order else not ended.empty():
-                del under_way[future := oldest if in_order else ended.get()]
-                self._tell(future.result())
-                if len(self._fresh) >= self.seen.told / REFITS or not self._has_instances:
-                    self._refit()
-            else:
-                self._runner.wait([oldest] if in_order else under_way)
+    @property
+    def runs(self) -> int:
+        return self._allocator.asked
+
+    @property
+    def best_start_point(self) -> Point:
+        """Of the best start that lies in the space, the baseline among them. Empty if none does."""
+        seen, terms = self.seen, self._terms
+        starts = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
+        inside = sorted((each for each in starts if seen.points[each]), key=self.posterior.scores.item)
+        return next((seen.points[each] or {} for each in inside), {})
+
+    @property
+    def clear_leader(self) -> str | None:
+        """The leader, if it has had enough runs to be more than a lucky guess and is not the baseline."""
+        policy = self.seen.policies[self.posterior.leader]
+        return (
+            policy if self.posterior.leader and self._allocator.runs_of(policy) >= ENOUGH_FORMULAS else None
+        )
 
     def speedup(self, policy: str) -> float | None:
         """As estimated, over the baseline. None for an unsound policy."""
         scores, number = self.posterior.scores, self.seen.numbers[policy]
         is_known = number < len(scores) and scores[number] < math.inf
         return math.exp(scores[0] - scores[number]) if is_known else None
-
-    def _width(self, in_order: bool) -> int:
-        """Runs under way. A few more than the workers let them go on while the model is fitted."""
-        if in_order:
-            return self._terms.batch or DEFAULT_BATCH
-        return max(self._terms.batch or 0, math.ceil(1.1 * self._runner.workers.count))
 
     @property
     def _has_instances(self) -> bool:
@@ -144,7 +138,7 @@ class Search:
         phase, number = SEARCHING if self._closing_from is None else CLOSING, posterior.draw_contender(source)
         if request := allocator.on_new_instance(self.seen.policies[posterior.leader], posterior, phase):
             return request
-        wants_contender = source.random() < CONTENDER_SHARE * math.sqrt(posterior.doubts[number])
+        wants_contender = source.random() < CONTENDER_SHARE * math.sqrt(posterior.variance_shares[number])
         if phase == SEARCHING and not self._unrun and (self._starts or not wants_contender):
             self._add_trial()
         if self._unrun:
@@ -168,9 +162,8 @@ class Search:
             self.exhausted = policy is None
         if policy is not None:
             self.on_trial(count, policy)
-            self._unrun += [policy] * (
-                START_RUNS if policy in terms.starts else 1 + count // TRIALS_PER_EXTRA_RUN
-            )
+            wanted = START_RUNS if policy in terms.starts else 1 + count // TRIALS_PER_EXTRA_RUN
+            self._unrun += [policy] * max(wanted - self._allocator.runs_of(policy), 1)
         if is_last or self.exhausted:
             self._closing_from = self._allocator.asked
 
@@ -188,23 +181,23 @@ class Search:
             len(self.seen.policies), CONTENDERS
         )
 
+    def _take_in(self, run: Run) -> None:
+        self._tell(run)
+        if len(self._fresh) >= self.seen.told / REFITS or not self._has_instances:
+            self._refit()
+
     def _tell(self, run: Run) -> None:
         self.seen.add(run)
         self._allocator.tell(run)
         self._fresh.append(run.policy)
 
-    def _refit(self, *, settling: bool = False) -> None:
+    def _refit(self, *, converge: bool = False) -> None:
         """One fit is one step of Newton's method. That is too little after many new runs, or for the last word."""
-        seen, terms = self.seen, self._terms
+        seen = self.seen
         unsound = [seen.numbers[policy] for policy in self._runner.table.unsound if policy in seen.numbers]
-        for _ in range(5 if settling else 1):
+        for _ in range(5 if converge else 1):
             self.posterior = self.model.fit(unsound, closing=self._closing_from is not None)
-        starts = [
-            seen.numbers[policy] for policy in (terms.baseline, *terms.starts) if policy in seen.numbers
-        ]
-        self._own_sampler.learn(
-            self.posterior, seen.points[min(starts, key=self.posterior.scores.item)] or {}
-        )
+        self._own_sampler.learn(self.posterior, self.best_start_point)
         for policy in self._fresh:
             if trial := self.trials.tell(policy, self.speedup(policy)):
                 self.on_told(trial)

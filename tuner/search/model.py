@@ -1,14 +1,16 @@
-"""One model of all the runs: what each policy would cost, and how sure that is.
+"""A Bayesian regression of all the runs, which estimates each policy's cost and the variance of that estimate.
 
-A run is too noisy to judge a policy, but the same change recurs in many policies. So a run's log cost is taken to be
-its formula's difficulty, plus an effect for each of the policy's steps, plus the policy's quirk, which is what the
-steps do not explain. Formulas respond to effects more or less strongly. An effect may also grow or fade with the
-difficulty, and policies are judged on the harder side of the family.
+One run is too noisy to judge a policy, but the same change of a parameter (a step; see `steps.py`) recurs in many
+policies. So a run's log cost is modelled as the difficulty of its formula, plus one effect for each of the policy's
+steps, plus a residual of the policy, plus noise. Each formula has a sensitivity that scales all effects. Each effect
+also has a slope against the difficulty, and policies are compared at the difficulty of the family's harder formulas.
 
-A step is expected to lose a little, unless a start takes it. Most parameters hardly matter and a few matter much, so
-each has a prior width of its own. These widths are learned, as are the sizes of the quirks and of the noise (MacKay
-1992). A capped run counts as a lower bound. PAR is a plain mean, so under it a run that is far slower than expected
-weighs as much as it costs. So does a formula, but only in the closing: the search needs all that cheap runs can tell.
+The prior expects a step to lose a little, unless a start takes it. Most parameters hardly matter and a few matter
+much, so each has its own prior variance. These variances, and those of the residuals and the noise, are estimated
+from the runs (empirical Bayes; MacKay 1992). A capped run is a censored observation: a lower bound on the cost.
+
+PAR is an arithmetic mean, so under it a run that is far slower than predicted is weighted by its cost. At the end of
+the search the formulas are weighted by their costs too; before that they are not, so that cheap runs stay useful.
 
 Each fit is one step of Newton's method from the one before, so the posterior keeps up as the runs come in.
 """
@@ -28,9 +30,9 @@ from tuner.search.constants import (
     EXPECTED_LOSS,
     FADING_DEVIATION,
     PRIOR_WEIGHT,
-    QUIRK_DEVIATION,
-    QUIRK_GROWTH,
     REPEAT_CORRELATION,
+    RESIDUAL_DEVIATION,
+    RESIDUAL_GROWTH,
     SENSITIVITY_DEVIATION,
     START_DEVIATION,
     USUAL_NOISE,
@@ -42,12 +44,12 @@ from tuner.search.steps import Numbers, Reals
 
 
 @dataclass
-class _Sizes:
-    """The variances that are learned."""
+class _Variances:
+    """The prior variances that are estimated from the runs."""
 
     of_parameters: Reals  # of one step of each
     fading: float = FADING_DEVIATION**2
-    quirk: float = QUIRK_DEVIATION**2
+    residual: float = RESIDUAL_DEVIATION**2
     noise: float = USUAL_NOISE**2
 
 
@@ -61,7 +63,7 @@ class Model:
         self._usual_variance = max(
             EFFECT_DEVIATION**2, START_DEVIATION**2 / max(len(set(steps.parameters)), 1)
         )
-        self._sizes = _Sizes(np.full(len(steps.of), self._usual_variance))
+        self._variances = _Variances(np.full(len(steps.of), self._usual_variance))
         self._effects, self._slopes, self._scores = np.zeros(steps.count), np.zeros(steps.count), np.zeros(0)
         self._level = 0.0  # the mean score over the runs
         self._difficulties = np.full(count, np.nan)  # each instance's log cost at that score
@@ -80,9 +82,9 @@ class Model:
         if closing and not seen.objective.is_geometric and len(weights):
             weights = weights * self._importance(runs)
         taken, solved = np.flatnonzero(rows.any(axis=0)), seen.is_solved
-        variances = self._sizes.of_parameters[seen.steps.parameters] + self._start_variances
+        variances = self._variances.of_parameters[seen.steps.parameters] + self._start_variances
         means = np.where(self._start_variances > 0, 0, EXPECTED_LOSS * np.sqrt(variances))
-        reach, quirk_variances = (variances + self._effects**2)[taken], self._quirk_variances()
+        reach, residual_variances = (variances + self._effects**2)[taken], self._residual_variances()
         # A difficulty has next to no prior: it may be off by a factor of 50.
         usual = np.full(solved.sum(), values.mean() if solved.any() else 0)
         values = values + self._sensitivities[runs.instances] * self._level
@@ -96,36 +98,41 @@ class Model:
             ),
             np.concatenate([means[taken], np.zeros(len(taken)), usual]),
             np.concatenate(
-                [variances[taken], self._sizes.fading * reach, np.full(len(usual), math.log(50) ** 2)]
+                [variances[taken], self._variances.fading * reach, np.full(len(usual), math.log(50) ** 2)]
             ),
-            quirk_variances,
+            residual_variances,
         )
         self._effects, self._slopes = means.copy(), np.zeros(len(means))
         self._effects[taken], self._slopes[taken] = fitted.effects, fitted.slopes
-        self._difficulties[solved], self._scores = fitted.difficulties, rows @ self._effects + fitted.quirks
-        doubts = fitted.own_variances / quirk_variances
+        self._difficulties[solved], self._scores = (
+            fitted.difficulties,
+            rows @ self._effects + fitted.residuals,
+        )
+        variance_shares = fitted.own_variances / residual_variances
         self._learn_steps(
             taken,
             (fitted.effects - means[taken]) ** 2 / variances[taken],
             fitted.slopes**2 / reach,
             fitted.known,
         )
-        self._learn_chance(runs, rows, fitted.quirks**2 / quirk_variances, 1 - doubts, fitted.known.sum())
+        self._learn_noise(
+            runs, rows, fitted.residuals**2 / residual_variances, 1 - variance_shares, fitted.known.sum()
+        )
         scores = self._scores.round(9)  # so that the last bits of the algebra never break a tie
         scores[list(unsound)] = math.inf
         contenders = np.argsort(scores, kind="stable")[: min(CONTENDERS, len(scores) - len(unsound))]
         return Posterior(
             scores=scores,
-            doubts=doubts,
+            variance_shares=variance_shares,
             contenders=contenders,
             effects=self._effects,
             effect_deviations=np.sqrt(variances),
             taken=taken,
             regression=fitted,
-            quirk_variances=quirk_variances,
+            residual_variances=residual_variances,
             log_costs=self.log_costs(contenders[0]),
             sensitivities=self._sensitivities,
-            noise=math.sqrt(self._sizes.noise),
+            noise=math.sqrt(self._variances.noise),
         )
 
     def _predicted(self, instances: Numbers | slice, scores: Reals, slopes: Reals) -> Reals:
@@ -133,7 +140,7 @@ class Model:
         return np.asarray(self._difficulties[instances] + own)
 
     def _excess(self, runs: Runs, rows: Reals) -> Reals:
-        """Each run's log cost over its prediction."""
+        """Each run's log cost minus its prediction."""
         policies = runs.policies
         return runs.log_costs - self._predicted(
             runs.instances, self._scores[policies], (rows @ self._slopes)[policies]
@@ -149,15 +156,15 @@ class Model:
         self._difficulties[new] = runs.mean_by_instance(rest, np.ones(len(rest)))[new]
 
     def _linearised(self, runs: Runs, rows: Reals) -> tuple[Reals, Reals]:
-        """The value and the precision of a plain observation that would move the estimates as each run does."""
+        """For each run, the value and precision of a normal observation with the same gradient and curvature."""
         excess = self._excess(runs, rows)
-        pull, firmness = _derivatives(excess, math.sqrt(self._sizes.noise), runs.is_bound)
+        gradient, curvature = _derivatives(excess, math.sqrt(self._variances.noise), runs.is_censored)
         if not self._seen.objective.is_geometric:
             slower = excess.clip(0, 5)  # or the other runs would be lost in rounding
-            pull, firmness = pull + np.expm1(slower) - slower, firmness + np.expm1(slower)
+            gradient, curvature = gradient + np.expm1(slower) - slower, curvature + np.expm1(slower)
         repeats = runs.by_cell(np.ones(len(excess)))[runs.policies, runs.instances] - 1
-        weights = firmness / self._sizes.noise / (1 + REPEAT_CORRELATION * repeats)
-        return runs.log_costs - excess + pull / firmness, weights
+        weights = curvature / self._variances.noise / (1 + REPEAT_CORRELATION * repeats)
+        return runs.log_costs - excess + gradient / curvature, weights
 
     def _place_instances(self, runs: Runs, rows: Reals, values: Reals, weights: Reals) -> None:
         """Each instance's sensitivity, and its difficulty's offset from that at which policies are judged.
@@ -191,22 +198,23 @@ class Model:
         factors, instances = np.ones(len(whole)), runs.instances[whole]
         if whole.any():
             shares = np.exp(self._difficulties[instances]) / np.bincount(instances)[instances]
-            # Scaled so that their sum is the effective number of runs. The least must still tell its difficulty.
+            # They add up to the effective number of runs. A cheap formula keeps enough weight to fit its difficulty.
             factors[whole] = np.maximum(shares * shares.sum() / (shares @ shares), 0.1)
         return factors
 
-    def _quirk_variances(self) -> Reals:
-        """A policy outside the space takes no steps, so its quirk is all that it differs by."""
-        # Under PAR a loser's quirk does not grow: its timeouts would be put down to that, and spare its relatives.
+    def _residual_variances(self) -> Reals:
+        """A policy outside the space takes no steps, so its residual is all that it differs by."""
+        # Under PAR the variance does not grow with the gap. Otherwise a policy's residual would absorb its timeouts,
+        # and similar policies would look safe.
         gaps = (
             np.maximum(self._scores - np.quantile(self._scores, 0.1), 0) * self._seen.objective.is_geometric
         )
-        inside = self._sizes.quirk * (1 + (QUIRK_GROWTH * gaps / QUIRK_DEVIATION) ** 2)
+        inside = self._variances.residual * (1 + (RESIDUAL_GROWTH * gaps / RESIDUAL_DEVIATION) ** 2)
         return np.where([point is None for point in self._seen.points], 2 * START_DEVIATION**2, inside)
 
     def _learn_steps(self, taken: Numbers, effect_squares: Reals, slope_squares: Reals, known: Reals) -> None:
         """The effects' squares are in units of their prior variances."""
-        sizes, parameters, count = self._sizes, self._seen.steps.parameters[taken], len(taken)
+        sizes, parameters, count = self._variances, self._seen.steps.parameters[taken], len(taken)
         squares, freedom = (
             np.bincount(parameters, each, len(sizes.of_parameters))
             for each in (effect_squares, known[:count])
@@ -216,15 +224,15 @@ class Model:
         )
         sizes.fading = _learned(FADING_DEVIATION**2, slope_squares.sum(), known[count : 2 * count].sum())
 
-    def _learn_chance(
-        self, runs: Runs, rows: Reals, quirk_squares: Reals, known: Reals, fitted: float
+    def _learn_noise(
+        self, runs: Runs, rows: Reals, residual_squares: Reals, known: Reals, fitted: float
     ) -> None:
-        """The quirks' squares are in units of their prior variances. `fitted` counts the other settled unknowns."""
-        sizes = self._sizes
-        sizes.quirk = _learned(QUIRK_DEVIATION**2, sizes.quirk * quirk_squares.sum(), known.sum())
-        pull, firmness = _derivatives(self._excess(runs, rows), math.sqrt(sizes.noise), runs.is_bound)
+        """The squares are in units of their prior variances. `fitted` is the effective number of other unknowns."""
+        sizes = self._variances
+        sizes.residual = _learned(RESIDUAL_DEVIATION**2, sizes.residual * residual_squares.sum(), known.sum())
+        gradient, curvature = _derivatives(self._excess(runs, rows), math.sqrt(sizes.noise), runs.is_censored)
         sizes.noise = _learned(
-            USUAL_NOISE**2, float(pull @ pull), max(firmness.sum() - fitted - known.sum(), 0)
+            USUAL_NOISE**2, float(gradient @ gradient), max(curvature.sum() - fitted - known.sum(), 0)
         )
 
 
@@ -232,8 +240,10 @@ def _learned(prior: float, squares: float, freedom: float) -> float:
     return float((PRIOR_WEIGHT * prior + squares) / (PRIOR_WEIGHT + freedom))
 
 
-def _derivatives(excess: Reals, noise: float, is_bound: NDArray[np.bool_]) -> tuple[Reals, Reals]:
-    """How hard each run pulls its prediction up, and how firmly: the log likelihood's two derivatives, times noise²."""
+def _derivatives(excess: Reals, noise: float, is_censored: NDArray[np.bool_]) -> tuple[Reals, Reals]:
+    """The gradient and curvature of each run's log likelihood in its prediction, times the noise's variance."""
     deviations = (excess / noise).clip(-5, 1000)  # beyond these, rounding would swamp the differences
     hazard = math.sqrt(2 / math.pi) / erfcx(deviations / math.sqrt(2))
-    return np.where(is_bound, noise * hazard, excess), np.where(is_bound, hazard * (hazard - deviations), 1.0)
+    return np.where(is_censored, noise * hazard, excess), np.where(
+        is_censored, hazard * (hazard - deviations), 1.0
+    )

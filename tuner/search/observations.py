@@ -1,4 +1,4 @@
-"""The policies, the instances and the runs that the search knows, by number."""
+"""The search's data: its policies and instances, each with a number, and its runs as arrays over those."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -17,12 +17,12 @@ from tuner.search.steps import Numbers, Reals, Steps
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """An entry for each run in each array."""
+    """The runs as a table: each array is a column, with an entry for each run."""
 
     policies: Numbers
     instances: Numbers
     log_costs: Reals
-    is_bound: NDArray[np.bool_]  # whether the true cost is higher
+    is_censored: NDArray[np.bool_]  # whether the run was stopped, so that its true cost is higher
     shape: tuple[int, int]  # how many policies and instances there are
 
     def by_cell(self, values: Reals) -> Reals:
@@ -48,10 +48,11 @@ class Observations:
         self.places = {each.digest: place for place, each in enumerate(instances)}
         self.is_whole = np.array([not each.cube for each in instances])
         self.is_tried, self.is_solved = np.zeros((2, len(instances)), bool)
-        self.told = 0  # runs
+        self.told = 0  # how many runs have been added
         self._rows = np.zeros((1, self.steps.count), np.float32)
         self._least = np.full(len(instances), math.inf)  # the log cost of each instance's cheapest solved run
-        # By policy, instance and seed: the first two, the log cost, that at several caps, and whether it is a bound.
+        # Keyed by policy, instance and seed. A row holds the policy, the instance, the log cost, a pessimistic
+        # log cost for a capped run, and whether the run is censored.
         self._runs: dict[tuple[int, int, int], tuple[int, int, float, float, bool]] = {}
 
     def number(self, policy: str, point: Point | None = None) -> int:
@@ -69,8 +70,8 @@ class Observations:
     def add(self, run: Run) -> None:
         """A repeat under a higher cap takes the place of the capped run. A failure counts as a timeout."""
         objective, policy, place = self.objective, self.number(run.policy), self.places[run.digest]
-        cost, feared = (math.log(objective.value(run, overshoot)) for overshoot in (1, CAP_GROWTH))
-        self._runs[policy, place, run.seed] = (policy, place, cost, feared, not run.solved)
+        cost, pessimistic = (math.log(objective.value(run, overshoot)) for overshoot in (1, CAP_GROWTH))
+        self._runs[policy, place, run.seed] = (policy, place, cost, pessimistic, not run.solved)
         self._least[place] = min(self._least[place], cost if run.solved else math.inf)
         self.is_tried[place] = True
         self.is_solved[place] |= run.solved
@@ -84,12 +85,13 @@ class Observations:
     def runs(self, unsound: Collection[int]) -> Runs:
         """Those on instances that some policy has solved. The runs of an unsound policy count as failures.
 
-        Timeouts decide PAR. So under it, a run that was capped after another had ended counts as several caps.
+        Timeouts dominate PAR. So under it, a capped run counts as several times its cap if another policy solved
+        the instance within that cap.
         """
         table = np.array([each for each in self._runs.values() if self.is_solved[each[1]]]).reshape(-1, 5)
         policies, instances = table[:, :2].T.astype(np.intp)
         failed = np.isin(policies, list(unsound))
-        is_feared = (table[:, 2] > self._least[instances]) & (not self.objective.is_geometric)
-        log_costs = np.where(is_feared, table[:, 3], table[:, 2]) + failed * math.log(CAP_GROWTH)
-        is_bound = failed | (table[:, 4] > 0)
-        return Runs(policies, instances, log_costs, is_bound, (len(self.policies), len(self.instances)))
+        is_pessimistic = (table[:, 2] > self._least[instances]) & (not self.objective.is_geometric)
+        log_costs = np.where(is_pessimistic, table[:, 3], table[:, 2]) + failed * math.log(CAP_GROWTH)
+        is_censored = failed | (table[:, 4] > 0)
+        return Runs(policies, instances, log_costs, is_censored, (len(self.policies), len(self.instances)))

@@ -1,6 +1,7 @@
 """`optuna.log`: the finished trials as an Optuna journal, which optuna-dashboard can watch while the study runs."""
 
 import json
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,21 +15,36 @@ class OptunaLog:
     """It only ever grows, since a reader keeps its place in the file. A policy is logged once."""
 
     def __init__(self, path: Path, name: str) -> None:
-        storage = JournalStorage(_Lines(path))
-        name = next(iter(optuna.get_all_study_names(storage)), name)
+        self._storage = JournalStorage(_Lines(path))
+        self._name = next(iter(optuna.get_all_study_names(self._storage)), name)
+        self._open()
+
+    def _open(self) -> None:
         self._study = optuna.create_study(
-            storage=storage, study_name=name, direction="maximize", load_if_exists=True
+            storage=self._storage, study_name=self._name, direction="maximize", load_if_exists=True
         )
-        self._logged = {trial.user_attrs.get("policy") for trial in self._study.get_trials(deepcopy=False)}
+        self._logged = {
+            each.user_attrs.get("policy"): each for each in self._study.get_trials(deepcopy=False)
+        }
 
     def add(self, trial: FrozenTrial) -> None:
         if (policy := trial.user_attrs["policy"]) not in self._logged:
-            self._logged.add(policy)
+            self._logged[policy] = trial
             self._study.add_trial(trial)
 
-    def name_winner(self, policy: str) -> None:
-        """A trial's value is from its first runs, so the best of those need not be the winner."""
-        self._study.set_user_attr("winner", policy)
+    def settle(self, trials: Iterable[FrozenTrial], verdict: Mapping[str, Any]) -> None:
+        """Give the trials their final values. Optuna cannot change a finished trial, so the study is made anew."""
+        if self._study.user_attrs == verdict:
+            return
+        earlier = self._logged
+        optuna.delete_study(study_name=self._name, storage=self._storage)
+        self._open()
+        for trial in trials:
+            if first := earlier.get(trial.user_attrs["policy"]):
+                trial.datetime_start, trial.datetime_complete = first.datetime_start, first.datetime_complete
+            self.add(trial)
+        for key, value in verdict.items():
+            self._study.set_user_attr(key, value)
 
 
 class _Lines(BaseJournalBackend):

@@ -14,13 +14,13 @@ class Posterior:
     """Of the policies that were known at the time. Scores are log costs, with an arbitrary zero."""
 
     scores: Reals  # infinite for a policy that is unsound
-    doubts: Reals  # the share of each policy's quirk that its runs have not settled, as a variance
+    variance_shares: Reals  # for each policy's residual, its posterior variance over its prior variance
     contenders: Numbers  # the policies with the best scores, the leader first
     effects: Reals
     effect_deviations: Reals  # before any run
     taken: Numbers  # the steps that some policy takes
     regression: Regression  # on those
-    quirk_variances: Reals  # before any run
+    residual_variances: Reals  # before any run
     log_costs: Reals  # the leader's on each instance; NaN on one that was never solved
     sensitivities: Reals
     noise: float
@@ -43,19 +43,23 @@ class Posterior:
     def draw_contender(self, source: np.random.Generator) -> int:
         """One of the first two in a draw; more likely the one that is less well known."""
         two = self.draw_ranking(source)[:2]
-        return two[0] if source.random() * self.doubts[two].sum() < self.doubts[two[0]] else two[-1]
+        return (
+            two[0]
+            if source.random() * self.variance_shares[two].sum() < self.variance_shares[two[0]]
+            else two[-1]
+        )
 
     def against(self, reference: int, policies: Numbers, changes: Reals) -> tuple[Reals, Reals, Reals]:
         """For policies with further steps: their log costs over the reference's, and the covariance of those.
 
-        Last come further variances: a policy that is changed loses its quirk, and gets another.
+        Last come further variances: a policy that is changed loses its residual, and gets another.
         """
         further = np.pad(changes[:, self.taken], ((1, 0), (0, 0)))
         joint = self.regression.score_covariance(np.append(reference, policies), further)
         untried = np.delete(changes * self.effect_deviations, self.taken, axis=1)
         covariance = joint[1:, 1:] - joint[:1, 1:] - joint[1:, :1] + joint[0, 0] + untried @ untried.T
         costs = self.scores[policies] - self.scores[reference] + changes @ self.effects
-        return costs, covariance, 2 * changes.any(axis=1) * self.quirk_variances[policies]
+        return costs, covariance, 2 * changes.any(axis=1) * self.residual_variances[policies]
 
     @cached_property
     def _taken_root(self) -> Reals:

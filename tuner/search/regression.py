@@ -1,10 +1,10 @@
-"""Bayesian linear regression of runs on their policy's steps, their instance, and a quirk of each policy.
+"""Bayesian linear regression of runs on their policy's steps, their instance, and a residual of each policy.
 
-    value = difficulty[instance] + sensitivity[instance] * (steps @ effects + quirk[policy])
+    value = difficulty[instance] + sensitivity[instance] * (steps @ effects + residual[policy])
             + offset[instance] * (steps @ slopes) + noise
 
-The unknowns are the effects, the slopes, the difficulties and the quirks, all with normal priors. There is a quirk for
-every policy, so the quirks are solved for and substituted, and the system that is left does not grow with the trials.
+The unknowns are the effects, the slopes, the difficulties and the residuals, all with normal priors. Each policy has a
+residual, so these are solved for and substituted, and the system that is left does not grow with the trials.
 """
 
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ class Design:
 class Regression:
     """The priors are of the effects, the slopes and the difficulties, in that order; and so is `covariance`."""
 
-    def __init__(self, design: Design, means: Reals, variances: Reals, quirk_variances: Reals) -> None:
+    def __init__(self, design: Design, means: Reals, variances: Reals, residual_variances: Reals) -> None:
         steps, weights, sums = design.steps, design.weights, design.sums
         scales, offsets, count = design.sensitivities, design.offsets, steps.shape[1]
         own_weights, own_sums = weights @ scales**2, sums @ scales
@@ -39,7 +39,9 @@ class Regression:
             ]
 
         shared = np.hstack(crossed(scales))
-        self.own_variances = 1 / (1 / quirk_variances + own_weights)  # of the quirks, were all else known
+        self.own_variances = 1 / (
+            1 / residual_variances + own_weights
+        )  # of the residuals, were all else known
         self._steps, self._leverage = steps, shared * self.own_variances[:, None]
         precision = -shared.T @ self._leverage  # only its upper triangle is completed
         precision[:count] += steps.T @ shared
@@ -50,11 +52,11 @@ class Regression:
         self.covariance = upper + np.triu(upper, 1).T
         estimates = self.covariance @ (evidence - self._leverage.T @ own_sums + means / variances)
         self.effects, self.slopes, self.difficulties = np.split(estimates, [count, 2 * count])
-        self.quirks = self.own_variances * own_sums - self._leverage @ estimates
+        self.residuals = self.own_variances * own_sums - self._leverage @ estimates
         self.known = 1 - self.covariance.diagonal() / variances  # how far the runs have settled each
 
     def score_covariance(self, policies: Numbers, further_steps: Reals | float = 0.0) -> Reals:
-        """Of these policies' effects and quirks together."""
+        """Of these policies' effects and residuals together."""
         loadings = -self._leverage[policies]
         loadings[:, : self._steps.shape[1]] += self._steps[policies] + further_steps
         shared = (policies[:, None] == policies) * self.own_variances[policies]

@@ -17,7 +17,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from optuna.trial import FrozenTrial
 
 from search_spaces.space import Dimension, Point, Value, allowed_point
-from tuner.search.constants import GUESS_SHARE, MAX_ATTEMPTS, MAX_CHANGES, RIVAL_SHARE, WORTHWHILE_GAIN
+from tuner.search.constants import GUESS_SHARE, MAX_ATTEMPTS, MAX_CHANGES, OTHER_KIND_SHARE, WORTHWHILE_GAIN
 from tuner.search.observations import Observations
 from tuner.search.posterior import Posterior
 from tuner.search.steps import Reals
@@ -107,7 +107,7 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
     def _improved(self, parent: Point, effects: Reals, source: random.Random) -> Point:
         """With a few of the changes that gain under these effects."""
         names = list(parent)
-        if source.random() < RIVAL_SHARE:
+        if source.random() < OTHER_KIND_SHARE:
             tuned = self._costs_of_levels(effects)
             if kinds := self._gains(parent, self._space.structural, effects, tuned):
                 [name] = source.choices(list(kinds), list(kinds.values()))

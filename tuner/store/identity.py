@@ -13,9 +13,11 @@ from solver.errors import InputError, check_version
 from solver.io.textfile import read_text
 from tuner.store.journal import JOURNAL, read_records
 from tuner.support.files import write_text
+from tuner.upgrade.study import UNRECORDED, VERSION, upgraded_header
 
-FORMAT, VERSION = "restart-tuner-study", 3
+FORMAT = "restart-tuner-study"
 SETTINGS = "study.json"
+HASHED = ("space", "set-up of the sampler")  # the settings whose values mean nothing to a reader
 PLACES = ("family", "test")  # the settings that only say where the formulas lie
 
 
@@ -41,7 +43,7 @@ def read_header(folder: Path) -> dict[str, Any]:
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path}: damaged, or not the settings of a study.") from None
     check_version(path, version, VERSION)
-    return header
+    return upgraded_header(header)
 
 
 def read_settings(folder: Path) -> dict[str, Any]:
@@ -55,7 +57,8 @@ def claim(folder: Path, identity: Identity) -> None:
         earlier = read_settings(folder)
         changed = _changed(earlier, identity)
         key = next((key for key in changed if key not in PLACES), changed[0])
-        values = f" ({_shown(earlier.get(key))}, not {_shown(identity.settings.get(key))})" * (key != "space")
+        values = f" ({_shown(earlier.get(key))}, not {_shown(identity.settings.get(key))})"
+        values = "" if key in HASHED else values
         raise InputError(
             f"{folder}: holds a study with another {key}{values}. "
             "Repeat its settings to resume it, or choose another --out."
@@ -94,7 +97,8 @@ def unnamed_studies(parent: Path) -> Iterator[Path]:
 
 
 def _changed(earlier: Mapping[str, Any], identity: Identity) -> list[str]:
-    return [key for key in {**earlier, **identity.settings} if identity.settings.get(key) != earlier.get(key)]
+    keys = {**earlier, **identity.settings}
+    return [key for key in keys if earlier.get(key) not in (identity.settings.get(key), UNRECORDED)]
 
 
 def _shown(setting: object) -> str:

@@ -8,13 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError, reason
+from tuner.upgrade.study import VERSION, upgraded_records
 
 JOURNAL = "journal.jsonl"
 Record = dict[str, Any]
 
 
 def read_records(path: Path) -> list[Record]:
-    """Every whole line. A last line with no line end was cut short, and does not count."""
+    """Every whole line. A last line with no line end was cut short, and does not count.
+
+    Lines that an earlier release wrote come in today's form.
+    """
     try:
         lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
     except OSError as error:
@@ -28,7 +32,12 @@ def read_records(path: Path) -> list[Record]:
         if not isinstance(record, dict) or not {"type", "at", "data"} <= record.keys():
             raise InputError(f"{path}, line {number}: damaged. Delete that line to go on without it.")
         records.append(record)
-    return records
+    if all("version" in record for record in records):
+        return records
+    try:
+        return upgraded_records(records, path.parent)
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{path}: damaged: a record lacks some of its fields.") from None
 
 
 class Journal:
@@ -41,7 +50,7 @@ class Journal:
         self._file.truncate(self._size)
 
     def append(self, record: Record) -> None:
-        line = json.dumps(record).encode() + b"\n"
+        line = json.dumps(record | {"version": VERSION}).encode() + b"\n"
         with self._lock:
             try:
                 written = 0

@@ -1,61 +1,55 @@
-"""The measurements that explain a winner, for the report. Nothing is chosen here."""
+"""The measurements that explain a gain, for the report. Nothing is chosen here."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import islice
 
 from tuner.evaluation.holdout import solved_pairs
 from tuner.evaluation.pairs import repetitions
+from tuner.evaluation.speedup import MIN_INSTANCES
 from tuner.explaining.ablation import ablate, restart_share
 from tuner.explaining.schedules import schedule_of
 from tuner.explaining.steps import steps_between
 from tuner.families.instance import Instance
-from tuner.search.constants import ENOUGH_FORMULAS, SHORT_RUN_SHARE
+from tuner.results.figures import IMPROVED, KEPT
+from tuner.search.constants import CAP_GROWTH, SHORT_RUN_SHARE
 from tuner.study.budget import Deadlines
 from tuner.study.context import Context
+from tuner.study.measuring import TEST_EFFORT, Measured
 from tuner.study.searching import Searched
-from tuner.study.testing import Tested, is_timed
-from tuner.targets.portfolios import joined, members_of
+from tuner.study.verdict import Verdict
 
 
 def explain(
     context: Context,
-    search: Searched,
-    tested: Tested,
+    verdict: Verdict,
+    searched: Searched,
+    measured: Measured,
     train: Sequence[Instance],
-    parts: Sequence[Instance],
     deadlines: Deadlines,
 ) -> float | None:
-    """Record what the report shows beyond the verdict. Returns the share of the gain that is due to restarts."""
-    setup, study, winner = context.setup, context.study, tested.candidate.policy
-    seeds = [pair.seed for pair in tested.results]
-    study.record(
-        "test",
-        {
-            "revision": setup.target.revision,
-            "cap": tested.objective.cutoff,
-            "seeds": seeds,
-            "names": tested.names,
-        },
-    )
-    context.show("Measuring each change", lambda: search.trials)
-    first, *others = members_of(winner)
-    steps = steps_between(members_of(setup.baseline)[0], first, setup.target, setup.space)
-    steps |= {joined([first, *others[:count]]): f"member {count + 1}" for count in range(1, len(others) + 1)}
-    # Where the search needed sub-problems, whole runs are too expensive for this.
-    pairs = repetitions(parts, "ablate", setup.seed, search.trials) if parts else solved_pairs(tested.results)
-    ablation = ablate(
-        setup.baseline,
-        steps,
-        islice(pairs, None if is_timed(context, search) else ENOUGH_FORMULAS),
-        tested.objective,
-        context.runner,
-        context.past(deadlines.end),
-    )
-    study.record("ablation", [(change, asdict(evidence)) for change, evidence in ablation])
+    """Record what the report shows beyond the verdict. Returns the share of a proven gain that is due to restarts."""
+    setup, study, summary = context.setup, context.study, searched.summary
+    if verdict.evidence is None:
+        return None
     runs, seconds = context.runner.table.runs, (context.budget.time or 0) * SHORT_RUN_SHARE
-    policies = (setup.baseline, winner)
+    policies = (setup.baseline, verdict.evidence.policy)
     study.record(
         "schedules", {each: schedule_of(setup.target, each, train, runs, seconds) for each in policies}
     )
-    return restart_share(list(steps.values()), ablation)
+    if verdict.word == KEPT and not measured.on_subproblems:
+        return None
+    context.show("Measuring each change", lambda: summary.trials)
+    steps = steps_between(*policies, setup.target, setup.space)
+    # Where the search needed sub-problems, whole runs are too expensive for this.
+    parts = searched.pool.instances(train) if searched.pool else []
+    pairs = (
+        repetitions(parts, "ablate", setup.seed, summary.trials) if parts else solved_pairs(measured.results)
+    )
+    most_pairs = None if searched.is_timed else max(MIN_INSTANCES, summary.runs // TEST_EFFORT // len(steps))
+    longest = max(run.cost for run in measured.runs) + setup.target.floor
+    objective = replace(measured.objective, cutoff=min(measured.objective.cutoff, CAP_GROWTH * longest))
+    late = context.past(deadlines.end)
+    ablation = ablate(setup.baseline, steps, islice(pairs, most_pairs), objective, context.runner, late)
+    study.record("ablation", [(change, asdict(evidence)) for change, evidence in ablation.gains])
+    return restart_share(list(steps.values()), ablation) if verdict.word == IMPROVED else None

@@ -1,6 +1,6 @@
 """Finding the study that a command goes on with.
 
-Names such as the default space or the preset `modern` may mean something else in a later release. The command
+Names such as the default space or the preset `default` may mean something else in a later release. The command
 that made a study must still extend it, so there they keep the meaning that they had when it began.
 """
 
@@ -14,8 +14,8 @@ from tuner.store.identity import SETTINGS, holds, read_header, unnamed_studies
 from tuner.study.options import StudyOptions
 from tuner.study.setup import Setup
 from tuner.support.arguments import as_name
-from tuner.support.seeds import fingerprint
-from tuner.upgrade.spaces_of_version_1 import policy_of_version_1, space_of_version_1
+from tuner.targets.builtin import as_measured
+from tuner.upgrade.spaces_of_version_1 import with_its_space
 
 
 def find_study(setup: Setup, options: StudyOptions) -> tuple[Path, Setup]:
@@ -32,22 +32,14 @@ def find_study(setup: Setup, options: StudyOptions) -> tuple[Path, Setup]:
 
 def _as_begun(setup: Setup, options: StudyOptions, folder: Path) -> Setup:
     """With the folder's own space and baseline, wherever the command names them as that study's did."""
-    header, target = read_header(folder), setup.target
-    settings, asked = header["settings"], header.get("asked", {})
+    target, name = setup.target, None if options.space is None else as_name(options.space)
+    header = with_its_space(read_header(folder), target, name, setup.asked)
+    settings, asked = header["settings"], header["asked"]
     if settings.get("solver") != target.name:
         return setup
-    if header["version"] == 1:
-        with suppress(InputError):
-            space = space_of_version_1(target, None if options.space is None else as_name(options.space))
-            if fingerprint(space.fingerprint)[:20] == settings.get("space"):
-                setup = replace(setup, space=space)
-            if policy_of_version_1(target, setup.asked["baseline"]) == settings.get("baseline"):
-                setup = replace(setup, baseline=settings["baseline"])
-        return setup
     if asked.get("space") == setup.asked["space"] and settings.get("space") != setup.settings["space"]:
-        setup = replace(
-            setup, space=target.stored_space(header.get("space", {}), f'{folder / SETTINGS}, key "space"')
-        )
-    if asked.get("baseline") == setup.asked["baseline"]:
-        setup = replace(setup, baseline=target.policy(str(settings.get("baseline"))))
+        stored = target.stored_space(header.get("space", {}), f'{folder / SETTINGS}, key "space"')
+        setup = replace(setup, space=as_measured(stored, target))
+    if asked.get("baseline") == setup.asked["baseline"] and settings.get("preprocess") == setup.preprocess:
+        setup = replace(setup, baseline=str(settings.get("baseline")))
     return setup

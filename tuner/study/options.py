@@ -9,7 +9,7 @@ from solver.errors import InputError
 from solver.io.paths import PathLike
 from solver.policies.policy import PolicyLike
 from solver.policies.presets import DEFAULT
-from tuner.study.samplers import DEFAULT_SAMPLER, SAMPLERS, Sampler, check_sampler, name_of
+from tuner.study.samplers import DEFAULT_SAMPLER, SAMPLERS, Sampler, check_sampler, hash_of, name_of
 from tuner.support.arguments import PENALTIES
 from tuner.support.options import (
     RULE_FILE,
@@ -26,6 +26,7 @@ from tuner.support.options import (
 
 AUTO, NONE = "auto", "none"
 MAX_MEMBERS = 64
+FOR_ONE_SOLVER = ("space", "rule", "solver_path", "baseline", "start", "preprocess")
 # Other settings are stored only where they differ from their defaults, so that a new one renames no study's folder.
 ALWAYS_STORED = ("objective", "cutoff", "batch", "seed", "preprocess")
 
@@ -105,11 +106,16 @@ class Settings:
     def stored_settings(self) -> dict[str, Any]:
         """As `study.json` has them."""
         values = self.setting_values | {"sampler": name_of(self.sampler)}
-        return {
+        stored = {
             flag_of(each.name).removeprefix("--"): values[each.name]
             for each in fields(Settings)
             if each.name in ALWAYS_STORED or values[each.name] != each.default
         }
+        return (
+            stored
+            if isinstance(self.sampler, str)
+            else stored | {"set-up of the sampler": hash_of(self.sampler)}
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +168,36 @@ class StudyOptions(Settings):
             raise InputError(
                 "--rule brings its own space. To tune other keys too, give them RANGES in its file."
             )
+        if self.solver == AUTO:
+            for name in (each for each in self._given if each in FOR_ONE_SOLVER):
+                flag = "--no-preprocess" if name == "preprocess" else flag_of(name)
+                raise InputError(
+                    f"{flag} is for one solver, so it cannot go with --solver auto. Name the solver."
+                )
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {each.name: (getattr(self, each.name), each.default) for each in fields(self)}
+        return {
+            name: value for name, (value, default) in values.items() if value not in (default, (default,))
+        }
+
+    @property
+    def arguments(self) -> list[str] | None:
+        """The command line for these options, without the budget and the folder. None if there is no such line."""
+        given = {
+            name: value
+            for name, value in self._given.items()
+            if name not in ("time", "trials", "out", "start")
+        }
+        if not isinstance(self.sampler, str) or callable(self.rule):
+            return None
+        words = [] if given.pop("preprocess", True) else ["--no-preprocess"]
+        if "rivals" in given:
+            given["rivals"] = ",".join(self.rivals) or NONE
+        starts = [f"--start={each}" for each in self.starts]
+        return [*(f"{flag_of(name)}={value}" for name, value in given.items()), *starts, *words]
 
     @property
     def starts(self) -> list[PolicyLike]:

@@ -20,7 +20,6 @@ from tuner.search.constants import ENOUGH_FORMULAS
 from tuner.search.loop import SEARCHING, Search, Terms
 from tuner.search.observations import Observations
 from tuner.study.context import Context
-from tuner.study.searching import Searched
 from tuner.study.starts import CHOOSING_PHASES
 from tuner.support.seeds import derive
 from tuner.targets.portfolios import DEFAULTS, joined, members_of
@@ -34,25 +33,18 @@ class Grown:
     policy: str
 
 
-def best_single(context: Context, search: Searched) -> str:
-    """The first search's winner, unless it found nothing that seemed better than the baseline."""
-    gains = search.ranking and any(score < 0 for _, score, _ in search.settled)
-    return search.ranking[0] if gains else context.setup.baseline
-
-
 def grow(
     context: Context,
     instances: Sequence[Instance],
-    search: Searched,
-    starts: Sequence[str],
+    first: str,
+    candidates: Sequence[str],
     end: float,
     first_cap: float,
 ) -> str:
-    """The portfolio. The searches share the time until `end` equally, and each may have --trials."""
-    setup, portfolio = context.setup, best_single(context, search)
-    candidates = list(dict.fromkeys([*starts, setup.baseline, *search.ranking[:3]]))
+    """The portfolio with this first member. Each search has an equal share of the time, and may have --trials."""
+    setup, portfolio = context.setup, first
     for size in range(2, setup.portfolio + 1):
-        deadline = context.now() + (end - context.now()) / (setup.portfolio - size + 1)
+        deadline = context.after(1 / (setup.portfolio - size + 1), end)
 
         def add(portfolio: str = portfolio, size: int = size, deadline: float = deadline) -> Grown:
             context.show(f"Searching for member {size}")
@@ -106,7 +98,8 @@ def _add_member(
     )
     search.run()
     scores = dict(zip(seen.policies[1:], search.posterior.scores[1:], strict=True))
-    sound = [policy for policy in scores if scores[policy] < math.inf]
+    alone = context.as_run(members_of(portfolio)[0])  # which the portfolio must differ from
+    sound = [policy for policy in scores if scores[policy] < math.inf and policy != alone]
     return Grown(min(sound, key=scores.__getitem__, default=portfolio))
 
 

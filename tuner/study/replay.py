@@ -23,12 +23,6 @@ class Replay:
         self._study, self._budget = study, asdict(budget)
         self._diverged = False  # once a phase is made anew, the records of later ones no longer apply
 
-    @property
-    def last_verdict_at(self) -> float | None:
-        """On the study's clock. An extension shares out the time from there on."""
-        earlier = self._study.recall("finished")
-        return earlier[-1]["outcome"]["seconds"] if earlier else None
-
     def once_per_study(
         self, kind: str, shape: type[Result], decide: Callable[[], Result | None]
     ) -> Result | None:
@@ -43,10 +37,9 @@ class Replay:
         self, kind: str, shape: type[Result], decide: Callable[[], Result], **extra: Any
     ) -> Result:
         """A result that a larger budget decides again. `extra` is recorded with it, for the report."""
-        names = {field.name for field in fields(shape)}
         for data in self._study.recall(kind)[-1:]:
-            if not self._diverged and data.get("budget") == self._budget and names <= data.keys():
-                return shape(**{name: data[name] for name in names})
+            if not self._diverged and data.get("budget") == self._budget:
+                return shape(**{field.name: data[field.name] for field in fields(shape)})
         self._diverged, result = True, decide()
         self._study.record(kind, {**asdict(result), **extra, "budget": self._budget})
         return result

@@ -9,87 +9,123 @@ from typing import Any
 
 import numpy as np
 
-from search_spaces.description import RESTARTS
-from solver.policies.policy import JOINT
 from tuner.explaining.landscape import Landscape
 from tuner.explaining.steps import topics_of
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
-from tuner.search.constants import CONTENDERS, WORTHWHILE_GAIN
-from tuner.search.loop import Search, Terms
+from tuner.search.constants import (
+    CAP_GROWTH,
+    CONTENDERS,
+    FINALISTS,
+    MAX_FORMULAS,
+    MIN_SUBPROBLEM_SECONDS,
+    WORTHWHILE_GAIN,
+)
+from tuner.search.loop import CLOSING, SEARCHING, Search, Terms
 from tuner.search.observations import Observations
 from tuner.search.optuna_log import OptunaLog
 from tuner.search.trials import quietly
 from tuner.store.study import OPTUNA
 from tuner.study.budget import Deadlines
 from tuner.study.context import Context
+from tuner.study.portfolio import grow
 from tuner.study.samplers import make_sampler
-from tuner.study.starts import CHOOSING_PHASES
+from tuner.study.screening import Screened
+from tuner.study.subproblems import Pool, choose_pool
 from tuner.support.seeds import derive, fingerprint
+from tuner.targets.portfolios import members_of
+
+DOMAIN = {"choices", "value", "low", "high", "log"}  # what a report needs of a dimension
 
 
 @dataclass(frozen=True, kw_only=True)
-class Searched:
-    """What the search found. It is recorded, so that a resumed study tests the same winner."""
+class Summary:
+    """What the search found. It is recorded, so that a resumed study goes on with the same policies."""
 
     trials: int
+    runs: int
     ranking: list[str]  # the best policies but the baseline, the winner first
-    preset: str | None  # the best of the space's own starts
-    best_start: str  # of all, the baseline among them
+    best_start: str  # the baseline is one of them
     settled: list[tuple[int, float, bool]]  # a trial's number, log cost over the baseline's, and if it led
     landscape: list[dict[str, Any]]
-    restart_share: float | None  # of the winner's gain, as the model has it
-    on_subproblems: dict[str, float]  # the mean log cost there of the policies named above
+    on_subproblems: dict[str, float]  # the mean log cost there of the starts and the best policies
     solved_formulas: int  # whole ones; and those that were tried in vain
     unsolved_formulas: int
     solved_nothing: bool
     exhausted: bool
-    start_knows_family: bool  # whether a start came from a selector that was trained on these formulas
 
 
-@dataclass(frozen=True)
-class FirstPolicies:
-    policies: list[str]
-    know_family: bool
+@dataclass(frozen=True, kw_only=True)
+class Searched:
+    summary: Summary
+    pool: Pool | None  # of the sub-problems that it had
+    finalists: dict[str, str]  # its best policies that are no starts, each with the start that it must beat
+    single: str | None  # with --portfolio, these are the portfolio's first member and the portfolio
+    portfolio: str | None
+    is_timed: bool  # whether the clock ended it. The clock then ends the later phases too, which otherwise count runs
 
 
-def first_policies(context: Context, train: Sequence[Instance]) -> FirstPolicies:
-    """Those given with --start, those that the shipped selector predicts, and the space's presets."""
-    setup = context.setup
-    prediction = setup.predict_starts(train, setup.target)
-    predicted = list(filter(setup.space.locate, prediction.policies))
-    any_new = bool(set(predicted) - {setup.baseline, *setup.presets})
-    policies = list(dict.fromkeys([*context.own_starts, *predicted, *setup.presets]))
-    return FirstPolicies(policies, any_new and prediction.trained_on_family)
-
-
-def run_search(
-    context: Context,
-    instances: Sequence[Instance],
-    starts: FirstPolicies,
-    surveyed: Sequence[Run],
-    deadlines: Deadlines,
-    first_seconds: float,
+def search(
+    context: Context, formulas: Sequence[Instance], screened: Screened, deadlines: Deadlines
 ) -> Searched:
-    """`first_seconds` is a guess at a run's length, for instances that the survey says nothing of."""
+    setup, target = context.setup, context.setup.target
+    pool = choose_pool(context, formulas, screened.runs, deadlines.search)
+    instances = list(dict.fromkeys([*(pool.instances(formulas) if pool else ()), *formulas[:MAX_FORMULAS]]))
+    first_cap = (pool.seconds if pool else MIN_SUBPROBLEM_SECONDS) * target.per_second
+    with quietly():
+        sampler = make_sampler(setup.sampler, derive("sampler", setup.seed))
+    terms = Terms(
+        baseline=setup.baseline,
+        starts=screened.starts,
+        trials=context.budget.trials or math.inf,
+        began=deadlines.start,
+        deadline=deadlines.start + (deadlines.search - deadlines.start) / setup.portfolio,
+        batch=setup.batch,
+        first_cap=first_cap,
+        seed=setup.seed,
+        sampler=sampler,
+    )
+    summary = context.replay.once_per_budget(
+        "search",
+        Summary,
+        lambda: _run_search(context, instances, terms, screened.runs),
+        dimensions={name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()},
+    )
+    starts = {setup.baseline, *screened.starts}
+    finalists = [each for each in summary.ranking[: FINALISTS + len(starts)] if each not in starts]
+    origins = dict.fromkeys(finalists[:FINALISTS], summary.best_start)
+    single = portfolio = None
+    if setup.portfolio > 1 and (single := _first_member(setup.baseline, summary)) is not None:
+        longest = (
+            first_cap if pool else max((run.cost for run in screened.runs if run.solved), default=math.inf)
+        )
+        cap = min(CAP_GROWTH * (longest + target.floor), context.objective.cutoff)
+        members = [*screened.starts, setup.baseline, *summary.ranking[:3]]
+        portfolio = grow(context, instances, single, members, deadlines.search, cap)
+        origins |= {each: summary.best_start for each in (single, portfolio) if each not in starts}
+    is_timed = bool(context.budget.time) and not summary.exhausted and summary.trials != context.budget.trials
+    return Searched(
+        summary=summary, pool=pool, finalists=origins, single=single, portfolio=portfolio, is_timed=is_timed
+    )
+
+
+def _first_member(baseline: str, summary: Summary) -> str | None:
+    """The best policy of the search, the baseline among them, that is not a portfolio itself."""
+    gains = any(score < 0 for _, score, _ in summary.settled)
+    ranked = [*summary.ranking, baseline] if gains else [baseline, *summary.ranking]
+    return next((each for each in ranked if summary.ranking and len(members_of(each)) == 1), None)
+
+
+def _run_search(
+    context: Context, instances: Sequence[Instance], terms: Terms, raced: Sequence[Run]
+) -> Summary:
     setup, study = context.setup, context.study
     seen = Observations(setup.space, instances, context.objective)
     with quietly():
-        terms = Terms(
-            baseline=setup.baseline,
-            starts=starts.policies,
-            trials=context.budget.trials or math.inf,
-            began=deadlines.start,
-            deadline=deadlines.search,
-            batch=setup.batch,
-            first_cap=first_seconds * setup.target.per_second,
-            seed=setup.seed,
-            sampler=make_sampler(setup.sampler, derive("sampler", setup.seed)),
-        )
         log = OptunaLog(study.folder / OPTUNA, Path(setup.family.name).name)
     search = Search(seen, terms, context.runner, study.clock)
     # A search without a clock repeats itself. It is marked with its starts, and runs again if they are the same.
-    mark = None if context.budget.time else fingerprint(starts.policies)[:8]
+    mark = None if context.budget.time else fingerprint(terms.starts)[:8]
     recorded = {each["number"]: each for each in study.recall("trial")}
     repeats = mark is not None and all(each.get("repeatable") == mark for each in recorded.values())
 
@@ -104,26 +140,26 @@ def run_search(
     earlier = (
         [] if repeats else list(dict.fromkeys(recorded[number]["policy"] for number in sorted(recorded)))
     )
-    search.resume(earlier, [*surveyed, *_earlier_runs(context, seen, repeats)])
+    # A formula that no start solved may be easy for a tuned policy, so the search tries it afresh.
+    solved = {run.digest for run in raced if run.solved}
+    runs = (*(run for run in raced if run.digest in solved), *_earlier_runs(context, repeats))
+    search.resume(earlier, [run for run in runs if run.digest in seen.places])
     context.show("Searching", lambda: len(search.trials.policies), lambda: _in_training(search))
+    best_start = context.best.find
+    context.best.find = lambda: search.clear_leader or best_start()
     search.run()
-    searched = _summary(context, search, starts)
-    for winner in searched.ranking[:1]:
-        log.name_winner(winner)
-    return searched
+    return _summary(context, search, terms.starts)
 
 
-def _earlier_runs(context: Context, seen: Observations, repeats: bool) -> list[Run]:
-    """Those that helped to choose. A search that repeats itself comes upon its own again."""
+def _earlier_runs(context: Context, repeats: bool) -> list[Run]:
+    """Those of earlier searches for one policy. A search that repeats itself comes upon its own again."""
     keys = {(run["policy"], run["digest"], run["seed"]) for run in context.study.recall_outdated("run")}
+    setup = context.setup
     return [
         run
         for run in context.runner.table.runs
-        if run.phase in CHOOSING_PHASES
-        and run.digest in seen.places
-        and (
-            context.setup.portfolio == 1 or JOINT not in run.policy
-        )  # the searches for further members have their own
+        if run.phase in (SEARCHING, CLOSING)
+        and (setup.portfolio == 1 or run.policy == setup.baseline or len(members_of(run.policy)) == 1)
         and (not repeats or (run.policy, run.digest, run.seed) in keys)
     ]
 
@@ -132,18 +168,14 @@ def _in_training(search: Search) -> str:
     return f", {search.speedup(search.seen.policies[search.posterior.leader]):.2f}× in training"
 
 
-def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searched:
+def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary:
     setup, seen, scores = context.setup, search.seen, search.posterior.scores
     score = {
         policy: float(each - scores[0])
         for policy, each in zip(seen.policies, scores, strict=True)
         if each < math.inf and seen.is_solved.any()
     }
-    ranked = sorted(score, key=score.__getitem__)
-    best_start = next(
-        (policy for policy in ranked if policy in (setup.baseline, *starts.policies)), setup.baseline
-    )
-    plain = (seen.points[seen.numbers[best_start]] or {}).items()
+    ranked, plain = sorted(score, key=score.__getitem__), search.best_start_point.items()
     changes = {
         policy: len((seen.points[seen.numbers[policy]] or {}).items() - plain)
         for policy in ranked[:CONTENDERS]
@@ -153,26 +185,26 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
         changes.keys() - {setup.baseline},
         key=lambda each: (score[each] + WORTHWHILE_GAIN * changes[each], each),
     )
-    presets, topics = setup.presets.keys() - {setup.baseline}, topics_of(setup.target, setup.space)
-    preset = next((each for each in [*ranking[:1], *ranked] if each in presets), None)
-    restarts = [name for name in topics if topics[name] == RESTARTS]
-    landscape = Landscape(seen, search.posterior, ranking[0]) if ranking else None
     trials = [
         (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
     ]
     best_before = accumulate((each for _, each in trials), min, initial=0.0)
     parts = ~seen.is_whole & seen.is_solved
-    named = [setup.baseline, best_start, *ranking[:1], *filter(None, [preset])] if parts.any() else []
-    return Searched(
+    named = [each for each in (setup.baseline, *starts, *ranking) if each in score and parts.any()]
+    topics = topics_of(setup.target, setup.space)
+    return Summary(
         trials=len(search.trials.policies),
+        runs=search.runs,
         ranking=ranking,
-        preset=preset,
-        best_start=best_start,
+        best_start=next((each for each in ranked if each in (setup.baseline, *starts)), setup.baseline),
         settled=[
             (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
         ],
-        landscape=list(map(vars, landscape.levels(topics))) if landscape else [],
-        restart_share=landscape.share_of(restarts) if landscape else None,
+        landscape=[
+            vars(level)
+            for winner in ranking[:1]
+            for level in Landscape(seen, search.posterior, winner).levels(topics)
+        ],
         on_subproblems={
             policy: float(np.mean(search.model.log_costs(seen.numbers[policy])[parts])) for policy in named
         },
@@ -180,5 +212,4 @@ def _summary(context: Context, search: Search, starts: FirstPolicies) -> Searche
         unsolved_formulas=int((seen.is_whole & seen.is_tried & ~seen.is_solved).sum()),
         solved_nothing=not seen.is_solved.any(),
         exhausted=search.exhausted,
-        start_knows_family=starts.know_family,
     )

@@ -2,13 +2,14 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from search_spaces.rules import rule_space
 from search_spaces.space import Space
+from solver.compiling.startup import load_kernel
 from solver.rules.reading import Rule
 from tuner.families.instance import Instance
 from tuner.families.loading import Family, load_family
@@ -17,11 +18,13 @@ from tuner.families.twins import grouped
 from tuner.store.comments import comments_seen
 from tuner.store.identity import Identity
 from tuner.study.options import AUTO, Settings, StudyOptions
-from tuner.study.starts import PredictedStarts, Starts, read_starts
+from tuner.study.starts import Starts, read_starts
 from tuner.support.arguments import as_name, as_text
 from tuner.support.progress import Progress
 from tuner.support.seeds import fingerprint
+from tuner.targets.builtin import BuiltIn, as_measured
 from tuner.targets.loading import load_target
+from tuner.targets.rivals import Entrant, installed_solvers, load_rivals
 from tuner.targets.target import Target
 
 
@@ -36,8 +39,14 @@ class Setup(Settings):
     baseline: str
     rule: str | None = None  # the hash of the user's restart rule
     starts: Starts = field(default_factory=Starts)
-    # Further starts for these training formulas. The selector, which lies above this package, provides them.
-    predict_starts: Callable[[Sequence[Instance], Target], PredictedStarts] = lambda *_: PredictedStarts()
+    comments: Mapping[str, str] = field(
+        default_factory=dict
+    )  # by digest: a hash of those that the solver reads
+    rivals: Sequence[Entrant] = ()
+    notes: Sequence[str] = ()  # for the result
+    arguments: Sequence[str] | None = (
+        None  # of the command that goes on with it, but for its budget and folder
+    )
     solver_arguments: Sequence[str] = ()  # what `tune compare` needs to run the same solver in the same way
     asked: Mapping[str, str] = field(default_factory=dict)  # how the command named the space and the baseline
 
@@ -67,7 +76,7 @@ class Setup(Settings):
             fingerprint(self.target.revision, digests)[:12],
             [*digests[0], *digests[1]],
             extras,
-            comments_seen(self.target, self.instances),
+            self.comments,
         )
 
     @property
@@ -86,10 +95,45 @@ class Setup(Settings):
         return Path("results", f"{name}-{fingerprint(self.settings)[:6]}")
 
 
-def load_setup(options: StudyOptions, progress: Progress) -> Setup:
-    """Cheap checks come first."""
-    if options.solver == AUTO:
-        options = replace(options, solver=None)
+def load_setups(options: StudyOptions, progress: Progress) -> list[Setup]:
+    """One for each solver that the study may tune, which are several with --solver auto. Cheap checks come first."""
+    is_auto = options.solver == AUTO
+    first = replace(options, solver=None) if is_auto else options
+    parts = _load_solver(first)
+    family, test = _load_families(options, progress)
+    split = split_family(family, test, options.seed)
+    for note in (*parts["space"].notes, *family.notes, *(test.notes if test else ()), *split.notes):
+        progress.note(note)
+    has_traces = any(each.is_trace for each in (*split.train, *split.test))
+    others = [
+        _load_solver(replace(options, solver=name))
+        for name in installed_solvers()
+        if is_auto and not has_traces
+    ]
+    setups = [
+        Setup(
+            family=family,
+            test=test,
+            split=split,
+            split_is_final=test is not None or len(family.instances) == 1,
+            comments=comments_seen(each["target"], [*split.train, *split.test]),
+            rivals=load_rivals(options.rivals, each["target"], for_traces=has_traces),
+            arguments=options.arguments,
+            **each | {"asked": each["asked"] | ({"solver": AUTO} if is_auto else {})},
+            **options.setting_values,
+        )
+        for each in (parts, *others)
+    ]
+    progress.update("Loading or compiling the solver", 0, None)
+    for setup in setups:
+        setup.target.start()
+    if any(isinstance(rival.target, BuiltIn) for rival in setups[0].rivals):
+        load_kernel()
+    return setups
+
+
+def _load_solver(options: StudyOptions) -> dict[str, Any]:
+    """The fields of `Setup` that depend on the solver."""
     target = load_target(
         options.solver,
         options.solver_path,
@@ -105,30 +149,18 @@ def load_setup(options: StudyOptions, progress: Progress) -> Setup:
         if rule
         else target.space(None if options.space is None else as_name(options.space))
     )
-    starts = read_starts(options.starts, target)
-    family, test = _load_families(options, progress)
-    split = split_family(family, test, options.seed)
-    for note in (*space.notes, *family.notes, *(test.notes if test else ()), *split.notes):
-        progress.note(note)
-    progress.update("Loading or compiling the solver", 0, None)
-    target.start()
-    return Setup(
-        family=family,
-        test=test,
-        split=split,
-        split_is_final=test is not None or len(family.instances) == 1,
-        rule=rule.contents.digest if rule else None,
-        starts=starts,
-        solver_arguments=_solver_arguments(options, target),
-        target=target,
-        space=space,
-        baseline=baseline,
-        **options.setting_values,
-        asked={
+    return {
+        "target": target,
+        "space": as_measured(space, target),
+        "baseline": baseline,
+        "rule": rule.contents.digest if rule else None,
+        "starts": read_starts(options.starts, target),
+        "solver_arguments": _solver_arguments(options, target),
+        "asked": {
             "space": space.file_digest or str(options.space or "default"),
             "baseline": baseline if os.path.exists(as_text(options.baseline)) else as_text(options.baseline),
         },
-    )
+    }
 
 
 def _load_families(options: StudyOptions, progress: Progress) -> tuple[Family, Family | None]:

@@ -1,7 +1,7 @@
 """Earlier winners, given with --start, and the formulas that they were tuned on."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,53 +16,64 @@ from tuner.store.study import runs_of
 from tuner.support.arguments import as_text
 from tuner.targets.target import Target
 
-CHOOSING_PHASES = ("race", "validate", "prune")  # those whose runs help to choose a winner
-
-
-@dataclass(frozen=True)
-class PredictedStarts:
-    policies: Sequence[str] = ()  # that the shipped selector gives the training formulas, the commonest first
-    trained_on_family: bool = False  # whether its own training had some of those formulas
+CHOOSING_PHASES = (
+    "screen",
+    "race",
+    "validate",
+    "choose",
+)  # those whose runs help to choose a policy
 
 
 @dataclass(frozen=True)
 class Starts:
     policies: list[str] = field(default_factory=list)
+    tuned: set[str] = field(
+        default_factory=set
+    )  # those of them that came with the formulas they were tuned on
     # Formulas that chose these policies must not test them. A study knows its own by their clauses, and a
     # policy file only by their names.
     digests: set[str] = field(default_factory=set)
     names: set[str] = field(default_factory=set)
     all_names: set[str] = field(default_factory=set)  # from both, for finding near twins
 
-    def inherit(self, records: Iterable[Record]) -> None:
-        """Add what a study's journal says of the starts that it had itself."""
-        for data in (record["data"] for record in records if record["type"] == "starts"):
-            for key, known in self.tuned_on.items():
-                known.update(data[key])
-
     @property
     def tuned_on(self) -> dict[str, set[str]]:
         return {"digests": self.digests, "names": self.names, "all_names": self.all_names}
 
+    def untuned(self) -> "Starts":
+        return Starts([each for each in self.policies if each not in self.tuned])
+
+
+def remembered_starts(records: Iterable[Record]) -> Starts:
+    """What a study's journal says of the formulas that its own starts were tuned on."""
+    starts = Starts()
+    for data in (record["data"] for record in records if record["type"] == "starts"):
+        for key, known in starts.tuned_on.items():
+            known.update(data[key])
+    return starts
+
 
 def read_starts(given: Iterable[PolicyLike], target: Target) -> Starts:
-    """Of a study, the start is the search's winner, whatever the verdict."""
+    """Of a study, the start is its candidate, whatever the verdict."""
     starts = Starts()
     for text in map(as_text, given):
         policy = target.policy(text)
         if text not in PRESETS and os.path.exists(text):
             evidence = read_document(Path(text)).get("evidence")
+            names: set[str] = set()
             with suppress(TypeError, KeyError, InputError):  # people may have edited it
                 names = set(map(str, evidence["train"]))  # type: ignore[index]
                 starts.all_names.update(names)
                 journal = (Path(text) if os.path.isdir(text) else Path(text).parent) / JOURNAL
                 records = read_records(journal)
                 digests = tuned_on(runs_of(records, journal.parent))
-                starts.inherit(records)
+                for key, known in remembered_starts(records).tuned_on.items():
+                    starts.tuned_on[key].update(known)
                 starts.digests.update(digests)
                 starts.names.update(() if digests else names)
-                if evidence["verdict"] != "improved":  # type: ignore[index]
+                if evidence["verdict"] == "kept-baseline":  # type: ignore[index]
                     policy = target.policy(evidence["candidate"]["policy"])  # type: ignore[index]
+            starts.tuned.update([policy] if names else ())
         starts.policies.append(policy)
     return starts
 

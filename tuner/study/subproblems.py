@@ -5,12 +5,14 @@ Where the budget affords hardly any whole runs, the training formulas are cut in
 at the difficulty of whatever whole formulas it solves, and only whole, held-out formulas can confirm the winner.
 """
 
+import math
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
+from solver.cubes import EFFORT
 from solver.search import TICKS_PER_SECOND
 from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
@@ -20,12 +22,12 @@ from tuner.runs.table import RunTable
 from tuner.search.constants import (
     CUTTING_SHARE,
     ENOUGH_FORMULAS,
+    FEWEST_WHOLE_RUNS,
     MIN_SUBPROBLEM_SECONDS,
     SHORT_RUN_SHARE,
     WORTH_CUTTING,
 )
 from tuner.study.context import Context
-from tuner.study.survey import are_too_hard
 from tuner.targets import cutting
 
 
@@ -42,30 +44,46 @@ class Pool:
         return cls(seconds, [(each.whole.digest, each.cube) for each in dict.fromkeys(instances)])
 
     def instances(self, formulas: Iterable[Instance]) -> list[Instance]:
+        """Those that are of these formulas."""
         by_digest = {each.digest: each for each in formulas}
-        return [by_digest[digest].restricted(tuple(cube)) for digest, cube in self.members]
+        return [
+            by_digest[digest].restricted(tuple(cube)) for digest, cube in self.members if digest in by_digest
+        ]
 
 
-def choose_pool(context: Context, train: Sequence[Instance], surveyed: Sequence[Run]) -> Pool | None:
-    """The sub-problems to search on, if any. A study keeps to what it began with."""
-    setup, study = context.setup, context.study
-    begun = bool(study.recall("trial"))
-    wanted = setup.subproblems == "on" or (
-        setup.subproblems == "auto" and are_too_hard(surveyed, setup.target.floor)
-    )
-    can_be_cut = not any(each.is_trace for each in train)
-    if not study.recall("pool") and (begun or not wanted or not can_be_cut):
+def choose_pool(
+    context: Context, train: Sequence[Instance], screened: Sequence[Run], deadline: float
+) -> Pool | None:
+    """The sub-problems to search on, if any. An extended study keeps them for as long as it needs any."""
+    mode = context.setup.subproblems
+    wanted = mode == "on" or (mode == "auto" and _are_too_hard(context, screened))
+    if not wanted or any(each.is_trace for each in train):
         return None
-    return context.replay.once_per_study("pool", Pool, lambda: _first_pool(context, train, surveyed))
+    return context.replay.once_per_study(
+        "pool", Pool, lambda: _first_pool(context, train, screened, deadline)
+    )
 
 
-def _first_pool(context: Context, train: Sequence[Instance], surveyed: Sequence[Run]) -> Pool | None:
-    seconds = max(SHORT_RUN_SHARE * (context.worker_seconds or 0), MIN_SUBPROBLEM_SECONDS)
+def _are_too_hard(context: Context, runs: Sequence[Run]) -> bool:
+    """Whether the budget affords too few runs of every formula that is not too easy to tell policies apart."""
+    target, cheapest = context.setup.target, dict[str, float]()
+    for run in runs:
+        cheapest[run.digest] = min(cheapest.get(run.digest, math.inf), run.cost if run.solved else math.inf)
+    longest = min(context.worker_seconds / FEWEST_WHOLE_RUNS * target.per_second, context.objective.cutoff)
+    return min((cost for cost in cheapest.values() if cost > target.floor), default=0) > longest
+
+
+def _first_pool(
+    context: Context, train: Sequence[Instance], screened: Sequence[Run], deadline: float
+) -> Pool | None:
+    end = context.after(CUTTING_SHARE, deadline)
+    affordable = min(SHORT_RUN_SHARE * context.worker_seconds, (end - context.now()) / EFFORT)
+    seconds = max(affordable if context.budget.time else 0, MIN_SUBPROBLEM_SECONDS)
     # Where the formulas are easy after all, or --cutoff is short, the sub-problems must be smaller still.
-    if costs := [run.cost for run in surveyed if run.cost > context.setup.target.floor]:
+    if costs := [run.cost for run in screened if run.cost > context.setup.target.floor]:
         seconds = min(seconds, statistics.median(costs) / context.setup.target.per_second / WORTH_CUTTING)
     context.show("Cutting sub-problems")
-    found = cut(context, train, seconds, "search", context.after_share(CUTTING_SHARE))
+    found = cut(context, train, seconds, "search", context.past(end))
     if not any(each.cube for each in found):
         context.progress.note(
             "No formula could be cut into sub-problems, so the search is on whole formulas."

@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from search_spaces.policies import load_space, stored_policy_space
 from search_spaces.rules import rule_space
-from search_spaces.space import Space
+from search_spaces.space import Point, Space
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
 from solver.cubes import restrict
@@ -18,13 +18,13 @@ from solver.formula import Formula, Trace
 from solver.incremental.replay import replay
 from solver.incremental.search import IncrementalSearch
 from solver.policies.parameters import COMMON, KINDS, RULE
-from solver.policies.policy import Policy
+from solver.policies.policy import Policy, changed
 from solver.problem import TECHNIQUES, Problem, prepare
 from solver.result import Status
 from solver.rules.reading import Rule, bind
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
 from tuner.targets.memory import bytes_held, past_limit
-from tuner.targets.target import FAILED, MEMORY, WRONG_MODEL, Measurement
+from tuner.targets.target import CAPPED, FAILED, MEMORY, WRONG_MODEL, Measurement
 
 _parse = lru_cache(maxsize=1024)(Policy.parse)  # only ever given inline specs
 
@@ -47,7 +47,9 @@ class BuiltIn:
         return f"{source}-memory-{self.memory}" if self.memory else source
 
     def policy(self, text: str) -> str:
-        return str(bind(Policy.parse(text), self.rule))
+        """Without preprocessing the policy says so, and then runs as it was measured wherever it is used."""
+        policy = bind(Policy.parse(text), self.rule)
+        return str(policy if self.preprocess else changed(policy, {"preprocess": "off"}))
 
     def is_whole(self, key: str) -> bool:
         """Whether a policy's key takes whole numbers only."""
@@ -74,7 +76,6 @@ class BuiltIn:
             "--seed",
             str(seed),
             *([f"--rule={self.rule.path}"] if self.rule and _parse(policy).kind == RULE else []),
-            *([] if self.preprocess else ["--no-preprocess"]),
             "--",
             path,
         ]
@@ -94,7 +95,9 @@ class BuiltIn:
     def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem | Trace:
         if isinstance(formula, Trace):  # its clauses are simplified as they come, at the policy's expense
             return formula
-        return prepare(formula, TECHNIQUES if self.preprocess else (), interrupted=interrupted)
+        started = time.thread_time()
+        problem = prepare(formula, TECHNIQUES if self.preprocess else (), interrupted=interrupted)
+        return replace(problem, seconds=time.thread_time() - started)
 
     def restrict(self, prepared: Problem, cube: Sequence[int]) -> Problem:
         return restrict(prepared, cube)
@@ -105,7 +108,22 @@ class BuiltIn:
     def run(
         self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
-        """A trace costs what all its queries do, and has the answer of the last."""
+        """A formula's cost includes reading and preprocessing it, although its runs share that work.
+
+        A sub-problem stands for the search alone. A trace costs what all its queries do, and has the last answer.
+        """
+        spent, preparation = 0, 0.0
+        if isinstance(prepared, Problem) and not len(prepared.added):
+            prepared = prepared if _parse(policy).preprocesses else prepare(prepared.formula, ())
+            spent, preparation = prepared.ticks, prepared.formula.parse_seconds + prepared.seconds
+        if spent >= cap:
+            return Measurement(CAPPED, cap, 0.0, 0, preparation=preparation * cap / max(spent, 1))
+        found = self._search(prepared, policy, seed, cap - spent, interrupted)
+        return replace(found, cost=spent + found.cost, preparation=preparation)
+
+    def _search(
+        self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+    ) -> Measurement:
         started, ticks, peak = time.thread_time(), int(min(cap, UNLIMITED)), 0
 
         def too_large() -> bool:
@@ -126,7 +144,7 @@ class BuiltIn:
             if isinstance(prepared, Trace):
                 search: Search = (
                     replayed := IncrementalSearch(
-                        _parse(policy), seed, rule=self.rule, preprocess=self.preprocess
+                        _parse(policy), seed, rule=self.rule, preprocess=_parse(policy).preprocesses
                     )
                 )
                 *_, status = replay(prepared, replayed, ticks=ticks, interrupted=stop)
@@ -142,3 +160,14 @@ class BuiltIn:
         return Measurement(
             str(status), search.ticks, seconds, search.state.conflicts, verified=status == Status.SAT
         )
+
+
+def as_measured(space: Space, target: object) -> Space:
+    """For our solver without preprocessing, the space whose policies say so. For any other, the same space."""
+    if not isinstance(target, BuiltIn) or target.preprocess:
+        return space
+
+    def locate(text: str) -> Point | None:
+        return space.locate(str(changed(Policy.parse(text), {"preprocess": "on"}))) or space.locate(text)
+
+    return replace(space, render=lambda point: target.policy(space.render(point)), locate=locate)

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import shlex
+import shutil
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -197,6 +198,15 @@ class External:
             else:
                 words.append(PLACEHOLDER.sub(lambda found: values[found[1]], word))
         return words
+
+    def usage(self, policy: str) -> str:
+        """The command for a user's own FILE. A shipped solver needs none of the arguments that a study adds."""
+        if not self.is_shipped:
+            return shlex.join(self.command(policy, 0, "FILE"))
+        is_on_path = shutil.which(self.program.name) == str(self.program)
+        return shlex.join(
+            [self.program.name if is_on_path else str(self.program), *split_flags(policy), "FILE"]
+        )
 
     def start(self) -> None:
         program = self._local_program()

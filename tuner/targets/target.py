@@ -30,6 +30,7 @@ class Measurement:
     detail: str = ""  # why it failed, or gave up
     failure: str = ""  # the kind of failure
     verified: bool = False  # whether it gave a model, and that was checked and satisfies the formula
+    preparation: float = 0.0  # CPU time of reading and preprocessing, if that is not in `seconds`
 
 
 class Target(Protocol):

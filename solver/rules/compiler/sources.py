@@ -1,6 +1,7 @@
 """From a Python function to its syntax tree, and to the values of the names that it uses."""
 
 import ast
+import builtins
 import dis
 import linecache
 from collections import ChainMap, Counter
@@ -66,7 +67,7 @@ class Sources:
             self._found[function] = Function(
                 self._definition_of(function),
                 code.co_filename,
-                ChainMap(closure, function.__globals__, function.__builtins__),
+                ChainMap(closure, function.__globals__, vars(builtins)),
                 dict(defaults) | (function.__kwdefaults__ or {}),
             )
         return self._found[function]

@@ -42,7 +42,8 @@ def received(monkeypatch):
     ("words", "keywords"),
     [
         ("", {}),
-        ("--no-preprocess --time 3 --solver auto", {"preprocess": False, "time": 3, "solver": "auto"}),
+        ("--no-preprocess --time 3", {"preprocess": False, "time": 3}),
+        ("--solver auto", {"solver": "auto"}),
         (
             "--baseline -no-luby --group-by -(.) --seed -1",
             {"baseline": "-no-luby", "group_by": "-(.)", "seed": -1},

@@ -48,7 +48,7 @@ def facts(space, cost, noise=0.05, time=200):
 
 def test_winner_that_is_a_preset_is_called_so():
     said, _ = facts(make_space({"a": SWITCH}, {"quick": {"a": 1}}), lambda point, _: 1 / (1 + point["a"]))
-    assert said["Best preset"].startswith("quick, which is the winner") and "Gain over it" not in said
+    assert said["Best preset"].startswith("quick: the search found nothing") and "Gain over it" not in said
 
 
 def test_gain_is_not_measured_over_a_preset_that_loses_to_the_baseline():
@@ -58,16 +58,14 @@ def test_gain_is_not_measured_over_a_preset_that_loses_to_the_baseline():
     assert "does not beat the baseline" in said["Best preset"] and "Gain over it" not in said
 
 
-@pytest.mark.parametrize("time_to_measure", [True, False])
-def test_share_of_restarts_is_always_given(monkeypatch, time_to_measure):
-    if not time_to_measure:
-        monkeypatch.setattr("tuner.study.explaining.ablate", lambda *_: [])
-    space = make_space({"restart": SWITCH, "other": SWITCH})
+@pytest.mark.parametrize(("gain", "noise", "share"), [(2, 0.05, 1 / 3), (1.1, 0.5, None), (1, 0.05, None)])
+def test_share_of_restarts_is_given_only_where_it_is_measured_well(gain, noise, share):
+    space = make_space({"restart": SWITCH, "other": SWITCH}, {"both": {"restart": 1, "other": 1}})
     said, outcome = facts(
-        space, lambda point, _: 0.3 * 0.5 ** point["restart"] * 0.25 ** point["other"], time=400
+        space, lambda point, _: 0.3 / gain ** (point["restart"] + 2 * point["other"]), noise, 400
     )
-    assert outcome.restart_share == pytest.approx(1 / 3, abs=0.08)
-    assert ("estimated" in said["Due to restarts"]) != time_to_measure
+    assert outcome.restart_share == (share and pytest.approx(share, abs=0.08))
+    assert ("Due to restarts" in said) == bool(share)
 
 
 @pytest.mark.parametrize(("power", "fades"), [(0.4, True), (0, False), (-0.4, False)])

@@ -10,7 +10,7 @@ from search_spaces.flags import flag_space
 from search_spaces.help_text import ProgramOptions
 from solver import Policy
 from solver.policies.presets import PRESETS
-from tuner.explaining.ablation import restart_share
+from tuner.explaining.ablation import Ablation, restart_share
 from tuner.explaining.steps import options_of, steps_between
 from tuner.targets.builtin import BuiltIn
 
@@ -74,9 +74,22 @@ def test_the_step_for_restarts_changes_them_all_and_nothing_else(solver, seed):
 
 
 @pytest.mark.parametrize(
-    ("by_restarts", "in_all", "share"), [(2, 8, 1 / 3), (0.8, 2, 0), (3, 2, 1), (1.2, 0.9, None)]
+    ("by_restarts", "spread", "in_all", "share"),
+    [(2, 1.1, 8, 1 / 3), (0.8, 1.1, 2, 0), (3, 1.1, 2, 1), (1.2, 1, 0.9, None), (1.2, 1.2, 1.5, None)],
 )
-def test_share_of_restarts_is_their_part_of_the_log_speed_up(by_restarts, in_all, share):
-    gains = {"restarts": by_restarts, "decay": in_all}
-    ablation = [(change, SimpleNamespace(speedup=gain)) for change, gain in gains.items()]
-    assert restart_share(list(gains), ablation) == pytest.approx(share)
+def test_share_of_restarts_is_their_part_of_the_log_speed_up_unless_that_is_noise(
+    by_restarts, spread, in_all, share
+):
+    own = SimpleNamespace(
+        speedup=by_restarts, speedup_low=by_restarts / spread, speedup_high=by_restarts * spread
+    )
+    ablation = Ablation([("restarts", own), ("decay", SimpleNamespace(speedup=in_all))], own)
+    assert restart_share(["restarts", "decay"], ablation) == pytest.approx(share)
+
+
+def test_way_from_a_portfolio_leads_through_its_first_member():
+    target = BuiltIn()
+    steps = steps_between(
+        target.policy("default"), target.policy("modern:decay=0.8"), target, target.space(None)
+    )
+    assert list(steps.values()) == ["its first member alone", "decision heuristic", "sweeping"]

@@ -30,7 +30,14 @@ def hostile(family, tmp_path_factory):
 def outcome(hostile):
     test = hostile.with_name("test.txt")
     test.write_text("".join(f"{path}\n" for path in sorted(hostile.iterdir())[::2]))
-    return tune(hostile, test=test, trials=30, baseline="luby:decay=0.5", out=hostile.with_name("study"))
+    return tune(
+        hostile,
+        test=test,
+        trials=30,
+        baseline="luby:decay=0.5",
+        out=hostile.with_name("study"),
+        rivals="minisat-1.14",
+    )
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +73,7 @@ def column(page, number):
 def test_study_page_draws_every_plot_sorts_and_keeps_names_as_text(opened, outcome, hostile):
     with opened(hostile.with_name("study") / "report.html") as page:
         assert f"{outcome.speedup:.2f}×" in page.locator("h1").inner_text()
-        assert page.locator("code").first.text_content() == short_form(outcome.policy)
+        assert page.locator("code").all_text_contents()[:2] == [outcome.command, short_form(outcome.policy)]
         assert page.locator("section > .plot").count() == 7 and page.locator(".panels .plot").count() > 10
         assert sorted(column(page, 1)) == sorted(outcome.test)
         for descending in (False, True):

@@ -88,7 +88,11 @@ def test_landscape_has_restart_parameters_first_and_is_written_again_with_the_pa
     table = pd.read_csv("copy/landscape.csv")
     of_restarts = list(table["topic"] == "restarts")
     assert of_restarts == sorted(of_restarts, reverse=True) and table["parameter"][0] == "kind"
-    assert table["speedup"].between(table["speedup_low"], table["speedup_high"]).all()
+    tested, untested = table.dropna(subset="speedup"), table[table["speedup"].isna()]
+    assert tested["speedup"].between(tested["speedup_low"], tested["speedup_high"]).all()
+    assert (
+        len(untested) and (untested["runs"] < 12).all() and "Untested" in Path("copy/report.html").read_text()
+    )
 
 
 def test_kinds_are_side_by_side_whichever_heuristic_they_come_with(finished):

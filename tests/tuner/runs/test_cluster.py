@@ -14,7 +14,6 @@ from tuner import tune
 from tuner.families.instance import Instance
 from tuner.runs import cluster_worker, remote
 from tuner.runs.run import Request
-from tuner.study.starts import PredictedStarts
 from tuner.support.clock import Clock
 
 
@@ -47,12 +46,15 @@ def test_cluster_gives_the_local_outcome_sends_each_formula_once_and_keeps_none(
         readers.append((instance.digest, threading.current_thread().name))
         return read(instance)
 
-    # The prediction reads a few formulas in this process.
-    monkeypatch.setattr("tuner.selector.starts.predicted_starts", lambda *_: PredictedStarts())
     here = tune(family, space=decay_space, trials=2, out=tmp_path / "here")
     monkeypatch.setattr(Instance, "read", watched)
     outcome = tune(
-        family, space=decay_space, trials=2, scheduler=dask.scheduler_address, out=tmp_path / "there"
+        family,
+        space=decay_space,
+        trials=2,
+        scheduler=dask.scheduler_address,
+        out=tmp_path / "there",
+        rivals="none",
     )
     assert (outcome.candidate.policy, outcome.candidate.speedup) == (
         here.candidate.policy,

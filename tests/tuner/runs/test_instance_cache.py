@@ -21,7 +21,9 @@ def test_threads_are_as_many_as_cores_and_memory_allow(monkeypatch, gigabytes, t
 @pytest.mark.parametrize(("gigabytes", "prepared"), [(64, "abc"), (1, "abcb")])
 def test_formula_is_prepared_again_only_if_memory_is_short(gigabytes, prepared):
     log = []
-    target = SimpleNamespace(prepare=lambda name, _: log.append(name), run=lambda *_: None)
+    target = SimpleNamespace(
+        prepare=lambda name, _: log.append(name), run=lambda *_: SimpleNamespace(seconds=0)
+    )
     cache = instance_cache.InstanceCache(target, gigabytes << 30)
     for instance in (LARGE[place] for place in (0, 1, 0, 2, 0, 1)):
         cache.run(Request("", instance, 0, 1, ""), lambda name=instance.name: name, lambda: False)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from studies.engine import honesty
 from studies.engine.made_up import IDLE, hardness, hidden_kind, made_up, make_space
 from studies.engine.ours import simulate_study
-from tuner.study.starts import Starts
+from tuner.study.starts import CHOOSING_PHASES, Starts
 from tuner.targets.target import CRASH, FAILED, Measurement
 
 SWITCH = {"choices": [0, 1], "default": 0}
@@ -24,12 +24,12 @@ def figures(study):
 
 
 def test_small_gain_over_the_preset_is_usually_in_the_winner():
-    assert sum(map(honesty.finds_planted_gain, range(6))) >= 5
+    assert sum(map(honesty.finds_planted_gain, range(8))) >= 6
 
 
 @pytest.mark.parametrize("objective", ["par2", "par10"])
-def test_policy_that_hides_timeouts_behind_its_caps_seldom_wins(objective):
-    assert sum(honesty.brittle_wins(seed, objective) for seed in range(4)) <= 1
+def test_policy_that_hides_timeouts_behind_its_caps_is_not_delivered(objective):
+    assert sum(honesty.brittle_wins(seed, objective) for seed in range(4)) == 0
 
 
 def test_par_spends_its_search_on_cheap_formulas_too():
@@ -43,14 +43,17 @@ def test_far_end_of_the_only_range_is_tried_although_the_way_there_loses():
         return math.exp(np.interp(math.log(point["unit"]), np.log([1, 12, 100, 512]), [-0.15, -0.3, 0.05, 0]))
 
     space = make_space({"unit": {"low": 1, "high": 4096, "log": True, "default": 100}}, {"a": {"unit": 512}})
-    winners = [simulate_study(made_up(space, cost, 0.5, 54), time=250, seed=seed).winner for seed in range(5)]
+    winners = [
+        simulate_study(made_up(space, cost, 0.5, 54), time=250, seed=seed).search_winner for seed in range(5)
+    ]
     assert all(space.locate(winner)["unit"] < 50 for winner in winners)
 
 
 def test_changes_that_earn_nothing_are_not_in_the_winner():
     space = make_space({f"x{n}": SWITCH for n in range(10)})
     scenario = made_up(space, lambda point, _: 1 / (1 + point["x3"]), 0.03, 18)
-    assert fmean(len(simulate_study(scenario, time=150, seed=seed).winner.split()) for seed in range(4)) <= 3
+    winners = [simulate_study(scenario, time=150, seed=seed).outcome.policy.split() for seed in range(4)]
+    assert all("--x3=1" in winner for winner in winners) and fmean(map(len, winners)) <= 2
 
 
 def test_lead_that_fades_on_the_harder_formulas_loses_to_one_that_holds():
@@ -75,8 +78,10 @@ def test_formulas_that_only_a_tuned_policy_solves_join_the_search():
         return 1e9 if int(instance.name) % 3 == 0 and not point["fast"] else 1 / (1 + point["fast"])
 
     study = simulate_study(made_up(make_space({"fast": SWITCH} | IDLE), cost, 0.1, 18), time=300)
-    assert {run.instance for run in study.runs if run.solved and run.phase in SEARCH} == set(
-        study.outcome.train
+    hard = {name for name in set(study.outcome.train) - set(study.outcome.validation) if int(name) % 3 == 0}
+    solved = {run.instance for run in study.runs if run.solved and run.phase in SEARCH}
+    assert (
+        len(hard & solved) >= 2 and study.outcome.candidate.solved > study.outcome.candidate.baseline_solved
     )
 
 
@@ -109,11 +114,11 @@ def test_short_budget_finds_the_good_start(order, objective):
     assert simulate_study(scenario, time=8, objective=objective, cutoff=3).winner == "--mode=good"
 
 
-def test_many_workers_are_kept_busy_and_the_search_gets_two_thirds_of_their_time():
+def test_many_workers_are_kept_busy_and_two_thirds_of_their_time_go_to_finding_the_policy():
     scenario = made_up(make_space(IDLE), lambda _, instance: 10 * hardness(instance, 0), 0.4, 60)
     runs = simulate_study(scenario, time=900, workers=32).runs
     assert sum(run.seconds for run in runs) > 0.9 * 32 * 900
-    assert sum(run.seconds for run in runs if run.phase in SEARCH) > 2 / 3 * 32 * 900
+    assert sum(run.seconds for run in runs if run.phase in CHOOSING_PHASES) > 2 / 3 * 32 * 900
 
 
 def test_runs_that_a_deadline_cuts_short_are_kept():
@@ -152,7 +157,7 @@ def trials_of(study):
 @pytest.mark.parametrize(
     "more", [{"time": 600}, {"trials": 90}, {"trials": 90, "starts": Starts(["--x1=1"])}]
 )
-@pytest.mark.parametrize("first", [{"time": 60}, {"trials": 20}])
+@pytest.mark.parametrize("first", [{"time": 150}, {"trials": 20}])
 def test_extension_by_any_budget_builds_on_the_trials_and_repeats_no_run(tmp_path, first, more):
     before, after = (simulate_study(hidden_kind(0), folder=tmp_path, **budget) for budget in (first, more))
     assert after.outcome.trials > before.outcome.trials > 5

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from studies.engine.made_up import make_space
@@ -55,13 +55,17 @@ def test_rare_very_slow_runs_decide_a_mean_but_not_a_geometric_mean(objective, g
     assert (fitted(cost, 0.1, objective=objective)("--a=1") < 0) == gains
 
 
-@settings(max_examples=10)
-@given(st.floats(0.002, 0.1), st.sampled_from(["geomean", "par2", "par10"]))
+@pytest.mark.parametrize("objective", ["geomean", "par10"])
+@pytest.mark.parametrize("share", [0.02, 0.1])
 def test_timeouts_among_runs_a_billion_times_shorter_do_not_break_the_algebra(share, objective):
+    """The policy that has them is found to be worse, but by no more than it is; and an idle change stays idle."""
+
     def cost(point, source):
         return 1e9 if point["a"] and source.random() < share else 1e-6
 
-    assert -1 < fitted(cost, 0.1, objective=objective)("--a=1") < math.inf
+    score, timeout = fitted(cost, 0.1, objective=objective), 1000 / 1e-6
+    truth = share * math.log(timeout) if objective == "geomean" else math.log(share * 10 * timeout)
+    assert truth / 12 < score("--a=1") < truth and abs(score("--b=1")) < score("--a=1") / 2
 
 
 @given(st.integers(1, 1000), st.integers(1, 1000), st.integers(1, 1000), st.booleans())

@@ -9,10 +9,10 @@ from sklearn.externals import _arff as arff
 from work_clock import use_work_clock
 
 from solver import Policy, read_dimacs, solve
+from solver.problem import prepare
 from studies.support.random_sat import write_family
 from tuner import Selector, load_runs
 from tuner.selector.training.aslib import _ascii
-from tuner.study.starts import PredictedStarts
 from tuner.targets.loading import load_target
 
 
@@ -55,7 +55,7 @@ def test_aslib_scenario_follows_the_specification(training):
 
 def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_runs, monkeypatch):
     reader = pytest.importorskip("asf.scenario", reason="needs the ASlib reader of the package asf")
-    monkeypatch.setattr("tuner.selector.training.gathering.CAP_GROWTH", 0.5)
+    monkeypatch.setattr("tuner.selector.training.gathering.CAP_GROWTH", 0.9)
     monkeypatch.setattr("tuner.selector.training.job.choose_portfolio", lambda cases, *_: list(cases.columns))
     folder = write_family(Path("few"), 100, range(3), ratio=4.6)
     cli("--family", folder, "--trials=1", "--out=study")
@@ -65,8 +65,10 @@ def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_r
     _, performance, *_ = reader.read_aslib_scenario("scenario")
     assert performance.shape == (3, len(summary["portfolio"]))
     for name, seed in set(runs.query("phase == 'aslib'")[["instance", "seed"]].itertuples(index=False)):
+        formula = read_dimacs(folder / name)
         true = [
-            solve(read_dimacs(folder / name), each, seed=seed).ticks / 1e9 for each in summary["portfolio"]
+            (solve(formula, each, seed=seed).ticks + prepare(formula).ticks) / 1e9
+            for each in summary["portfolio"]
         ]
         row = performance.loc[f"few/{name}"]
         assert [row[f"policy_{n + 1}"] for n in range(len(true))] == pytest.approx(true)
@@ -82,7 +84,6 @@ def few_runs(monkeypatch):
     monkeypatch.setattr("tuner.report.study.write_study_page", lambda folder: None)
     monkeypatch.setattr("tuner.report.training._validation", lambda trained, about: [])
     monkeypatch.setattr("tuner.report.training.write_page", lambda page, path: None)
-    monkeypatch.setattr("tuner.selector.starts.predicted_starts", lambda *_: PredictedStarts())
     monkeypatch.setattr(Selector, "portfolio", ())  # the shipped policies are not tried
 
 

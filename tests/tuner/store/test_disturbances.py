@@ -23,7 +23,7 @@ def family(tmp_path_factory):
 
 def finish(family, out, jobs=1):
     """Gives what must not depend on any disturbance."""
-    outcome = tune(family, trials=24, batch=4, baseline="luby:decay=0.5", jobs=jobs, out=out)
+    outcome = tune(family, trials=24, batch=4, baseline="luby:decay=0.5", jobs=jobs, out=out, rivals="none")
     return outcome.verdict, outcome.trials, outcome.candidate.policy, outcome.candidate.speedup
 
 
@@ -76,7 +76,7 @@ def test_injected_faults_change_no_verdict(tmp_path):
 @given(st.lists(st.text(max_size=5), max_size=5), st.integers(0, 300))
 def test_journal_cut_at_any_byte_keeps_its_whole_records_and_goes_on(tmp_path_factory, texts, cut):
     path = tmp_path_factory.mktemp("journal") / "journal.jsonl"
-    records = [{"type": "t", "at": 0, "data": text} for text in [*texts, "last"]]
+    records = [{"type": "t", "at": 0, "data": text, "version": 4} for text in [*texts, "last"]]
     writer = journal.Journal(path)
     for record in records[:-1]:
         writer.append(record)

@@ -2,13 +2,14 @@
 
 import json
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 from helpers import ROOT, unpack_fixture
 
 from solver import InputError, Policy
-from tuner import Outcome, load_runs, tune
+from tuner import load_runs, tune
 from tuner.report.history import read_history
 
 STUDY = ROOT / "tests/fixtures/study-v1"
@@ -22,8 +23,10 @@ def test_version_1_policy_file_opens():
 def test_version_1_study_opens_whole():
     runs = load_runs(STUDY)
     assert len(runs) == len((STUDY / "runs.csv").read_text().splitlines()) - 1
-    finished = json.loads((STUDY / "journal.jsonl").read_text().splitlines()[-1])["data"]
-    assert Outcome._from_json(finished["outcome"]).runs == len(runs)
+    stored = json.loads((STUDY / "journal.jsonl").read_text().splitlines()[-1])["data"]["outcome"]
+    outcome = asdict(read_history(STUDY).outcome)
+    assert outcome["runs"] == len(runs) and stored.pop("candidate").items() <= outcome["candidate"].items()
+    assert stored.items() <= outcome.items()
 
 
 def test_version_1_study_still_gives_all_that_a_report_shows():

@@ -43,14 +43,14 @@ def test_portfolio_is_tested_against_the_baseline_and_the_best_single_policy(cli
         "--out=s",
     ]
     outcome = json.loads(cli(*command, "--portfolio=3", "--json").stdout)
-    members = Policy.parse(outcome["candidate"]["policy"]).members
+    members = Policy.parse(outcome["over_single"]["policy"]).members
     assert len(members) == 3 and str(members[0]) == outcome["single"]["policy"]
     assert outcome["over_single"]["pairs"] == outcome["candidate"]["pairs"] > 0
     assert outcome["members"] == list(map(str, Policy.parse("s").members))
     runs = load_runs("s")
     assert set(runs.query("phase in ('race', 'validate')")["instance"]).isdisjoint(outcome["test"])
     assert "Portfolio over it" in cli(*command, "--portfolio=3").stdout and len(load_runs("s")) == len(runs)
-    assert "member 3" in Path("s/report.html").read_text() and "portfolio" in cli(*command).stderr
+    assert "Portfolio over it" in Path("s/report.html").read_text() and "portfolio" in cli(*command).stderr
     assert "from 1 to" in cli(*command, "--portfolio=0").stderr
 
 
@@ -93,10 +93,10 @@ def test_second_member_is_the_one_that_helps_where_the_first_does_not(cli, famil
 def test_other_solver_gets_as_many_cores_for_its_baseline_and_a_script_for_its_portfolio(
     cli, family, monkeypatch
 ):
-    monkeypatch.setattr("tuner.study.testing.UNTIMED_RUNS", 1)
+    monkeypatch.setattr("tuner.study.choosing.UNTIMED_RUNS", 1)
     command = ["--family", family, "--solver=minisat", "--trials=2", "--portfolio=2", "--out=s", "--json"]
     outcome = json.loads(cli(*command).stdout)
-    assert len(members_of(outcome["candidate"]["policy"])) == 2 and outcome["single"]["pairs"]
+    assert len(members_of(outcome["over_single"]["policy"])) == 2 and outcome["single"]["pairs"]
     assert all(len(members_of(each)) == 2 for each in load_runs("s").query("phase == 'test'")["policy"])
     assert "Cactus" in Path("s/report.html").read_text()
     content = json.loads(Path("s/policy.json").read_text()) | {"policy": "default + -no-luby", "flags": []}

@@ -8,7 +8,6 @@ from studies.engine import honesty
 from studies.engine.made_up import IDLE, made_up, make_space
 from studies.engine.ours import simulate_study
 from studies.engine.scenario import make_instances
-from tuner.study.starts import PredictedStarts
 from tuner.targets.target import FAILED, WRONG_MODEL, Measurement
 
 SWITCH = {"choices": [0, 1], "default": 0}
@@ -20,7 +19,7 @@ def twice_as_fast(point, _):
 
 
 def test_gain_is_seldom_claimed_where_there_is_none():
-    assert sum(map(honesty.false_gain, range(20))) <= 2
+    assert sum(map(honesty.false_gain, range(40))) <= 2
 
 
 def test_one_very_large_gain_and_trivial_files_do_not_hide_a_real_gain():
@@ -70,15 +69,6 @@ def test_preset_that_the_test_shows_to_be_unsound_is_not_reported():
     assert (outcome.policy, outcome.preset, outcome.over_preset) == ("--x=30", None, None)
 
 
-@pytest.mark.parametrize(
-    ("predicted", "met", "noted"), [("--fast=1", True, 1), ("--fast=1", False, 0), ("", True, 0)]
-)
-def test_start_from_a_selector_that_was_trained_on_the_family_is_noted(predicted, met, noted):
-    scenario = made_up(FAST, twice_as_fast, 0.1, 18)
-    study = simulate_study(scenario, trials=2, predict_starts=lambda *_: PredictedStarts([predicted], met))
-    assert sum("shipped selector" in note for note in study.outcome.notes) == noted
-
-
 @pytest.mark.parametrize(("cutoff", "gain"), [(None, 2), (3, 2**0.75)])
 def test_held_out_formulas_that_are_far_harder_get_a_longer_cutoff_unless_the_user_set_it(cutoff, gain):
     held_out = [*make_instances(6, "easy"), *make_instances(2, "hard")]
@@ -124,5 +114,5 @@ def test_resumed_timed_study_keeps_its_winner_and_the_seeds_of_its_test(tmp_path
 def test_study_too_short_for_a_trial_says_so_and_can_be_extended(tmp_path):
     scenario = made_up(FAST, twice_as_fast, 0.1, 18)
     short = simulate_study(scenario, time=2, folder=tmp_path).outcome
-    assert short.trials == 0 and "Raise --time" in short.notes[0]
+    assert short.trials == 0 and short.to_settle.seconds > 200
     assert simulate_study(scenario, time=200, folder=tmp_path).outcome.verdict == "improved"

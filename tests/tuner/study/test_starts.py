@@ -1,12 +1,13 @@
 """Earlier winners and earlier sides of the split."""
 
+import json
+
 import pytest
 
-from solver import InputError
+from solver import InputError, Policy
 from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.report.history import read_history
-from tuner.study.starts import PredictedStarts
 
 BAD = "luby:unit=100,decay=0.5"
 
@@ -15,23 +16,35 @@ BAD = "luby:unit=100,decay=0.5"
 def study(decay_space, tmp_path):
     folder = write_family(tmp_path / "family", 90, range(9), ratio=4.6)
     return lambda out, **options: tune(
-        folder, space=decay_space, baseline=BAD, trials=3, out=tmp_path / out, **options
+        folder, space=decay_space, baseline=BAD, trials=3, rivals="none", out=tmp_path / out, **options
     )
 
 
-def test_starts_go_first_even_outside_the_space_and_are_not_tested_where_they_were_tuned(study, tmp_path):
+def test_starts_are_tried_even_outside_the_space_and_are_not_tested_where_they_were_tuned(study, tmp_path):
     first = study("first")
     second = study("second", seed=2, start=[tmp_path / "first", "ema:decay=0.9"])
     trials = read_history(tmp_path / "second").trials
-    assert trials[0].policy == first.candidate.policy and trials[1].policy.startswith("ema:")
+    assert {trial.policy for trial in trials[:2]} == {
+        first.candidate.policy,
+        str(Policy.parse("ema:decay=0.9")),
+    }
     assert set(second.test) == set(first.test) != set(study("third", seed=2).test)
 
 
-def test_start_that_was_tuned_on_the_given_test_set_is_pointed_out(study, tmp_path):
+@pytest.mark.parametrize("leaked", [1, 3])
+def test_start_never_meets_a_held_out_formula_that_it_was_tuned_on(study, tmp_path, leaked):
+    """The formulas are left out where they are few, and the start where they are most."""
     first = study("first")
-    (tmp_path / "test.txt").write_text("".join(f"family/{name}\n" for name in first.train[:2]))
-    notes = study("second", start=tmp_path / "first/policy.json", test=tmp_path / "test.txt").notes
-    assert any("tuned on 2 of the held-out" in note for note in notes)
+    names = [*first.train[:leaked], *first.test[:2]]
+    (tmp_path / "test.txt").write_text("".join(f"family/{name}\n" for name in names))
+    start = {"version": 2, "policy": "ema:decay=0.9", "evidence": {"train": first.train}}
+    (tmp_path / "start.json").write_text(json.dumps(start))
+    second = study("second", seed=1, start=tmp_path / "start.json", test=tmp_path / "test.txt")
+    runs = load_runs(tmp_path / "second")
+    took_part = runs["policy"].str.startswith("ema").any()
+    tested = {name.rpartition("/")[2] for name in runs.query("phase == 'test'")["instance"]}
+    assert (took_part, tested) == ((True, set(first.test[:2])) if leaked == 1 else (False, set(names)))
+    assert any("left out" in note.lower() for note in second.notes)
 
 
 def test_unknown_start_is_refused(study):
@@ -47,7 +60,7 @@ def test_added_formulas_keep_the_runs_the_winner_and_the_sides(study, tmp_path):
     assert (
         set(first.train) < set(second.train) and set(first.test) < set(second.test) and len(second.test) == 5
     )
-    assert read_history(tmp_path / "out").trials[0].policy == first.candidate.policy
+    assert first.candidate.policy in [trial.policy for trial in read_history(tmp_path / "out").trials]
     assert runs[: len(before)].equals(before)
     assert not runs[runs["status"] != "UNKNOWN"].duplicated(["policy", "digest", "seed"]).any()
 
@@ -72,17 +85,3 @@ def test_formulas_that_a_start_of_a_start_was_tuned_on_are_remembered(study, dec
     other = write_family(tmp_path / "other", 60, range(3))
     tune(other, space=decay_space, trials=1, start=tmp_path / "first", out=tmp_path / "second")
     assert set(study("third", seed=1, start=tmp_path / "second").test) == set(first.test)
-
-
-def test_new_study_starts_from_the_prediction_for_its_training_formulas(family, tmp_path, monkeypatch):
-    asked = []
-    predicted = ["luby:unit=100000,decay=0.95", "luby:unit=7,decay=0.95"]  # the first is outside the space
-    monkeypatch.setattr(
-        "tuner.selector.starts.predicted_starts",
-        lambda instances, _: asked.extend(instances) or PredictedStarts(predicted),
-    )
-    outcome = tune(family, space="classic", trials=1, out=tmp_path)
-    assert (
-        read_history(tmp_path).trials[0].policy == predicted[1]
-        and [each.name for each in asked] == outcome.train
-    )

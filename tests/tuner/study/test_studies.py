@@ -11,6 +11,7 @@ from work_clock import use_work_clock
 
 from solver import Formula, InputError, Policy, read_dimacs, solve
 from solver.io.dimacs import write_dimacs
+from solver.problem import prepare
 from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.report.history import read_history
@@ -39,6 +40,7 @@ def study(family, decay_space, tmp_path):
             "space": decay_space,
             "baseline": BAD,
             "trials": 6,
+            "rivals": "none",
             "out": tmp_path / "out",
         }
         return tune(**defaults | options)
@@ -75,10 +77,10 @@ def test_no_run_is_made_twice_and_the_test_shares_nothing_with_the_search(study,
     assert not set(tested["seed"]) & set(choosing["seed"])
     assert not set(runs.query("phase == 'validate'")["seed"]) & set(runs.query("phase == 'race'")["seed"])
     row = tested.iloc[0]
-    assert (
-        solve(read_dimacs(family / row["instance"]), row["policy"], seed=int(row["seed"])).ticks
-        == row["cost"]
-    )
+    formula = read_dimacs(family / row["instance"])
+    assert solve(formula, row["policy"], seed=int(row["seed"])).ticks + prepare(formula).ticks == row["cost"]
+    searched_on = set(runs.query("phase in ('race', 'validate')")["instance"])
+    assert searched_on.isdisjoint(outcome.validation) and set(outcome.validation) < set(outcome.train)
 
 
 def test_outcome_depends_on_the_seed_but_not_on_the_workers(study, tmp_path):
@@ -94,7 +96,6 @@ def test_same_command_repeats_no_work_and_a_larger_budget_extends(study, tmp_pat
     assert figures(longer) == figures(study(trials=14, out=tmp_path / "fresh"))
     assert not load_runs(tmp_path / "out").duplicated(["policy", "digest", "seed", "cap"]).any()
     assert json.loads((tmp_path / "out/policy-1.json").read_text())["evidence"]["speedup"] == first.speedup
-    assert "2 verdicts" in longer.notes[-1]
 
 
 def test_existing_results_are_not_overwritten(study, tmp_path):
@@ -127,9 +128,9 @@ def test_runs_of_another_revision_are_not_used(study, tmp_path, monkeypatch):
 
 
 def test_each_instance_is_preprocessed_once(study, monkeypatch):
-    prepared, prepare = [], BuiltIn.prepare
+    prepared, original = [], BuiltIn.prepare
     monkeypatch.setattr(
-        BuiltIn, "prepare", lambda self, f, stop: prepared.append(f.digest) or prepare(self, f, stop)
+        BuiltIn, "prepare", lambda self, f, stop: prepared.append(f.digest) or original(self, f, stop)
     )
     study()
     assert len(prepared) == len(set(prepared)) > 10
@@ -176,7 +177,7 @@ def test_timed_study_goes_through_every_phase(study, tmp_path, monkeypatch, obje
     use_work_clock(monkeypatch)
     outcome = study(trials=None, time=3, objective=objective, jobs=1, baseline=WORSE)
     assert outcome.verdict == "improved"
-    assert set(load_runs(tmp_path / "out")["phase"]) >= {"survey", "race", "validate", "test"}
+    assert set(load_runs(tmp_path / "out")["phase"]) >= {"screen", "race", "validate", "choose", "test"}
 
 
 def spend(out, seconds):
@@ -203,7 +204,7 @@ def test_policy_file_always_holds_the_result_that_is_shown(study, tmp_path, monk
     first = study()
     with monkeypatch.context() as patch:
         patch.setattr(BuiltIn, "revision", "another")
-        assert "2 verdicts" in study(trials=1).notes[-1]
+        assert study(trials=1).trials == 1
     assert study() == first
     assert json.loads(Path(first.policy_file).read_text())["evidence"]["trials"] == first.trials
 
@@ -236,12 +237,12 @@ def test_preset_is_tested_on_the_same_pairs_as_the_winner(study, tmp_path):
     test = write_family(tmp_path / "test", 110, range(20, 25), ratio=4.6)
     write_unsolvable(test, 12)
     (tmp_path / "space.toml").write_text(
-        'version = 1\nstarts = ["luby:decay=0.6"]\n[parameters]\ndecay = { low = 0.6, high = 0.99 }\n'
+        'version = 1\nstarts = ["luby:decay=0.25"]\n[parameters]\ndecay = { low = 0.25, high = 0.99 }\n'
     )
-    outcome = study(space=tmp_path / "space.toml", test=test, cutoff=0.05)
+    outcome = study(space=tmp_path / "space.toml", trials=12, test=test, cutoff=0.05, baseline=WORSE)
     assert (outcome.preset.instances, outcome.preset.pairs) == (6, outcome.candidate.pairs)
     assert outcome.over_preset.speedup == pytest.approx(outcome.candidate.speedup / outcome.preset.speedup)
-    assert outcome.over_preset.speedup_low and outcome.restart_share == 0  # only the decay was tuned
+    assert outcome.over_preset.speedup_low and not outcome.restart_share  # only the decay was tuned
 
 
 def test_numpys_numbers_are_taken(study):

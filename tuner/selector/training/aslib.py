@@ -47,7 +47,7 @@ solved are left out. An instance whose name ends in ~20~23 and a hash is a sub-p
 literals fixed. It has the static features of the whole formula. In names, ~XX stands for the byte XX. The folds
 keep each design whole. Some algorithms were tuned on some of these instances, which flatters them there.
 """
-TICKS = "ticks, the solver's own measure of work, in nominal seconds, without preprocessing"
+TICKS = "ticks, the solver's own measure of work, in nominal seconds, with reading and preprocessing"
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from tuner.evaluation.pairs import Pair, repetitions
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
 from tuner.runs.runner import Runner
-from tuner.search.constants import CAP_GROWTH, CUTTING_SHARE, ENOUGH_FORMULAS
+from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS
 from tuner.selector.features.static import static_features
 from tuner.selector.training.data import COST_COLUMNS, TrainingData
 from tuner.selector.training.earlier import EarlierStudy, known_seeds
@@ -30,6 +30,7 @@ from tuner.support.progress import Progress
 from tuner.support.seeds import fingerprint
 from tuner.support.sequences import interleave
 
+CUTTING_SHARE = 0.15  # of the time, at most, for finding sub-problems
 MAX_REPETITIONS = 6
 FITTING_SECONDS = 2.0
 MIN_CUTOFF, MAX_CUTOFF = 0.2, 300.0  # seconds

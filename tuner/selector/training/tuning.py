@@ -8,7 +8,9 @@ from tuner.selector.training.earlier import EarlierStudy, read_work
 from tuner.selector.training.setup import TrainingSetup
 from tuner.store.study import Study, open_study
 from tuner.study.budget import Budget
-from tuner.study.phases import run_phases
+from tuner.study.context import Context
+from tuner.study.phases import find_candidate
+from tuner.study.replay import Replay
 from tuner.study.resuming import resume
 from tuner.study.setup import Setup
 from tuner.support.clock import Clock
@@ -54,8 +56,9 @@ def _tune(setup: TrainingSetup, terms: Setup, folder: Path, progress: Progress) 
         open_study(folder, terms.identity, Clock()) as study,
         resume(study, setup.target, terms.split.train, None, setup.workers, progress) as runner,
     ):
-        findings = run_phases(terms, budget, study, runner, progress, test=False)
-    return terms.baseline if findings.winner is None else findings.winner
+        context = Context(terms, budget, study, runner, progress, Replay(study, budget), setup.workers)
+        candidate = find_candidate(context)
+    return terms.baseline if candidate is None else candidate
 
 
 class _Stage(Progress):

@@ -4,12 +4,17 @@ Such a study stored only a hash of its space, so the command that made it can ex
 built again.
 """
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from search_spaces.policies import read_space
 from search_spaces.space import Space
+from solver.errors import InputError
 from solver.policies.upgrade import FIRST_PRESETS, upgraded_spec
+from tuner.support.seeds import fingerprint
 from tuner.targets.external import External
 from tuner.targets.target import Target
 
@@ -28,7 +33,22 @@ USUAL_STARTS = (
 )
 
 
-def space_of_version_1(target: Target, name: str | Path | None) -> Space:
+def with_its_space(
+    header: dict[str, Any], target: Target, space_name: str | Path | None, asked: Mapping[str, str]
+) -> dict[str, Any]:
+    """The study's header with the space and the names that it lacks, if this command is the one that made it."""
+    settings, names = header["settings"], {}
+    if "space" in header or settings.get("solver") != target.name:
+        return header
+    with suppress(InputError):
+        if _policy(target, asked["baseline"]) == settings.get("baseline"):
+            names["baseline"] = asked["baseline"]
+        if fingerprint((space := _space(target, space_name)).fingerprint)[:20] == settings.get("space"):
+            header, names["space"] = header | {"space": space.definition}, asked["space"]
+    return header | {"asked": names}
+
+
+def _space(target: Target, name: str | Path | None) -> Space:
     """What `--space` gave. None is the solver's default."""
     name = name or "default"
     if not isinstance(target, External):
@@ -39,11 +59,11 @@ def space_of_version_1(target: Target, name: str | Path | None) -> Space:
     return target.lenient_space(FOLDER / f"{target.name}.toml", replace(target.options, bounds={}))
 
 
-def policy_of_version_1(target: Target, text: str) -> str:
+def _policy(target: Target, text: str) -> str:
     """What `--baseline` gave, as the study stored it."""
     if not isinstance(target, External):
         return target.policy(_spec_of(text))
-    space, flags = space_of_version_1(target, None), target.policy(text)
+    space, flags = _space(target, None), target.policy(text)
     point = space.locate(flags) if target.is_shipped else None
     return flags if point is None else space.render(point)
 

@@ -1,0 +1,131 @@
+"""How a few policies compare, from runs on the same formulas and seeds.
+
+A run's cost is taken to be the difficulty of its formula and seed, plus an effect of its policy, plus noise whose size
+is learned for each policy. The effects have a cautious prior, so one lucky run decides nothing.
+
+Under the geometric mean, costs are shifted by the family's mean cost before their logarithms are taken (Achterberg
+2007). That heeds both the typical run and the total time: what a policy saves on trivial formulas hardly counts, and
+no single long run decides. Under PAR, costs count as they are.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from tuner.evaluation.objective import Objective
+from tuner.runs.run import Run
+from tuner.search.constants import (
+    CAP_GROWTH,
+    EXPECTED_LOSS,
+    LIKELY,
+    OVERSHOOT,
+    PRIOR_WEIGHT,
+    REPEAT_CORRELATION,
+    START_DEVIATION,
+    USUAL_NOISE,
+    WORTHWHILE_GAIN,
+)
+from tuner.search.steps import Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Standings:
+    policies: Sequence[str]
+    effects: Reals  # the posterior's mean log cost, over the first policy's
+    covariance: Reals
+
+    def ranked(self, among: Iterable[str]) -> list[str]:
+        """The best first. Policies that have no runs keep their order."""
+        return sorted(among, key=lambda each: round(self.effects[self.policies.index(each)], 9))
+
+    def chance_of_gain(self, policy: str, over: str, margin: float = WORTHWHILE_GAIN) -> float:
+        """The probability that the policy is faster than the other by more than the margin."""
+        one, other = self.policies.index(policy), self.policies.index(over)
+        variance = self.covariance[one, one] + self.covariance[other, other] - 2 * self.covariance[one, other]
+        gain = self.effects[other] - self.effects[one] - margin
+        return round(float(ndtr(gain / math.sqrt(max(variance, 1e-12)))), 9)
+
+    def is_likely_better(self, policy: str, than: str) -> bool:
+        return self.chance_of_gain(policy, than) >= LIKELY
+
+
+def standings_of(
+    policies: Sequence[str],
+    runs: Iterable[Run],
+    objective: Objective,
+    origins: Mapping[str, str] | None = None,
+) -> Standings:
+    """Before any run, each policy is expected to be a little slower than the first.
+
+    One that was tuned is expected to be as fast as its start, which `origins` gives.
+    """
+    values, weights = _table(policies, list(runs), objective)
+    prior, prior_gradient = _prior(policies, origins or {})
+    variances = np.full(len(policies), USUAL_NOISE**2)
+    covariance = np.zeros((len(policies), len(policies)))
+    for _ in range(3):  # the noise and the effects are estimated from each other in turn
+        precisions = weights / variances[:, None]
+        shares = precisions / precisions.sum(axis=0)  # of each run in its pair's difficulty
+        curvature = prior + np.diag(precisions.sum(axis=1)) - precisions @ shares.T
+        gradient = prior_gradient + (precisions * (values - (shares * values).sum(axis=0))).sum(axis=1)
+        covariance[1:, 1:] = np.linalg.inv(curvature[1:, 1:])
+        effects = covariance @ gradient
+        residuals = values - effects[:, None]
+        residuals -= (shares * residuals).sum(axis=0)
+        squares, freedom = (weights * residuals**2).sum(axis=1), (weights * (1 - shares)).sum(axis=1)
+        # A geometric mean, so that one erratic policy does not make all the others look noisy.
+        own = (USUAL_NOISE**2 / len(policies) + squares) / (1 / len(policies) + freedom)
+        pooled = np.exp(np.average(np.log(own), weights=1 / len(policies) + freedom))
+        variances = (PRIOR_WEIGHT * pooled + squares) / (PRIOR_WEIGHT + freedom)
+    return Standings(policies, effects, covariance)
+
+
+def _table(policies: Sequence[str], runs: Sequence[Run], objective: Objective) -> tuple[Reals, Reals]:
+    """The runs' values and weights, with a row for each policy and a column for each pair that one has solved.
+
+    A value is scaled so that a small difference is the logarithm of a speed-up.
+    """
+    rows, runs = (
+        {policy: row for row, policy in enumerate(policies)},
+        [run for run in runs if run.policy in policies],
+    )
+    columns = {
+        pair: n for n, pair in enumerate(dict.fromkeys((run.digest, run.seed) for run in runs if run.solved))
+    }
+    costs = np.full((len(rows), len(columns)), np.nan)
+    if not columns:
+        return costs, costs
+    overshoot = OVERSHOOT if objective.is_geometric else CAP_GROWTH**2  # since timeouts dominate PAR
+    best = np.full(len(columns), math.inf)
+    for run in (run for run in runs if run.solved):
+        best[columns[run.digest, run.seed]] = min(best[columns[run.digest, run.seed]], run.cost)
+    for run in runs:
+        # A run that was stopped before any other had ended says nothing.
+        if (column := columns.get((run.digest, run.seed))) is not None and (
+            not objective.is_censored(run) or run.cap >= best[column]
+        ):
+            costs[rows[run.policy], column] = objective.value(run, overshoot)
+    typical = np.exp(np.nanmean(np.log(costs), axis=0))
+    shift = typical.mean()
+    if objective.is_geometric:
+        values = np.log(costs + shift) / np.mean(typical / (typical + shift))
+    else:
+        values = costs / np.nanmean(costs, axis=0).mean()
+    repeats = Counter(digest for digest, _ in columns)
+    weights = np.array([1 / (1 + REPEAT_CORRELATION * (repeats[digest] - 1)) for digest, _ in columns])
+    return np.nan_to_num(values), weights * ~np.isnan(values)
+
+
+def _prior(policies: Sequence[str], origins: Mapping[str, str]) -> tuple[Reals, Reals]:
+    """Its precision matrix, and that times its mean."""
+    differences = np.eye(len(policies))[1:]
+    for row, policy in enumerate(policies[1:]):
+        differences[row, policies.index(origins.get(policy, policies[0]))] = -1
+    losses = np.array(
+        [0 if policy in origins else EXPECTED_LOSS * START_DEVIATION for policy in policies[1:]]
+    )
+    return differences.T @ differences / START_DEVIATION**2, differences.T @ losses / START_DEVIATION**2

@@ -1,0 +1,49 @@
+"""A race as a phase of a study: it is recorded, and says what is best so far."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from tuner.runs.run import Request, Run
+from tuner.search.race import Field, Race
+from tuner.search.standings import Standings
+from tuner.study.context import Context
+
+
+@dataclass(frozen=True)
+class Raced:
+    """A race as it is recorded. The runs themselves are in the table."""
+
+    runs: Sequence[tuple[str, str, int, float]]  # each by its policy, digest, seed and cap
+
+
+def best_of(standings: Standings, policies: Sequence[str], tuned: Mapping[str, str]) -> str:
+    """The best of those that were not tuned, unless a tuned one is likely to beat that."""
+    best_start = standings.ranked(each for each in policies if each not in tuned)[0]
+    ranked = standings.ranked(each for each in policies if each in tuned)
+    return next((each for each in ranked if standings.is_likely_better(each, best_start)), best_start)
+
+
+def run_race(
+    context: Context, field: Field, phase: str, earlier: Sequence[Run], deadline: float, most_runs: float
+) -> list[Run]:
+    """Its runs, with the earlier ones. A resumed study does not race again under the same budget."""
+    runner, baseline = context.runner, field.policies[0]
+
+    def run() -> Raced:
+        race = Race(field, runner, context.study.clock, earlier)
+
+        def best() -> str | None:
+            sound = [each for each in field.policies if each not in runner.table.unsound]
+            policy = best_of(race.standings, sound, field.origins)
+            return policy if race.standings.is_likely_better(policy, baseline) else None
+
+        context.best.find = best
+        race.run(phase, deadline, most_runs, context.setup.batch)
+        return Raced([(run.policy, run.digest, run.seed, run.cap) for run in race.runs])
+
+    instances = {each.digest: each for each in field.instances}
+    requests = (
+        Request(policy, instances[digest], seed, cap, phase)
+        for policy, digest, seed, cap in context.replay.once_per_budget(phase, Raced, run).runs
+    )
+    return list(filter(None, map(runner.table.find, requests)))
