@@ -46,16 +46,10 @@ def test_cluster_gives_the_local_outcome_sends_each_formula_once_and_keeps_none(
         readers.append((instance.digest, threading.current_thread().name))
         return read(instance)
 
-    here = tune(family, space=decay_space, trials=2, out=tmp_path / "here")
+    terms = {"space": decay_space, "trials": 2, "baseline": "minisat-2.2", "rivals": "none"}
+    here = tune(family, out=tmp_path / "here", **terms)
     monkeypatch.setattr(Instance, "read", watched)
-    outcome = tune(
-        family,
-        space=decay_space,
-        trials=2,
-        scheduler=dask.scheduler_address,
-        out=tmp_path / "there",
-        rivals="none",
-    )
+    outcome = tune(family, scheduler=dask.scheduler_address, out=tmp_path / "there", **terms)
     assert (outcome.candidate.policy, outcome.candidate.speedup) == (
         here.candidate.policy,
         here.candidate.speedup,
