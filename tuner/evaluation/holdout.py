@@ -35,7 +35,7 @@ def matches_of(results: Results, reference: str, policy: str) -> list[Match]:
 
 
 def speedup_over(
-    results: Results, reference: str, policy: str, objective: Objective, look: int = 1
+    results: Results, reference: str, policy: str, objective: Objective, look: float = 1
 ) -> Evidence | None:
     """None if they have met on no pair. Under PAR, a timeout has its penalty. Otherwise it is censored."""
     if not (matches := matches_of(results, reference, policy)):

@@ -55,7 +55,7 @@ class Match:
         return self.group or self.baseline.digest
 
 
-def estimate_speedup(matches: Sequence[Match], objective: Objective, look: int = 1) -> Evidence:
+def estimate_speedup(matches: Sequence[Match], objective: Objective, look: float = 1) -> Evidence:
     speedup, low, high = _estimate(matches, objective.value, objective.is_geometric, look)
     cpu_speedup = _estimate(matches, _seconds, objective.is_geometric, look)[0]
     total, total_low, total_high = _estimate(matches, _seconds_in_total(matches), False, look)
@@ -88,7 +88,7 @@ def estimate_speedup(matches: Sequence[Match], objective: Objective, look: int =
 
 
 def _estimate(
-    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: int
+    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: float
 ) -> tuple[float, float | None, float | None]:
     """The speed-up in these values, and its interval if there are enough runs for one."""
     costs = _costs(matches, value, geometric)
@@ -171,19 +171,19 @@ def _jackknife(samples: Sequence[Costs], geometric: bool) -> tuple[float, float,
     return _log_speedup(mean, geometric), math.sqrt((count - 1) * variance), skew
 
 
-def t_quantile(count: int, look: int) -> float:
+def t_quantile(count: int, look: float) -> float:
     """The half-width of an interval from so many samples, in standard errors."""
     return float(stdtrit(count - 1, 1 - TAIL / look**2))
 
 
-def _quantiles(count: int, skew: float, look: int) -> tuple[float, float]:
+def _quantiles(count: int, skew: float, look: float) -> tuple[float, float]:
     """Standard errors below and above the estimate."""
     quantile = t_quantile(count, look)
     stretch = skew * (2 * quantile**2 + 1) / (6 * math.sqrt(count))
     return quantile - min(stretch, 0), quantile + max(stretch, 0)
 
 
-def _interval(samples: Sequence[Costs], geometric: bool, look: int) -> tuple[float, float]:
+def _interval(samples: Sequence[Costs], geometric: bool, look: float) -> tuple[float, float]:
     estimate, error, skew = _jackknife(samples, geometric)
     below, above = _quantiles(len(samples), skew, look)
     low, plain_low = estimate - below * error, estimate - t_quantile(len(samples), look) * error
@@ -196,7 +196,7 @@ def _interval(samples: Sequence[Costs], geometric: bool, look: int) -> tuple[flo
     return low, estimate + above * error
 
 
-def _clipped_lower_bound(units: Sequence[Costs], geometric: bool, look: int) -> float:
+def _clipped_lower_bound(units: Sequence[Costs], geometric: bool, look: float) -> float:
     """The best bound with gains clipped at one of the larger half, or at a few of those in a large test."""
     gains = sorted((_log_speedup(each, geometric) for each in units), reverse=True)[1 : (len(units) + 1) // 2]
     below, bounds = _quantiles(len(units), _jackknife(units, geometric)[2], look)[0], [-math.inf]

@@ -84,9 +84,7 @@ def _measure_on(
     main = [setup.baseline, choice.candidate, searched.single, searched.portfolio]
     policies = [each for each in dict.fromkeys(main) if each is not None and context.is_sound(each)]
     are_whole = not any(each.cube for each in instances)
-    meeting = Meeting(
-        context, _first_cap(context, choice.runs if are_whole else (), len(instances), end), end
-    )
+    meeting = Meeting(context, first_cap(context, choice.runs if are_whole else (), len(instances), end), end)
     has_rivals = are_whole and bool(setup.rivals)
     meeting.run(first_round, policies, context.after(FIRST_ROUND_SHARE, end) if has_rivals else math.inf)
     wanted = math.inf if searched.is_timed else max(ENOUGH_FORMULAS, summary.runs // TEST_EFFORT)
@@ -110,7 +108,7 @@ def _measure_on(
     return Measured(meeting.results, objective, rivals)
 
 
-def _first_cap(context: Context, known: Sequence[Run], formulas: int, end: float) -> float:
+def first_cap(context: Context, known: Sequence[Run], formulas: int, end: float, policies: int = 4) -> float:
     """What the time affords even if many runs reach it, but well above the usual cost of the `known` runs."""
     target, objective = context.setup.target, context.patient_objective
     if not objective.is_geometric:  # the penalty of a timeout has its meaning only at the cutoff
@@ -118,7 +116,8 @@ def _first_cap(context: Context, known: Sequence[Run], formulas: int, end: float
     capacity = max(end - context.now(), 0) * context.runner.workers.count * target.per_second
     usual = statistics.median([run.cost for run in known if run.solved] or [0]) + target.floor
     return min(
-        max(capacity / (4 * min(max(formulas, 1), ENOUGH_FORMULAS)), CAP_GROWTH * usual), objective.cutoff
+        max(capacity / (policies * min(max(formulas, 1), ENOUGH_FORMULAS)), CAP_GROWTH * usual),
+        objective.cutoff,
     )
 
 

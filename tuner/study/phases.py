@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from tuner.study.budget import Deadlines, share_out
-from tuner.study.choosing import choose
+from tuner.study.choosing import Choice, choose
 from tuner.study.context import Context
 from tuner.study.explaining import explain
 from tuner.study.measuring import Measured, measure
@@ -39,13 +39,13 @@ def run_phases(context: Context) -> Findings:
     return Findings(context, sides, screened, searched, measured, verdict, restart_share)
 
 
-def find_candidate(context: Context) -> str | None:
+def find_choice(context: Context) -> Choice:
     """The same without a test, so that all the time goes to choosing."""
     sides = choose_sides(context)
     screened = screen(context, sides)
     deadlines = _plan(context, screened, tested=0)
     searched = search(context, sides.search, screened, deadlines)
-    return choose(context, sides, screened, searched, deadlines.choice).candidate
+    return choose(context, sides, screened, searched, deadlines.choice)
 
 
 def _with_budget(context: Context, sides: Sides) -> Context:

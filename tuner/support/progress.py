@@ -18,6 +18,19 @@ class Progress:
         """How far the job has come."""
 
 
+class Stage(Progress):
+    """Shows a whole study as one stage of a larger job."""
+
+    def __init__(self, progress: Progress, name: str) -> None:
+        self._progress, self._name = progress, name
+
+    def waiting(self, text: str) -> None:
+        self._progress.waiting(text)
+
+    def update(self, stage: str, done: float, total: float | None, detail: str = "") -> None:
+        self._progress.update(self._name, done, total, stage.lower())
+
+
 @contextmanager
 def writing_report(progress: Progress) -> Iterator[None]:
     """A page that cannot be written, for whatever reason, must not cost the user the result."""

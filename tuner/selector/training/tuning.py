@@ -9,12 +9,12 @@ from tuner.selector.training.setup import TrainingSetup
 from tuner.store.study import Study, open_study
 from tuner.study.budget import Budget
 from tuner.study.context import Context
-from tuner.study.phases import find_candidate
+from tuner.study.phases import find_choice
 from tuner.study.replay import Replay
 from tuner.study.resuming import resume
 from tuner.study.setup import Setup
 from tuner.support.clock import Clock
-from tuner.support.progress import Progress
+from tuner.support.progress import Progress, Stage
 from tuner.support.seeds import fingerprint
 
 
@@ -27,7 +27,7 @@ def tune_families(setup: TrainingSetup, study: Study, progress: Progress) -> dic
         label = re.sub(r"[^\w-]+", "_", name)[-40:]
         folder = setup.folder / "studies" / f"{label}-{fingerprint(name, terms.identity.fingerprint)[:6]}"
         if name not in winners:
-            winners[name] = _tune(setup, terms, folder, _Stage(progress, f"Tuning {name}"))
+            winners[name] = _tune(setup, terms, folder, Stage(progress, f"Tuning {name}"))
             study.record("tuned", {"family": name, "policy": winners[name]})
         studies[name].append(read_work(folder, winners[name], split.train, setup.target))
     return studies
@@ -57,15 +57,5 @@ def _tune(setup: TrainingSetup, terms: Setup, folder: Path, progress: Progress) 
         resume(study, setup.target, terms.split.train, None, setup.workers, progress) as runner,
     ):
         context = Context(terms, budget, study, runner, progress, Replay(study, budget), setup.workers)
-        candidate = find_candidate(context)
+        candidate = find_choice(context).candidate
     return terms.baseline if candidate is None else candidate
-
-
-class _Stage(Progress):
-    """Shows a whole study as one stage."""
-
-    def __init__(self, progress: Progress, name: str) -> None:
-        self._progress, self._name = progress, name
-
-    def update(self, stage: str, done: float, total: float | None, detail: str = "") -> None:
-        self._progress.update(self._name, done, total, stage.lower())
