@@ -36,6 +36,14 @@ def load_kernel() -> None:
         build(*groups if available_cores() > 1 else [[each for group in groups for each in group]])
 
 
+@cache
+def link_kernel() -> None:
+    """Also link all of it now. A signal handler's `TimeoutError` during linking would pass for an unreadable cache."""
+    load_kernel()
+    for each in _entries((*SEARCHING, *SIMPLIFYING)):
+        each.load()
+
+
 def _entries(modules: Sequence[str]) -> Iterator[Entry]:
     for name in modules:
         yield from (

@@ -1,13 +1,11 @@
 """PySAT's class for each of its solvers. Each is `Solver` under that solver's name."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 from solver.errors import InputError
 from solver.incremental.interface import Constraints, Solver
-
-if TYPE_CHECKING:
-    from solver.incremental.processing import Processed
+from solver.incremental.processing import Processed, process
 
 
 class _Named(Solver):
@@ -36,7 +34,7 @@ class _Named(Solver):
 class _Preprocessing(_Named):
     """The methods that `pysat.process.Processor` is built on."""
 
-    _processed: "Processed | None" = None
+    _processed: Processed | None = None
 
     def process(
         self,
@@ -49,8 +47,6 @@ class _Preprocessing(_Named):
         **other_techniques: bool,
     ) -> tuple[int, list[list[int]]] | None:
         """20 if the clauses were refuted, or else 0; and the simplified clauses. The solver keeps its own."""
-        from solver.incremental.processing import process
-
         if not (oracle := self._oracle):
             return None
         if oracle.variables.gaps:

@@ -4,23 +4,27 @@ from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial, wraps
 from itertools import count
-from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar, cast
+from typing import Any, NoReturn, Self, TypeVar, cast
 
+from solver.api import policy_and_rule
+from solver.compiling.startup import link_kernel
 from solver.errors import InputError
 from solver.formula import Formula, clauses_in
+from solver.incremental.advice import apply_jeroslow_wang, get_activities, set_activities
 from solver.incremental.encodings import Clauses, Number, at_most_clauses, xor_clauses
+from solver.incremental.flipping import cheap_model, cost_of
 from solver.incremental.names import TRAITS, UNNAMED, NoSuchSolverError
+from solver.incremental.oracle import Oracle
+from solver.incremental.record import Record
+from solver.incremental.search import IncrementalSearch
 from solver.io.paths import PathLike
 from solver.policies.policy import Policy, PolicyLike
 from solver.policies.presets import DEFAULT
-
-if TYPE_CHECKING:
-    from solver.incremental.oracle import Oracle
-    from solver.rules.reading import RuleLike
+from solver.rules.reading import RuleLike
 
 Constraints = Iterable[Iterable[Any]] | Formula  # clauses, and PySAT's `[literals, bound, weights]`
 Method = TypeVar("Method", bound=Callable[..., Any])
-_DELETED = cast("Oracle", None)
+_DELETED = cast(Oracle, None)
 _NOTHING: Iterable[int] = ()
 
 
@@ -48,7 +52,7 @@ class Solver:
         policy: PolicyLike | None = None,
         seed: int = 0,
         record: PathLike | None = None,
-        rule: "RuleLike | None" = None,
+        rule: RuleLike | None = None,
         preprocess: bool = True,
         with_proof: bool = False,
         native_card: bool = False,
@@ -57,19 +61,13 @@ class Solver:
         warm_start: bool = False,
     ) -> None:
         """Start again, after `delete`. Before it, this does nothing."""
-        from solver.api import policy_and_rule
-        from solver.compiling.startup import load_kernel
-        from solver.incremental.oracle import Oracle
-        from solver.incremental.record import Record
-        from solver.incremental.search import IncrementalSearch
-
         if self._oracle:
             return
         self._traits = TRAITS.get(name.lower(), UNNAMED) if isinstance(name, str) else UNNAMED
         if name is not None and self._traits is UNNAMED:
             policy = _named_policy(name, policy)
         parsed, loaded = policy_and_rule(DEFAULT if policy is None else policy, rule)
-        load_kernel()
+        link_kernel()
         search = IncrementalSearch(parsed, seed, rule=loaded, preprocess=preprocess, proof=with_proof)
         self._use_timer, self._with_proof, self._at_most = (
             use_timer,
@@ -227,8 +225,6 @@ class Solver:
         budget: int = 100_000,
     ) -> tuple[list[int], int] | tuple[None, None]:
         """A model, and the weight of the preferred literals that it falsifies: low, but not proved least."""
-        from solver.incremental.flipping import cheap_model, cost_of
-
         oracle = self._oracle
         literals = oracle.variables.take(assumptions, "assumptions")
         if preferences is not None:
@@ -319,21 +315,15 @@ class Solver:
     @_until_deleted
     def set_activities(self, activities: Mapping[int, float] | None = None) -> None:
         """Replace the scores of all variables. Those left out get 0."""
-        from solver.incremental.advice import set_activities
-
         set_activities(self._oracle, dict(activities or {}))
 
     @_until_deleted
     def get_activities(self, variables: Iterable[int] = ()) -> dict[int, float]:
-        from solver.incremental.advice import get_activities
-
         return get_activities(self._oracle, variables)
 
     @_until_deleted
     def apply_jw(self) -> None:
         """Set the scores and phases by the rule of Jeroslow and Wang."""
-        from solver.incremental.advice import apply_jeroslow_wang
-
         apply_jeroslow_wang(self._oracle)
 
     def configure(self, parameters: Mapping[str, object]) -> None:
