@@ -4,12 +4,23 @@ import argparse
 import math
 import random
 from collections.abc import Callable
+from pathlib import Path
 from statistics import fmean
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from search_spaces.space import Point
-from studies.engine.made_up import MODES, brittle, hidden_kind, made_up, make_space, no_gain, planted_gain
+from studies.engine.made_up import (
+    IDLE,
+    MODES,
+    brittle,
+    hidden_kind,
+    made_up,
+    make_space,
+    no_gain,
+    planted_gain,
+)
 from studies.engine.ours import simulate_study
 from studies.engine.scenario import make_instances
 from studies.support.common import output_folder, publish
@@ -21,6 +32,37 @@ SECONDS = 300  # a run takes about one
 def false_gain(seed: int, formulas: int = 24, objective: str = "geomean") -> bool:
     study = simulate_study(no_gain(seed, formulas), trials=8, seed=seed, objective=objective)
     return study.outcome.verdict == "improved"
+
+
+def false_gain_in_any_extension(seed: int, extensions: int = 5) -> bool:
+    scenario = no_gain(seed, 24)
+    with TemporaryDirectory() as folder:
+        studies = (
+            simulate_study(scenario, time=100 * (1 + n), seed=seed, folder=Path(folder))
+            for n in range(1 + extensions)
+        )
+        return any(study.outcome.verdict == "improved" for study in studies)
+
+
+def needless_change(seed: int) -> bool:
+    return simulate_study(no_gain(seed, 24), time=SECONDS, seed=seed).outcome.verdict != "kept-baseline"
+
+
+def long_runs_win(seed: int) -> bool:
+    """One start halves the fifth of the formulas that take seconds. The other is 3× faster on the trivial rest."""
+
+    def cost(point: Point, instance: Instance) -> float:
+        is_long = int(instance.name) % 5 == 0
+        return (3 if is_long else 0.03) / {("long", True): 2, ("trivial", False): 3}.get(
+            (str(point["mode"]), is_long), 1
+        )
+
+    modes = ("trivial", "long")
+    space = make_space(
+        {"mode": {"choices": ["plain", *modes], "default": "plain"}} | IDLE,
+        {each: {"mode": each} for each in modes},
+    )
+    return "long" in simulate_study(made_up(space, cost, 0.2, 60), time=SECONDS, seed=seed).outcome.policy
 
 
 def uneven_gain(seed: int, trivial: int = 0) -> bool:
@@ -66,6 +108,9 @@ CASES: dict[str, Callable[[int], float]] = {
     "falsely improved, 8 held out": false_gain,
     "falsely improved, 6 held out": lambda seed: false_gain(seed, 18),
     "falsely improved, PAR2": lambda seed: false_gain(seed, objective="par2"),
+    "falsely improved at first or in five extensions": false_gain_in_any_extension,
+    "nothing to gain, yet improved or likely": needless_change,
+    "halving long runs beats shaving trivial ones": long_runs_win,
     "improved, gains from 1× to 50×": uneven_gain,
     "improved, half the files trivial": lambda seed: uneven_gain(seed, 4),
     "the brittle policy is delivered, PAR2": lambda seed: brittle_wins(seed, "par2"),
@@ -81,10 +126,12 @@ def main() -> None:
     parser.add_argument(
         "--first-seed", type=int, default=10_000, help="the engine was developed on seeds below this"
     )
+    parser.add_argument("--case", default="", help="only the cases whose names hold this")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.studies)
     table = pd.DataFrame(
-        [(name, fmean(map(case, seeds))) for name, case in CASES.items()], columns=["case", "mean"]
+        [(name, fmean(map(case, seeds))) for name, case in CASES.items() if options.case in name],
+        columns=["case", "mean"],
     )
     publish(table, output_folder(__file__) / "summary.csv", "Made-up costs")
 

@@ -31,6 +31,7 @@ EXPLAINING_SHARE = 0.04
 
 LIKELY = 0.75  # the probability of a gain at which a policy replaces a plainer one
 LEAST_CHANCE = 0.025  # a policy with less probability of beating the leader gets no more runs
+LONG_RUNS = 2  # but it has at least so many on formulas that take half of the mean time or more
 FINALISTS = 2  # of the search's own policies, which join the final race
 OVERSHOOT = 2  # in a race, a capped run counts as so many times its cap
 GIVE_UP_AFTER = 4  # timeouts, with nothing solved, after which the formulas count as too hard for that cap
@@ -91,6 +92,9 @@ TRIALS_PER_EXTRA_RUN = 500  # a new trial gets one more run for so many earlier 
 CONTENDERS = 40  # the number of best policies that may get further runs
 CONTENDER_SHARE = 0.4  # the most of the runs that go to them rather than to new trials,
 CLOSING_SHARE = 0.15  # until this last share of the search, in which only they run
+# Of the gap between the mean and the median cost. The search adds that to every cost, so that gains on formulas that
+# take next to none of the family's time count for little.
+NEGLIGIBLE_SHARE = 0.25
 MAX_FORMULAS = 200  # to search on; more would add nothing but work for the model
 NEW_FORMULA_SHARE = 0.1  # of the search's time, for formulas that no policy has solved yet
 CAP_DEVIATIONS = (

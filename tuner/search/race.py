@@ -14,6 +14,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from statistics import fmean, geometric_mean
 
 from tuner.evaluation.objective import Objective
@@ -22,7 +23,7 @@ from tuner.families.instance import Instance
 from tuner.runs.feeding import feed
 from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
-from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, GIVE_UP_AFTER, LEAST_CHANCE, REFITS
+from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, GIVE_UP_AFTER, LEAST_CHANCE, LONG_RUNS, REFITS
 from tuner.search.standings import standings_of
 from tuner.support.clock import Clock
 
@@ -39,6 +40,16 @@ class Field:
     tuned_on: Collection[str] = ()  # the digests of the formulas on which those policies may not run
 
 
+@dataclass(frozen=True)
+class _Duel:
+    """Two policies that are to have runs on the same pairs."""
+
+    leader: str
+    challenger: str
+    rounds: float = 1  # over the formulas
+    only: Collection[str] | None = None  # the digests of the formulas, if not all
+
+
 def race_pairs(instances: Sequence[Instance], seed: int) -> Iterator[Pair]:
     """A study's races all use the same seeds, so that each builds on the runs of those before it."""
     return repetitions(instances, "race", seed)
@@ -53,7 +64,8 @@ class Race:
         self._cheapest: dict[str, float] = {}  # by digest; infinite for a formula that was only tried
         self._asked = Counter[str]()
         self._told = self._fitted = 0
-        self._spent = self._wasted = 0.0  # on all runs, and on those of formulas that nobody had solved
+        self._wasted = defaultdict[str, float](float)  # the cost of this race's runs on each unsolved formula
+        self._mean_cost = 0.0  # of the solved formulas' cheapest runs
         for run in earlier:
             self._add(run)
         self._fit()
@@ -72,8 +84,9 @@ class Race:
     def _ask(self, phase: str) -> Request | None:
         if self._asked.total() >= self._most_runs:
             return None
-        for leader, challenger, rounds in self._duels():
-            if found := self._next_run(leader, challenger, rounds):
+        opening_cap = self._opening_cap()
+        for duel in self._duels():
+            if found := self._next_run(duel, opening_cap):
                 policy, pair, cap = found
                 self._asked[policy] += 1
                 self._under_way[_key(pair)].add(policy)
@@ -81,10 +94,11 @@ class Race:
                 return pair.request(policy, min(float(f"{cap:.3g}"), self._field.objective.cutoff), phase)
         return None
 
-    def _duels(self) -> Iterator[tuple[str, str, float]]:
-        """Two policies and their number of rounds over the formulas, the most useful first.
+    def _duels(self) -> Iterator[_Duel]:
+        """The most useful first: new formulas come before new seeds.
 
-        New formulas come before new seeds. Even a clear leader meets every formula once, since it may fail on a few.
+        Even a clear leader meets every formula once, since it may fail on a few. Even a clear loser meets some of the
+        longer ones, since it may have lost only on trivial ones.
         """
         sound = [each for each in self._field.policies if each not in self._runner.table.unsound]
         leader, *others = ranked = self.standings.ranked(sound)
@@ -92,24 +106,25 @@ class Race:
         challengers = [each for each in others if chances[each] > LEAST_CHANCE]
         challengers.sort(key=lambda each: -chances[each] / (1 + self._asked[each]))
         starts = [each for each in ranked if each not in self._field.origins]
-        yield from ((leader, each, 1) for each in challengers or others[:1])
-        yield starts[0], starts[:2][-1], 1
-        yield from ((leader, each, math.inf) for each in challengers)
+        long = [digest for digest, cost in self._cheapest.items() if self._mean_cost / 2 <= cost < math.inf]
+        yield from (_Duel(leader, each, only=long[:LONG_RUNS]) for each in others if each not in challengers)
+        yield from (_Duel(leader, each) for each in challengers or others[:1])
+        yield _Duel(starts[0], starts[:2][-1])
+        yield from (_Duel(leader, each, rounds=math.inf) for each in challengers)
 
-    def _next_run(self, leader: str, challenger: str, rounds: float) -> tuple[str, Pair, float] | None:
+    def _next_run(self, duel: _Duel, opening_cap: float) -> tuple[str, Pair, float] | None:
         """On the first pair on which one of the two lacks a run."""
-        field, opening_cap = self._field, self._opening_cap()
+        field, leader, challenger = self._field, duel.leader, duel.challenger
         barred = field.tuned_on if leader in field.origins or challenger in field.origins else ()
-        solved = [cost for cost in self._cheapest.values() if cost < math.inf]
-        mean = fmean(solved or [0]) + field.objective.floor
-        may_try_new = not solved or self._wasted <= self._spent / 2 + self._capacity / 8
-        for pair in self._all_pairs():
+        may_try_new = not self._mean_cost or self._allowance > 0
+        for pair in takewhile(lambda each: each.repetition < duel.rounds, self._all_pairs()):
             digest, runs, busy = pair.instance.digest, self._runs[_key(pair)], self._under_way[_key(pair)]
             is_solvable = self._cheapest.get(digest, math.inf) < math.inf
-            if digest in barred or pair.repetition >= rounds or (pair.repetition and not is_solvable):
+            is_wanted = digest not in barred and (duel.only is None or digest in duel.only)
+            if not is_wanted or (pair.repetition and not is_solvable):
                 continue
             if costs := [run.cost + field.objective.floor for run in runs.values() if run.solved]:
-                cap = CAP_GROWTH / 2 * (geometric_mean(costs) + mean)
+                cap = CAP_GROWTH / 2 * (geometric_mean(costs) + self._mean_cost)
                 caps = {challenger: cap, leader: max(CAP_GROWTH * cap, opening_cap)}
                 wanted = [each for each in (leader, challenger) if each not in busy]
             elif busy or not (is_solvable or may_try_new):
@@ -137,20 +152,28 @@ class Race:
         return run is None or (objective.is_censored(run) and 2 * run.cap < min(cap, 2 * objective.cutoff))
 
     def _opening_cap(self) -> float:
-        """For the first run on a pair: what the time affords for enough formulas, unless nearly all need more."""
+        """For the first run on a pair.
+
+        Once something is solved, it is a third of what unsolvable formulas may still take. Before that it is short,
+        to find the easy ones. Where nearly all formulas need more, they get it.
+        """
         costs = sorted(self._cheapest.values())
         is_known = len(costs) >= min(GIVE_UP_AFTER, len(self._field.instances))
         easy = costs[len(costs) // 4] if is_known else 0
-        longest = max((cost for cost in costs if cost < math.inf), default=0)
-        affordable = self._capacity / (2 * ENOUGH_FORMULAS)
-        wanted = max(affordable, CAP_GROWTH * easy, CAP_GROWTH * min(longest, affordable))
+        generous = self._allowance / 3 if self._mean_cost else 0
+        wanted = max(self._capacity / (2 * ENOUGH_FORMULAS), generous, CAP_GROWTH * easy)
         return min(wanted, self._field.objective.cutoff)
+
+    @property
+    def _allowance(self) -> float:
+        """What unsolvable formulas may still take."""
+        return self._capacity / 2 - sum(self._wasted.values())
 
     def _tell(self, run: Run) -> None:
         self._add(run)
-        self._spent += run.cost
-        if self._cheapest[run.digest] == math.inf:
-            self._wasted += run.cost
+        self._wasted[run.digest] += run.cost
+        if self._cheapest[run.digest] < math.inf:
+            del self._wasted[run.digest]
         self._told += 1
         if self._told - self._fitted >= self._told / (4 * REFITS):
             self._fit()
@@ -160,6 +183,8 @@ class Race:
         self._runs[run.digest, run.seed][run.policy] = run
         cost = run.cost if run.solved else math.inf
         self._cheapest[run.digest] = min(self._cheapest.get(run.digest, math.inf), cost)
+        if run.solved:
+            self._mean_cost = fmean(each for each in self._cheapest.values() if each < math.inf)
 
     def _fit(self) -> None:
         field, self._fitted = self._field, self._told

@@ -31,6 +31,8 @@ from tuner.search.constants import (
 )
 from tuner.search.steps import Reals
 
+VAGUE = 1e-4  # a factor on the prior's precision that leaves just enough of it to invert a matrix
+
 
 @dataclass(frozen=True, eq=False)
 class Standings:
@@ -66,28 +68,38 @@ def standings_of(
     values, weights = _table(policies, list(runs), objective)
     prior, prior_gradient = _prior(policies, origins or {})
     variances = np.full(len(policies), USUAL_NOISE**2)
-    covariance = np.zeros((len(policies), len(policies)))
-    for _ in range(3):  # the noise and the effects are estimated from each other in turn
-        precisions = weights / variances[:, None]
-        shares = precisions / precisions.sum(axis=0)  # of each run in its pair's difficulty
-        curvature = prior + np.diag(precisions.sum(axis=1)) - precisions @ shares.T
-        gradient = prior_gradient + (precisions * (values - (shares * values).sum(axis=0))).sum(axis=1)
-        covariance[1:, 1:] = np.linalg.inv(curvature[1:, 1:])
-        effects = covariance @ gradient
+    for _ in range(2):
+        # The noise is estimated without the prior, or a gain far beyond what that expects would pass for noise.
+        effects, _, shares = _fit(values, weights / variances[:, None], prior * VAGUE, prior_gradient * VAGUE)
         residuals = values - effects[:, None]
-        residuals -= (shares * residuals).sum(axis=0)
-        squares, freedom = (weights * residuals**2).sum(axis=1), (weights * (1 - shares)).sum(axis=1)
-        # A geometric mean, so that one erratic policy does not make all the others look noisy.
-        own = (USUAL_NOISE**2 / len(policies) + squares) / (1 / len(policies) + freedom)
-        pooled = np.exp(np.average(np.log(own), weights=1 / len(policies) + freedom))
-        variances = (PRIOR_WEIGHT * pooled + squares) / (PRIOR_WEIGHT + freedom)
+        variances = _noise(residuals - (shares * residuals).sum(axis=0), weights, shares)
+    effects, covariance, _ = _fit(values, weights / variances[:, None], prior, prior_gradient)
     return Standings(policies, effects, covariance)
+
+
+def _fit(values: Reals, precisions: Reals, prior: Reals, prior_gradient: Reals) -> tuple[Reals, Reals, Reals]:
+    """The effects, their covariance, and each run's share in the estimate of its pair's difficulty."""
+    shares, covariance = precisions / precisions.sum(axis=0), np.zeros(prior.shape)
+    curvature = prior + np.diag(precisions.sum(axis=1)) - precisions @ shares.T
+    gradient = prior_gradient + (precisions * (values - (shares * values).sum(axis=0))).sum(axis=1)
+    covariance[1:, 1:] = np.linalg.inv(curvature[1:, 1:])
+    return covariance @ gradient, covariance, shares
+
+
+def _noise(residuals: Reals, weights: Reals, shares: Reals) -> Reals:
+    """Each policy's variance, drawn towards the geometric mean of all, which one erratic policy cannot dominate."""
+    free, little = weights * (1 - shares), 1 / len(weights)
+    squares, freedom = (weights * residuals**2).sum(axis=1), free.sum(axis=1) - free.max(axis=1, initial=0)
+    own = (little * USUAL_NOISE**2 + squares) / (little + freedom)
+    pooled = np.exp(np.average(np.log(own), weights=little + freedom))
+    return np.asarray((PRIOR_WEIGHT * pooled + squares) / (PRIOR_WEIGHT + freedom))
 
 
 def _table(policies: Sequence[str], runs: Sequence[Run], objective: Objective) -> tuple[Reals, Reals]:
     """The runs' values and weights, with a row for each policy and a column for each pair that one has solved.
 
-    A value is scaled so that a small difference is the logarithm of a speed-up.
+    Values are scaled so that a small difference is the logarithm of a speed-up. A pair weighs as much as a speed-up
+    on it would change the mean, so that runs on trivial formulas prove nothing about the others.
     """
     rows, runs = (
         {policy: row for row, policy in enumerate(policies)},
@@ -109,15 +121,19 @@ def _table(policies: Sequence[str], runs: Sequence[Run], objective: Objective) -
             not objective.is_censored(run) or run.cap >= best[column]
         ):
             costs[rows[run.policy], column] = objective.value(run, overshoot)
-    typical = np.exp(np.nanmean(np.log(costs), axis=0))
-    shift = typical.mean()
     if objective.is_geometric:
-        values = np.log(costs + shift) / np.mean(typical / (typical + shift))
+        typical = np.exp(np.nanmean(np.log(costs), axis=0))
+        importance = typical / (typical + typical.mean())
+        values = np.log(costs + typical.mean()) / importance
     else:
-        values = costs / np.nanmean(costs, axis=0).mean()
+        importance = np.nanmean(costs, axis=0)
+        values = costs / importance
+    importance *= importance.sum() / (
+        importance @ importance
+    )  # so that they add up to the effective number of pairs
     repeats = Counter(digest for digest, _ in columns)
     weights = np.array([1 / (1 + REPEAT_CORRELATION * (repeats[digest] - 1)) for digest, _ in columns])
-    return np.nan_to_num(values), weights * ~np.isnan(values)
+    return np.nan_to_num(values), importance * weights * ~np.isnan(values)
 
 
 def _prior(policies: Sequence[str], origins: Mapping[str, str]) -> tuple[Reals, Reals]:

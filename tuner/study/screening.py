@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
 
 from tuner.runs.run import Run
-from tuner.search.constants import ENOUGH_FORMULAS, SCREENING_SHARE
+from tuner.search.constants import ENOUGH_FORMULAS, NEGLIGIBLE_SHARE, SCREENING_SHARE
 from tuner.search.race import Field
 from tuner.search.standings import standings_of
 from tuner.study.context import Context
@@ -19,6 +19,12 @@ PHASE = "screen"
 class Screened:
     starts: Sequence[str]  # without the baseline; the best first
     runs: Sequence[Run]
+
+    @property
+    def negligible_cost(self) -> float:
+        """Far below the mean cost. It is near 0 unless a few long runs put that mean far above the median."""
+        costs = [run.cost for run in self.runs if run.solved] or [0]
+        return NEGLIGIBLE_SHARE * max(fmean(costs) - median(costs), 0)
 
     @property
     def run_seconds(self) -> float | None:
@@ -38,7 +44,7 @@ def screen(context: Context, sides: Sides) -> Screened:
         objective=context.patient_objective,
         seed=setup.seed,
     )
-    most_runs = ENOUGH_FORMULAS * max(len(field.policies) / 2, 1)
+    most_runs = ENOUGH_FORMULAS * (1 + len(starts) / 2)
     context.show("Racing the presets")
     runs = run_race(context, field, PHASE, (), context.after(SCREENING_SHARE, context.end), most_runs)
     return Screened(standings_of(field.policies, runs, field.objective).ranked(starts), runs)

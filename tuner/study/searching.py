@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -85,10 +85,14 @@ def search(
         seed=setup.seed,
         sampler=sampler,
     )
+    negligible = (
+        0 if pool else screened.negligible_cost
+    )  # sub-problems stand for long runs, however short they are
+    objective = replace(context.objective, floor=target.floor + negligible)
     summary = context.replay.once_per_budget(
         "search",
         Summary,
-        lambda: _run_search(context, instances, terms, screened.runs),
+        lambda: _run_search(context, Observations(setup.space, instances, objective), terms, screened.runs),
         dimensions={name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()},
     )
     starts = {setup.baseline, *screened.starts}
@@ -116,11 +120,8 @@ def _first_member(baseline: str, summary: Summary) -> str | None:
     return next((each for each in ranked if summary.ranking and len(members_of(each)) == 1), None)
 
 
-def _run_search(
-    context: Context, instances: Sequence[Instance], terms: Terms, raced: Sequence[Run]
-) -> Summary:
+def _run_search(context: Context, seen: Observations, terms: Terms, raced: Sequence[Run]) -> Summary:
     setup, study = context.setup, context.study
-    seen = Observations(setup.space, instances, context.objective)
     with quietly():
         log = OptunaLog(study.folder / OPTUNA, Path(setup.family.name).name)
     search = Search(seen, terms, context.runner, study.clock)

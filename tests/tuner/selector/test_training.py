@@ -55,7 +55,7 @@ def test_aslib_scenario_follows_the_specification(training):
 
 def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_runs, monkeypatch):
     reader = pytest.importorskip("asf.scenario", reason="needs the ASlib reader of the package asf")
-    monkeypatch.setattr("tuner.selector.training.gathering.CAP_GROWTH", 0.75)
+    monkeypatch.setattr("tuner.selector.training.gathering.CAP_GROWTH", 0.6)
     monkeypatch.setattr("tuner.selector.training.job.choose_portfolio", lambda cases, *_: list(cases.columns))
     folder = write_family(Path("few"), 100, range(3), ratio=4.6)
     cli("--family", folder, "--trials=1", "--out=study")
