@@ -16,27 +16,11 @@ import pandas as pd
 
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
-from solver.policies.short_form import BASES
 from studies.support.circuits import add_design_option, write_sides
 from studies.support.common import SHARED, geomean, output_folder, publish, shared_index
-from tuner.evaluation.comparison import compare
 from tuner.families.generated import GENERATED
 from tuner.families.loading import load_family
 from tuner.support.files import write_text
-from tuner.targets.builtin import BuiltIn
-
-PAIRS = 12  # of formula and seed, at least, on which the winner meets all the presets
-
-
-def against_presets(outcome: dict[str, Any], family: str, jobs: int) -> dict[str, float]:
-    """The winner's speed-up over each, on the held-out formulas with new seeds. The least is a hard test."""
-    held_out = [each for each in load_family(family).instances if each.name in outcome["test"]]
-    winner, seeds = (outcome["candidate"] or outcome)["policy"], math.ceil(PAIRS / len(held_out))
-    comparison = compare(
-        BuiltIn(), held_out, [winner, *BASES], seeds=seeds, cutoff=outcome["cutoff"], jobs=jobs
-    )
-    table = comparison.table().query("group == 'all'")
-    return {row.name: 1 / row.speedup for row in table[1:].itertuples()}
 
 
 def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path) -> dict[str, Any]:
@@ -55,12 +39,9 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
         )
         outcome = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
         outcome["wall"] = time.monotonic() - started
-        if options.all_presets:
-            outcome["presets"] = against_presets(outcome, str(given.get("test", family)), options.jobs)
         write_text(summary, json.dumps(outcome))
     outcome = json.loads(summary.read_text())
     candidate, over_preset = outcome["candidate"] or {}, outcome["over_preset"] or {}
-    presets = outcome.get("presets") or {"": math.nan}
     whole = candidate.get("basis") != "subproblems"  # a gain on sub-problems alone counts for nothing here
     return {
         "family": Path(family).name,
@@ -72,8 +53,6 @@ def run_study(family: str, seed: int, options: argparse.Namespace, folder: Path)
         "high": candidate.get("speedup_high") if whole else None,
         "in seconds": candidate.get("cpu_speedup", 1.0) if whole else 1.0,
         "over best preset": over_preset["speedup"] if whole and over_preset.get("speedup_low") else math.nan,
-        "over all presets": min(presets.values()),
-        "the best of them": min(presets, key=presets.__getitem__),
         "tested": candidate.get("instances", 0) if whole else 0,
         "baseline s": candidate.get("baseline_mean_seconds") if whole else None,
         "sub-problems": bool(outcome["subproblems"]),
@@ -91,9 +70,6 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--jobs", type=int, default=2, help="workers of one study")
     parser.add_argument("--at-once", type=int, default=1, help="studies side by side")
-    parser.add_argument(
-        "--all-presets", action="store_true", help="afterwards, run the winner beside each of ours"
-    )
     add_design_option(parser)
     parser.add_argument(
         "more", nargs="*", help="after --, further options for `tune`, such as --solver=kissat"
@@ -113,7 +89,7 @@ def main() -> None:
     with ThreadPoolExecutor(options.at_once) as pool:
         studies = pd.DataFrame(pool.map(lambda task: run_study(task[0], task[1], options, folder), tasks))
     publish(studies.sort_values(["family", "seed"]), folder / "studies.csv", "Every study")
-    figures = ["delivered", "candidate", "in seconds", "over best preset", "over all presets"]
+    figures = ["delivered", "candidate", "in seconds", "over best preset"]
     means = {**dict.fromkeys(figures, geomean), "improved": "sum", "trials": "mean", "in solver": "mean"}
     by_family = studies.groupby("family").agg(means)
     by_family.loc["all"] = by_family.agg(means)
