@@ -4,19 +4,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tuner.api import load_runs, tune
+    from tuner.api import load_runs, run_tournament, tune
     from tuner.evaluation.evidence import Evidence
     from tuner.results.outcome import Outcome
     from tuner.selector.api import Selector
     from tuner.selector.prediction import Prediction
+    from tuner.tournament.result import Tournament
 
-__all__ = ["Evidence", "Outcome", "Prediction", "Selector", "load_runs", "tune"]
+__all__ = [
+    "Evidence",
+    "Outcome",
+    "Prediction",
+    "Selector",
+    "Tournament",
+    "load_runs",
+    "run_tournament",
+    "tune",
+]
 _HOMES = {
     "Evidence": "evaluation.evidence",
     "Outcome": "results.outcome",
     "Prediction": "selector.prediction",
     "Selector": "selector.api",
+    "Tournament": "tournament.result",
     "load_runs": "api",
+    "run_tournament": "api",
     "tune": "api",
 }
 

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 CLOSED_PIPE = 141  # as if by SIGPIPE
 COMMANDS = {  # and their modules
-    **{name: name for name in ("solve", "report", "compare", "export", "predict", "features", "train")},
+    **{
+        name: name
+        for name in ("solve", "report", "compare", "tournament", "export", "predict", "features", "train")
+    },
     **dict.fromkeys(("schedule", "presets", "families"), "catalogues"),
 }
 QUICK = {"solve", "predict"}  # a flow may start these thousands of times

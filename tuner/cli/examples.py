@@ -22,6 +22,10 @@ EXAMPLES = {
         "tune compare --family benchmarks/ my-study kissat cadical",
         "tune compare --family benchmarks/ --solver minisat -- default '-no-luby -rinc=1.5'",
     ),
+    "tournament": (
+        "tune tournament --family benchmarks/ --time 600",
+        "tune tournament --family benchmarks/ --time 600 luby luby:scope=local streak.py --latex",
+    ),
     "report": ("tune report my-study",),
     "export": (
         "tune export my-study --to script",

@@ -69,7 +69,7 @@ def _rivals(flag: str, given: object) -> tuple[str, ...]:
     return () if names == (NONE,) else names
 
 
-def _folder(flag: str, given: PathLike) -> PathLike:
+def folder(flag: str, given: PathLike) -> PathLike:
     if given == "":
         raise InputError(f"{flag} is empty. Name a folder, or leave the option out.")
     return given
@@ -157,7 +157,7 @@ class StudyOptions(Settings):
     jobs: Jobs = None
     scheduler: Scheduler = None
     out: Annotated[
-        PathLike | None, Option("DIR", "The study's folder. By default, one under results/.", _folder)
+        PathLike | None, Option("DIR", "The study's folder. By default, one under results/.", folder)
     ] = None
 
     def __post_init__(self) -> None:
