@@ -3,16 +3,18 @@
 import math
 import shlex
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import fmean, variance
 
 from tuner.evaluation.holdout import matches_of
 from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS, t_quantile
 from tuner.families.split import HELD_OUT_SHARE
 from tuner.results.figures import IMPROVED, KEPT, ToSettle
+from tuner.runs.run import Run
 from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, UNTIMED_RUNS, WORTHWHILE_GAIN
 from tuner.study.budget import rounded_up, suited_seconds
 from tuner.study.phases import Findings
+from tuner.targets import cutting
 
 # Runs that just suffice for the estimated gain prove it half of the time. So many times as many do in four of five.
 MARGIN = 2
@@ -31,17 +33,26 @@ def to_settle(findings: Findings) -> ToSettle | None:
         return None
     if verdict.candidate is None and verdict.comparisons:  # the space holds no other sound policy
         return None
-    spent, runs = context.now(), [run for run in context.runner.table.runs if run.digest == run.whole_digest]
-    longest = max((run.seconds for run in runs), default=spent)
-    suited = suited_seconds(
-        findings.screened.run_seconds or CAP_GROWTH * longest, context.runner.workers.count
-    )
+    spent = context.now()
+    suited = suited_seconds(_run_seconds(context.runner.table.runs) or spent, context.runner.workers.count)
     if not is_measured or verdict.word == KEPT or spent < suited / 2:
         return _more_time(findings, spent + max(suited, spent))
     factor, designs = _needed(findings)
     return (
         ToSettle(formulas=designs) if factor is None else _more_time(findings, spent * (1 + max(factor, 1)))
     )
+
+
+def _run_seconds(runs: Iterable[Run]) -> float:
+    """The mean over the whole formulas that were tried. An unsolved one counts as a few times its longest run."""
+    by_formula = defaultdict[str, list[Run]](list)
+    for run in (run for run in runs if run.digest == run.whole_digest and run.phase != cutting.PHASE):
+        by_formula[run.digest].append(run)
+    means = [
+        fmean([run.seconds for run in own if run.solved] or [CAP_GROWTH * max(run.seconds for run in own)])
+        for own in by_formula.values()
+    ]
+    return fmean(means) if means else 0.0
 
 
 def _more_time(findings: Findings, seconds: float) -> ToSettle:

@@ -86,12 +86,12 @@ def _measure_on(
     are_whole = not any(each.cube for each in instances)
     meeting = Meeting(context, first_cap(context, choice.runs if are_whole else (), len(instances), end), end)
     has_rivals = are_whole and bool(setup.rivals)
-    meeting.run(first_round, policies, context.after(FIRST_ROUND_SHARE, end) if has_rivals else math.inf)
+    meeting.run(first_round, policies, FIRST_ROUND_SHARE if has_rivals else 1)
     wanted = math.inf if searched.is_timed else max(ENOUGH_FORMULAS, summary.runs // TEST_EFFORT)
     rivals = {}
     if has_rivals:
         seconds = {
-            pair: max(run.whole_seconds for run in runs.values()) for pair, runs in meeting.results.items()
+            pair: min(run.whole_seconds for run in runs.values()) for pair, runs in meeting.results.items()
         }
         met = dict(list(seconds.items())[: int(min(wanted, len(seconds)))])
         rivals = run_rivals(context, met, context.after(RIVALS_SHARE, end))

@@ -24,7 +24,7 @@ PHASE = "test"
 class Meeting:
     def __init__(self, context: Context, cap: float, end: float) -> None:
         """`cap` is that of a pair's first runs. Runs that are under way at `end` are cut short."""
-        self._context, self._first_cap, self._end = context, cap, end
+        self._context, self._first_cap, self._end, self._last = context, cap, end, end
         self._per_second, self._cutoff = context.setup.target.per_second, context.patient_objective.cutoff
         self._allowance = (end - context.now()) * context.runner.workers.count * self._per_second / 2
         self._pairs: dict[tuple[str, int], Pair] = {}  # by digest and seed
@@ -35,8 +35,12 @@ class Meeting:
         self._names: dict[str, str] = {}
         self._waiting, self._unsolved = deque[Request](), deque[Pair]()
 
-    def run(self, pairs: Iterable[Pair], policies: Sequence[str], last_start: float = math.inf) -> None:
-        """The baseline and the candidate come first in `policies`. No pair is begun after `last_start`."""
+    def run(self, pairs: Iterable[Pair], policies: Sequence[str], share: float = 1.0) -> None:
+        """For this share of the time that is left. The baseline and the candidate come first in `policies`."""
+        self._end = self._context.after(share, self._last)
+        # A pair that is begun late would only be cut short.
+        last_start = self._context.after(1 - 1 / CAP_GROWTH, self._end) if share < 1 else math.inf
+        self._waiting.clear()
         context, source = self._context, iter(pairs)
         names = {context.as_run(each): each for each in policies}
         self._names |= names
@@ -77,9 +81,9 @@ class Meeting:
             if other.instance == pair.instance and not other.repetition
         )
         cap, runs = self._caps.setdefault(pair, next(known, self._first_cap)), self._runs.setdefault(pair, {})
-        for policy in (each for each in policies if each not in runs):
-            runs[policy] = None
-            self._waiting.append(pair.request(policy, cap, PHASE))
+        for policy in policies:
+            if not ((run := runs.setdefault(policy, None)) and run.answers(cap)):
+                self._waiting.append(pair.request(policy, cap, PHASE))
 
     def _tell(self, run: Run) -> None:
         pair = self._pairs[run.digest, run.seed]

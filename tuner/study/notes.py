@@ -89,6 +89,10 @@ def _on_the_runs(findings: Findings) -> Iterator[str]:
 
 def _on_the_rivals(findings: Findings) -> Iterator[str]:
     runs = [run for runs in findings.measured.rivals.values() for run in runs.values()]
+    if late := [
+        each.name for each in findings.context.setup.rivals if all(run.policy != each.name for run in runs)
+    ]:
+        yield f"No time was left to run {', '.join(late)}."
     for name in dict.fromkeys(run.policy for run in runs if run.failure):
         first = next(run for run in runs if run.policy == name and run.failure)
         yield f"The rival {name} failed, as on {first.instance}: {first.detail}. Such runs count as unsolved."

@@ -78,7 +78,7 @@ def test_winner_that_only_suits_the_formulas_of_its_search_loses_to_the_preset()
 
 
 def test_policy_that_halves_the_long_runs_beats_one_that_shaves_the_trivial_ones():
-    assert all(map(honesty.long_runs_win, range(2)))
+    assert all(map(honesty.long_runs_win, range(3)))
 
 
 @pytest.mark.parametrize("cutoff", [None, 3])
