@@ -46,6 +46,6 @@ def tournament(
         policies = ["tuned policy", *(policy_in_words(row.policy, "builtin") for row in result.rows)]
         print(on_one_line(tables.headline(result)), end=".\n\n")
         print_table(
-            [(*row, each) for row, each in zip(tables.cells(result), policies, strict=True)], (0, 2, 5)
+            [(*row, each) for row, each in zip(tables.cells(result), policies, strict=True)], (0, 2, 5, 6)
         )
         print("", *map(on_one_line, [*tables.explanation(result), f"Report: {result.report}"]), sep="\n")

@@ -15,7 +15,7 @@ from tuner.tournament.tables import explanation, headline, ties
 def write_tournament_page(result: Tournament) -> None:
     policies = [Code(row.name, short_form(row.policy)) for row in result.rows]
     usage = "Give one to tune solve as --policy. A rule's policy needs its file too, as --rule."
-    formulas = [("Tuned on", ", ".join(result.train)), ("Tested on", ", ".join(result.test))]
+    formulas = [("Tuned on", ", ".join(sorted(result.train))), ("Tested on", ", ".join(sorted(result.test)))]
     sections = [
         _ranking(result),
         *([_by_family(result)] if result.families[1:] else []),
@@ -42,10 +42,10 @@ def _ranking(result: Tournament) -> Section:
             "speed-up": row.speedup,
             "from": row.speedup_low,
             "to": row.speedup_high,
-            "tied with ranks": ties(result, row) or "none",
+            "tied with ranks": ties(result, row) or "–",
             "solved": row.solved,
             "runs": row.runs,
-            "policies tried": row.trials,
+            "trials": row.trials,
         }
         for row in rows
     )

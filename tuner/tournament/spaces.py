@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 
 from search_spaces.policies import PolicyDimension, load_space
 from search_spaces.space import Dimension, Point, Space, Value, allowed_point, build_point
@@ -86,12 +87,17 @@ def _reachable(dimensions: Mapping[str, Dimension], held: Policy, pinned: Mappin
 
 def _ranges_of_kind(held: Policy) -> Dimensions:
     """Those of the default space. A kind that it lacks takes the ranges that the same keys have in other kinds."""
-    dimensions, keys = load_space("default").dimensions, {each.name for each in KINDS[held.kind]}
+    dimensions, keys = _default_dimensions(), {each.name for each in KINDS[held.kind]}
     own = [each for each in _reachable(dimensions, held, {"kind": held.kind}).values() if _key(each) in keys]
     ranges: Dimensions = {}
     for each in own or [each for each in dimensions.values() if _key(each) in keys]:
         ranges.setdefault(_key(each), each.model_copy(update={"when": {}}))
     return ranges
+
+
+@cache
+def _default_dimensions() -> Mapping[str, Dimension]:
+    return load_space("default").dimensions
 
 
 def _ranges_of_rule(rule: Rule) -> Dimensions:

@@ -64,6 +64,7 @@ def cells(result: Tournament) -> list[tuple[str, ...]]:
         "interval",
         "tied with ranks",
         "solved",
+        "trials",
     )
     return [
         heading,
@@ -73,8 +74,9 @@ def cells(result: Tournament) -> list[tuple[str, ...]]:
                 row.name,
                 f"{row.speedup:.2f}×",
                 interval(row.speedup_low, row.speedup_high),
-                ties(result, row) or "none",
+                ties(result, row) or "–",
                 f"{row.solved}/{row.runs}",
+                str(row.trials),
             )
             for row in result.rows
         ),
@@ -94,7 +96,7 @@ def as_latex(result: Tournament) -> str:
     """A table with its caption, which needs no package."""
     heading, *rows = (" & ".join(map(_escaped, row)) + r" \\" for row in cells(result))
     caption = _escaped(" ".join([f"{headline(result)}.", *explanation(result)]))
-    tabular = [r"\begin{tabular}{rlrrlr}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]
+    tabular = [r"\begin{tabular}{rlrrlrr}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]
     return "\n".join(
         [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", *tabular, r"\end{table}", ""]
     )
