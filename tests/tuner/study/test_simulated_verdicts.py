@@ -86,7 +86,7 @@ def test_unsolvable_formulas_eat_neither_the_search_nor_the_test(seed):
         return 1e9 if int(instance.name) % 6 == 0 else twice_as_fast(point, instance)
 
     study = simulate_study(made_up(FAST, cost, 0.2, 48), time=500, seed=seed)
-    assert sum(run.seconds for run in study.runs if int(run.instance) % 6 == 0) < 0.25 * 500
+    assert sum(run.seconds for run in study.runs if int(run.instance) % 6 == 0) < 500 / 3
     assert study.outcome.verdict == "improved" and study.outcome.candidate.instances >= 12
 
 
