@@ -1,8 +1,11 @@
 """The landscape: what each parameter does, as the search's model has it.
 
 A parameter that others depend on, such as the kind of schedule, has each of its choices shown at its best: by the
-best policy tried with that choice. Any other parameter is varied alone, in the best policy tried that has it. The
-band is the model's 95% interval, which is wide where there were few runs.
+best policy tried with that choice. Any other parameter is varied alone, in the best policy tried that has it.
+
+The band starts from the model's 95% interval, which is wide where there were few runs. The model errs on one side: the
+winner was picked for being a peak that its neighbours lack, and a bad value's runs are stopped before they show how
+bad it is. So the band reaches further down, by amounts that make it hold in simulated studies.
 
 Speed-ups are over the winner. The search caps the baseline's runs like any other loser's, so it knows the distance
 to that far less well; the test measures it.
@@ -22,6 +25,8 @@ from tuner.search.posterior import Posterior
 from tuner.search.steps import Reals
 
 MISSED = 0.05  # the share of true values that a band may miss
+PEAK_DEVIATION = 0.18  # of the winner's log cost from that of any neighbour, beyond what the model expects
+LOSS_DEVIATION = 0.8  # of a loss, as a share of its estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,14 +88,16 @@ class Landscape:
         )
         costs, covariance, chance = self._posterior.against(self._winner, np.array(policies), np.array(steps))
         spreads = ndtri(1 - MISSED / 2) * np.sqrt(np.abs(covariance.diagonal()) + chance)
+        hidden = (spreads > 1e-6) * np.hypot(PEAK_DEVIATION, LOSS_DEVIATION * costs.clip(0))
+        depths = np.hypot(spreads, ndtri(1 - MISSED / 2) * hidden)
         gaps = np.subtract.outer(list(map(scale.place, tried.values())), list(map(scale.place, values)))
         counts = np.bincount(np.abs(gaps).argmin(axis=1), self._runs[list(tried)], len(values))
         point, matters = seen.points[best] or {}, _clearly_differ(costs, covariance)
-        for value, cost, spread, count in zip(values, costs, spreads, counts, strict=True):
+        for value, cost, spread, depth, count in zip(values, costs, spreads, depths, counts, strict=True):
             is_tested = count >= ENOUGH_FORMULAS or not at_its_best or sources[value] == self._winner
             speedup, low, high = (
                 float(f"{each:.4g}") if is_tested else None
-                for each in np.exp([-cost, -cost - spread, spread - cost])
+                for each in np.exp([-cost, -cost - depth, spread - cost])
             )
             yield Level(
                 parameter=name,

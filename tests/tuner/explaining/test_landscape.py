@@ -18,7 +18,7 @@ def levels():
 
 def test_bands_hold_the_truth_and_idle_parameters_are_flat(levels):
     figures = summary(levels)
-    assert figures["in the band"] > 0.85 and figures["band's width"] < 2
+    assert figures["in the band"] > 0.93 and figures["band's width"] < 2.5
     assert (
         figures["idle curves"] > 40
         and figures["said to matter"] < 0.1
