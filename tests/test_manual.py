@@ -52,7 +52,7 @@ def scaled_down(command):
     command = command.replace("families velev-pipe", "families parity")
     if command.startswith("tune --family"):
         return re.sub(r" --time \d+", "", command) + " --trials 1"
-    return command.replace("--time 600", "--time 4 --jobs 1")
+    return command.replace("--time 600", f"--time {0.6 if ' tournament ' in command else 4} --jobs 1")
 
 
 @pytest.mark.parametrize(

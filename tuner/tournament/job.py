@@ -82,7 +82,11 @@ def _play(
         study, shared.target, shared.instances, time, workers, progress, baseline=shared.baseline
     ) as runner:
         plan = _plan(study, time, sum(each.is_tunable for each in setup.entrants))
-        tuned = _tune_all(setup, plan, study, progress, workers, new_clock)
+        try:
+            tuned = _tune_all(setup, plan, study, progress, workers, new_clock)
+        except KeyboardInterrupt:
+            progress.note(f"The tuning so far is kept in {study.folder}. The same command resumes.")
+            raise
         began, end = clock.now(), max(time, clock.now() + LEAST_TEST_SHARE * time)
         runner.on_wait = lambda: progress.update(
             "Testing", clock.now() - began, end - began, f"{len(runner.table.runs)} runs"

@@ -32,13 +32,14 @@ def headline(result: Tournament) -> str:
 
 def explanation(result: Tournament) -> list[str]:
     """What the figures are, a sentence or two at a time."""
-    tested = f"{len(result.test)} held-out formulas of {result.designs} designs"
+    tested = f"{_counted(len(result.test), 'held-out formula')} of {_counted(result.designs, 'design')}"
     if result.train == result.test:
         tested = "the same formula, with new seeds"
     lines = [
         f"Speed-ups are over the baseline, {result.baseline_name}, untuned. "
         f"They compare the {MEANS[result.objective]} of the ticks on {tested}.",
-        f"{result.terms} Each was given {result.tuning_seconds:.3g} s of tuning on {len(result.train)} formulas.",
+        f"{result.terms} Each was given {result.tuning_seconds:.3g} s of tuning on "
+        f"{_counted(len(result.train), 'formula')}.",
         "Tied entrants cannot be told apart by their paired runs. All intervals and comparisons hold together at 95%.",
     ]
     if result.rows[0].basis == "seeds":
@@ -100,6 +101,10 @@ def as_latex(result: Tournament) -> str:
     return "\n".join(
         [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", *tabular, r"\end{table}", ""]
     )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _escaped(text: str) -> str:
