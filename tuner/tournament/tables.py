@@ -99,7 +99,14 @@ def as_latex(result: Tournament) -> str:
     caption = _escaped(" ".join([f"{headline(result)}.", *explanation(result)]))
     tabular = [r"\begin{tabular}{rlrrlrr}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]
     return "\n".join(
-        [r"\begin{table}", r"\centering", rf"\caption{{{caption}}}", *tabular, r"\end{table}", ""]
+        [
+            r"\begin{table}",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+            rf"\caption{{{caption}}}",
+            *tabular,
+            r"\end{table}",
+            "",
+        ]
     )
 
 
