@@ -55,10 +55,12 @@ class Match:
         return self.group or self.baseline.digest
 
 
-def estimate_speedup(matches: Sequence[Match], objective: Objective, look: float = 1) -> Evidence:
-    speedup, low, high = _estimate(matches, objective.value, objective.is_geometric, look)
-    cpu_speedup = _estimate(matches, _seconds, objective.is_geometric, look)[0]
-    total, total_low, total_high = _estimate(matches, _seconds_in_total(matches), False, look)
+def estimate_speedup(
+    matches: Sequence[Match], objective: Objective, look: float = 1, clips: bool = True
+) -> Evidence:
+    speedup, low, high = _estimate(matches, objective.value, objective.is_geometric, look, clips)
+    cpu_speedup = _estimate(matches, _seconds, objective.is_geometric, look, clips)[0]
+    total, total_low, total_high = _estimate(matches, _seconds_in_total(matches), False, look, clips)
     seconds = defaultdict[str, list[Costs]](list)
     for match, each in zip(matches, _costs(matches, _seconds, False), strict=True):
         seconds[match.baseline.digest].append(each)
@@ -88,7 +90,7 @@ def estimate_speedup(matches: Sequence[Match], objective: Objective, look: float
 
 
 def _estimate(
-    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: float
+    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: float, clips: bool
 ) -> tuple[float, float | None, float | None]:
     """The speed-up in these values, and its interval if there are enough runs for one."""
     costs = _costs(matches, value, geometric)
@@ -99,7 +101,7 @@ def _estimate(
     if len(samples) < MIN_UNITS:
         return math.exp(estimate), None, None
     low, high = _interval(samples, geometric, look)
-    if len(units) >= MIN_UNITS_CLIPPED:
+    if clips and len(units) >= MIN_UNITS_CLIPPED:
         low = max(low, _clipped_lower_bound(units, geometric, look))
     return (
         math.exp(estimate),

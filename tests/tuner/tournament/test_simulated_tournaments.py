@@ -103,10 +103,10 @@ def ranked(log_costs):
 
 @pytest.mark.parametrize("entrants", [1, 2, 9])
 def test_interval_is_students_with_the_error_shared_among_all_comparisons(entrants):
-    gains = [-0.3, -0.2, -0.1, 0.1, 0.2, 0.3]
-    row = ranked({"baseline": gains, **{str(n): [0] * 6 for n in range(entrants)}})[0]
+    gains = [0.1, 0.2, 0.2, 0.3, 0.3, 0.4, 0.4, 0.5]
+    row = ranked({"baseline": gains, **{str(n): [0] * 8 for n in range(entrants)}})[0]
     expected = stats.ttest_1samp(gains, 0).confidence_interval(1 - 0.05 / math.comb(entrants + 1, 2))
-    assert math.log(row.speedup_high) == pytest.approx(expected.high)
+    assert (math.log(row.speedup_low), math.log(row.speedup_high)) == pytest.approx(tuple(expected))
 
 
 def test_paired_runs_tell_entrants_apart_whose_intervals_overlap():
