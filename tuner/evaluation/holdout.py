@@ -51,6 +51,7 @@ def _uncensored(matches: Sequence[Match], objective: Objective) -> tuple[list[Ma
 
     The log ratios of the costs are taken to be normal, with the mean and variance that they show as they stand. That
     is the first step of the EM algorithm for censored data. Further steps would claim more than the runs can show.
+    Seconds stay as they were measured.
     """
     gains = [math.log(objective.value(each.baseline) / objective.value(each.policy)) for each in matches]
     mean, deviation = fmean(gains), pstdev(gains)
@@ -64,10 +65,8 @@ def _uncensored(matches: Sequence[Match], objective: Objective) -> tuple[list[Ma
         if run.solved:
             return run
         cost = run.cap if run.status == CAPPED else max(run.cap, other.cost)
-        seconds = (
-            run.whole_seconds * factor if run.status == CAPPED else max(run.seconds, other.whole_seconds)
-        )
-        return replace(run, status=CAPPED, cap=cost * factor, seconds=seconds, preparation=0.0)
+        seconds = run.seconds if run.status == CAPPED else max(run.seconds, other.seconds)
+        return replace(run, status=CAPPED, cap=cost * factor, seconds=seconds)
 
     return [
         replace(

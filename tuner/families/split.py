@@ -34,7 +34,8 @@ def split_family(family: Family, test: Family | None, seed: int) -> Split:
         train = [instance for instance in instances if held_out.isdisjoint((instance.digest, instance.unit))]
         if not train:
             raise InputError(
-                f"{test.name}: the test set holds every formula of the family; none is left to tune on."
+                f"{test.name}: the test set holds every formula of the family, or a near twin of it, so none is left "
+                "to tune on. To test on twins all the same, add --group-by '.*'."
             )
         shared = len(instances) - len(train)
         notes = (

@@ -15,6 +15,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -42,10 +43,6 @@ def grouped(families: Sequence[Family], pattern: str | None) -> list[Family]:
     instances = list({each.digest: each for family in families for each in family.instances}.values())
     sketches = {digest: each for family in families for digest, each in family.sketches.items()}
     groups = _groups(instances, sketches)
-    first, *others = families
-    apart = {groups.get(each.digest, each.digest) for family in others for each in family.instances}
-    if all(groups.get(each.digest, each.digest) in apart for each in first.instances):
-        return list(families)  # the user has chosen to test on the same designs
     return [_with_groups(family, groups) for family in families]
 
 
@@ -63,6 +60,16 @@ def twins_of(names: Collection[str], instances: Sequence[Instance], pattern: str
         if (_DEPTH.search(each.name) and _design(each.name) in designs)
         or (_series(each.name) in series and len(units[_series(each.name)]) == 1)
     }
+
+
+def twins_by_content(others: Mapping[str, Sketch], own: Mapping[str, Sketch]) -> set[str]:
+    """The digests among `own` that have a twin among the `others`. Both are by digest."""
+    digests, sketches = list(both := {**others, **own}), list(both.values())
+    links = chain(
+        _by_content([each.by_literals for each in sketches]),
+        _by_content([each.by_surroundings for each in sketches]),
+    )
+    return {digests[one] for one, other in links if digests[one] in own and digests[other] in others}
 
 
 def _groups(instances: Sequence[Instance], sketches: Mapping[str, Sketch]) -> dict[str, str]:

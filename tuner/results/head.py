@@ -8,6 +8,8 @@ from solver.policies.presets import DEFAULT
 from solver.policies.short_form import short_form
 from tuner.results.figures import IMPROVED, KEPT, Figures, Rival, ToSettle
 
+LEAST_RUNS = 40  # with fewer, a study that found no gain has not looked
+
 Line = tuple[str, str]
 
 
@@ -30,16 +32,19 @@ def saving_of(figures: Figures) -> str:
     if figures.verdict == KEPT:
         if figures.confirm_command:
             return "nothing that is confirmed: whole formulas take too long for this budget"
-        if figures.to_settle or tested is None or tested.speedup_low is None:
+        if tested is None or tested.speedup_low is None or figures.runs < LEAST_RUNS:
             return "nothing yet: there were too few runs to tell"
         advice = "No tuning is needed" if is_default else "Keep the baseline"
+        if figures.to_settle:
+            advice += ", as far as this short study shows"
         return f"nothing. {advice}: no policy that was tried is likely to be faster"
     if tested is None or tested.basis == "subproblems":
         return f"probably some time against {against}, going by the training formulas; the test could not measure it"
     spread = _interval(tested.total_speedup_low, tested.total_speedup_high)
     saving = f"{_share(tested.total_speedup)} of the time{spread}"
     noun = "formula" if figures.train == figures.test else "held-out formula"
-    times = f"{seconds(tested.baseline_total_seconds)} → {seconds(tested.total_seconds)}"
+    before = _total(tested.baseline_total_seconds, tested.baseline_solved < tested.pairs)
+    times = f"{before} → {_total(tested.total_seconds, tested.solved < tested.pairs)}"
     words = f"{saving} against {against}: {times} on {count(tested.instances, noun)}"
     return words if figures.verdict == IMPROVED else f"probably {words}"
 
@@ -52,6 +57,10 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
+def _total(value: float, is_cut_short: bool) -> str:
+    return f"over {seconds(value)}" if is_cut_short else seconds(value)
+
+
 def _is_default(figures: Figures) -> bool:
     return short_form(figures.baseline) == DEFAULT if figures.flags is None else not figures.baseline
 
@@ -62,7 +71,7 @@ def _share(speedup: float) -> str:
 
 def _interval(low: float | None, high: float | None) -> str:
     if low is None or high is None:
-        return ""
+        return " (too few runs for an interval)"
     return (
         f" (95% interval {_share(low)} to {_share(high)})" if low > 1 / 10 else " (with a very wide interval)"
     )

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from optuna.samplers import BaseSampler
 from optuna.trial import FrozenTrial
+from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
 from search_spaces.space import Point
@@ -29,8 +30,8 @@ from tuner.search.constants import (
     CLOSING_SHARE,
     CONTENDER_SHARE,
     CONTENDERS,
-    ENOUGH_FORMULAS,
     GIVE_UP_AFTER,
+    LEAST_CHANCE,
     REFITS,
     START_RUNS,
     TRIALS_PER_EXTRA_RUN,
@@ -111,11 +112,14 @@ class Search:
 
     @property
     def clear_leader(self) -> str | None:
-        """The leader, if it has had enough runs to be more than a lucky guess and is not the baseline."""
-        policy = self.seen.policies[self.posterior.leader]
-        return (
-            policy if self.posterior.leader and self._allocator.runs_of(policy) >= ENOUGH_FORMULAS else None
-        )
+        """The leader, if it is all but sure to beat the baseline and every start."""
+        seen, posterior, terms = self.seen, self.posterior, self._terms
+        known = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
+        start = min((each for each in known if each < len(posterior.scores)), key=posterior.scores.item)
+        unchanged = np.zeros((1, seen.steps.count))
+        [cost], [[variance]], _ = posterior.against(start, np.array([posterior.leader]), unchanged)
+        is_clear = cost < ndtri(LEAST_CHANCE) * math.sqrt(abs(variance))
+        return seen.policies[posterior.leader] if is_clear else None
 
     def speedup(self, policy: str) -> float | None:
         """As estimated, over the baseline. None for an unsound policy."""

@@ -11,13 +11,14 @@ from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS, t_quantile
 from tuner.families.split import HELD_OUT_SHARE
 from tuner.results.figures import IMPROVED, KEPT, ToSettle
 from tuner.runs.run import Run
-from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, UNTIMED_RUNS, WORTHWHILE_GAIN
+from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, SUITED_RUNS, WORTHWHILE_GAIN
 from tuner.study.budget import rounded_up, suited_seconds
 from tuner.study.phases import Findings
 from tuner.targets import cutting
 
 # Runs that just suffice for the estimated gain prove it half of the time. So many times as many do in four of five.
 MARGIN = 2
+MOST_FACTOR = 100  # a gain that needs a test more times as long as this is too small to be worth proving
 
 
 def to_settle(findings: Findings) -> ToSettle | None:
@@ -25,9 +26,8 @@ def to_settle(findings: Findings) -> ToSettle | None:
     context, verdict, evidence = findings.context, findings.verdict, findings.verdict.evidence
     is_whole = evidence is not None and evidence.basis != "subproblems"
     is_measured = is_whole and evidence is not None and evidence.speedup_low is not None
-    if verdict.word == IMPROVED or (
-        is_measured and verdict.word == KEPT and verdict.comparisons >= UNTIMED_RUNS
-    ):
+    has_searched = findings.searched.summary.exhausted or len(context.runner.table.runs) >= SUITED_RUNS / 2
+    if verdict.word == IMPROVED or (is_measured and verdict.word == KEPT and has_searched):
         return None
     if not findings.sides.test or (context.setup.cutoff and not verdict.comparisons):
         return None
@@ -35,12 +35,12 @@ def to_settle(findings: Findings) -> ToSettle | None:
         return None
     spent = context.now()
     suited = suited_seconds(_run_seconds(context.runner.table.runs) or spent, context.runner.workers.count)
-    if not is_measured or verdict.word == KEPT or spent < suited / 2:
+    if not is_measured or not has_searched:
         return _more_time(findings, spent + max(suited, spent))
     factor, designs = _needed(findings)
-    return (
-        ToSettle(formulas=designs) if factor is None else _more_time(findings, spent * (1 + max(factor, 1)))
-    )
+    if factor is None:
+        return ToSettle(formulas=designs)
+    return _more_time(findings, spent * (1 + max(factor, 1))) if factor <= MOST_FACTOR else None
 
 
 def _run_seconds(runs: Iterable[Run]) -> float:

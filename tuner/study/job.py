@@ -17,6 +17,7 @@ from tuner.study.publishing import publish, publish_best_so_far, publish_candida
 from tuner.study.replay import Replay
 from tuner.study.resuming import resume
 from tuner.study.setup import Setup
+from tuner.study.sides import remember_formulas
 from tuner.support.clock import Clock
 from tuner.support.progress import Progress
 
@@ -48,6 +49,7 @@ def run_study(
             except KeyboardInterrupt:
                 publish_best_so_far(context)
                 raise
+            remember_formulas(context)
             _check_time_was_left(findings)
             outcome = conclude(findings)
         publish(study, setup, outcome, progress)

@@ -93,6 +93,7 @@ def _measure_on(
         seconds = {
             pair: min(run.whole_seconds for run in runs.values()) for pair, runs in meeting.results.items()
         }
+        seconds = seconds or dict.fromkeys(first_round[: context.runner.workers.count], math.inf)
         met = dict(list(seconds.items())[: int(min(wanted, len(seconds)))])
         rivals = run_rivals(context, met, context.after(RIVALS_SHARE, end))
         context.show("Testing", lambda: summary.trials)

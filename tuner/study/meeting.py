@@ -67,7 +67,7 @@ class Meeting:
         results: dict[Pair, dict[str, Run]] = {}
         for pair, asked in self._runs.items():
             runs = [replace(run, policy=self._names[policy]) for policy, run in asked.items() if run]
-            least = min(max((run.cost for run in runs if run.solved), default=0), self._first_cap)
+            least = min(max((run.cost for run in runs if run.solved), default=math.inf), self._first_cap)
             if told := {run.policy: run for run in runs if run.status != CAPPED or run.cap >= least}:
                 results[pair] = told
         return results

@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from tuner.evaluation.holdout import matches_of, solved_pairs
 from tuner.explaining.fading import gains_by_length, trend_of
 from tuner.results.figures import KEPT
+from tuner.results.summary import UNSOUND
 from tuner.runs.run import failures, unsound_notes
 from tuner.search.constants import BUSY_CPU_SHARE
 from tuner.study.phases import Findings
+from tuner.study.recommending import contradictions
 
 
 def notes_of(findings: Findings) -> list[str]:
     setup, table = findings.context.setup, findings.context.runner.table
     return [
         *unsound_notes(table.unsound),
+        *_on_contradictions(findings),
         *setup.notes,
         *_on_the_search(findings),
         *findings.sides.notes,
@@ -26,6 +29,14 @@ def notes_of(findings: Findings) -> list[str]:
         *setup.family.warnings,
         *(setup.test.warnings if setup.test else ()),
     ]
+
+
+def _on_contradictions(findings: Findings) -> Iterator[str]:
+    for run in contradictions(findings):
+        if run.verified:
+            yield f"Do not rely on this result: {run.policy} found a model of {run.instance}, which it calls UNSAT."
+        else:
+            yield f"The rival {run.policy} {UNSOUND}: it answered {run.status} on {run.instance}, unlike this study."
 
 
 def _on_the_search(findings: Findings) -> Iterator[str]:

@@ -30,9 +30,11 @@ def run_race(
     runner, baseline = context.runner, field.policies[0]
 
     def run() -> Raced:
-        race = Race(field, runner, context.study.clock, earlier)
+        race, best_before = Race(field, runner, context.study.clock, earlier), context.best.find
 
         def best() -> str | None:
+            if field.origins and field.origins.keys().isdisjoint(run.policy for run in race.runs):
+                return best_before()  # the tuned policies have yet to run
             sound = [each for each in field.policies if each not in runner.table.unsound]
             policy = best_of(race.standings, sound, field.origins)
             return policy if race.standings.is_likely_better(policy, baseline) else None

@@ -17,7 +17,7 @@ from tuner.study.phases import Findings
 from tuner.targets.external import External
 from tuner.targets.portfolios import members_of
 from tuner.targets.rivals import Entrant
-from tuner.targets.target import CAPPED
+from tuner.targets.target import ANSWERS, CAPPED
 
 IN_SECONDS = Objective("geomean", math.inf, External.floor)
 OURS = ""  # the name of the delivered policy among the rivals
@@ -26,22 +26,39 @@ OURS = ""  # the name of the delivered policy among the rivals
 def recommend(findings: Findings) -> tuple[str, list[Rival]]:
     """The command, and the figures of each rival that has run."""
     setup, rivals = findings.context.setup, []
-    met = {each.name: _matches(findings, each.name) for each in setup.rivals}
+    wrong = {run.policy for run in contradictions(findings) if not run.verified}
+    entrants = [each for each in setup.rivals if each.name not in wrong]
+    met = {each.name: _matches(findings, each.name) for each in entrants}
     # They are easier to compare on the same formulas, and the deadline may have cut the last ones short.
     samples = [{match.policy.digest for match in matches} for matches in met.values() if matches]
     common = set.intersection(*samples) if samples else set()
-    for entrant in setup.rivals:
+    for entrant in entrants:
         matches = [each for each in met[entrant.name] if each.policy.digest in common or not common]
-        runs = [each.baseline for each in matches] or _solved_alone(findings, entrant.name)
+        runs = [each.baseline for each in matches] or _unpaired(findings, entrant.name)
         if runs:
             evidence = estimate_speedup(matches, IN_SECONDS) if matches else None
-            rivals.append((entrant, _figures(entrant, runs, evidence), _is_faster(runs, matches)))
+            rivals.append((entrant, _figures(entrant, runs, evidence), _is_faster(findings, runs, matches)))
     faster = [(entrant, rival) for entrant, rival, is_faster in rivals if is_faster]
     if not faster:
         return _own_command(findings), [rival for _, rival, _ in rivals]
     best, _ = min(faster, key=lambda each: (each[1].total_speedup or -each[1].solved, each[1].seconds))
     command = best.command(has_odd_headers=bool(setup.family.warnings))
     return command, [replace(rival, recommended=entrant is best) for entrant, rival, _ in rivals]
+
+
+def contradictions(findings: Findings) -> list[Run]:
+    """For each rival that has one, its first run whose answer differs from that of the study's own solver."""
+    table = findings.context.runner.table
+    own = {
+        run.digest: run.status
+        for run in table.runs
+        if run.status in ANSWERS and run.policy not in table.unsound
+    }
+    runs = (
+        run for runs in findings.measured.rivals.values() for run in runs.values() if run.status in ANSWERS
+    )
+    differing = [run for run in runs if own.get(run.digest, run.status) != run.status]
+    return list({run.policy: run for run in differing[::-1]}.values())
 
 
 def _matches(findings: Findings, name: str) -> list[Match]:
@@ -64,16 +81,17 @@ def _in_seconds(run: Run, name: str) -> Run:
     return replace(run, policy=name, status=status, cost=seconds, cap=seconds)
 
 
-def _solved_alone(findings: Findings, name: str) -> list[Run]:
-    """A rival's runs where the study itself has solved no whole formula, so that there is nothing to pair them with."""
-    runs = [runs[name] for runs in findings.measured.rivals.values() if name in runs]
-    return [] if findings.verdict.comparisons else runs
+def _unpaired(findings: Findings, name: str) -> list[Run]:
+    """A rival's runs on pairs on which the delivered policy has none, since its time ran out."""
+    measured, policy = findings.measured, findings.verdict.policy
+    rows = (runs for pair, runs in measured.rivals.items() if policy not in measured.results.get(pair, ()))
+    return [runs[name] for runs in rows if name in runs]
 
 
-def _is_faster(own_runs: list[Run], matches: list[Match]) -> bool:
+def _is_faster(findings: Findings, own_runs: list[Run], matches: list[Match]) -> bool:
     """Whether the rival that made these runs is likely to be."""
     if not matches:
-        return any(run.solved for run in own_runs)
+        return any(run.solved for run in own_runs) and not findings.verdict.comparisons
     runs = [run for each in matches for run in (each.baseline, each.policy)]
     name = matches[0].baseline.policy
     return standings_of([OURS, name], runs, IN_SECONDS).is_likely_better(name, OURS)

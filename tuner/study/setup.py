@@ -10,11 +10,12 @@ from typing import Any
 from search_spaces.rules import rule_space
 from search_spaces.space import Space
 from solver.compiling.startup import load_kernel
+from solver.errors import InputError
 from solver.rules.reading import Rule
 from tuner.families.instance import Instance
 from tuner.families.loading import Family, load_family
 from tuner.families.split import Split, split_family
-from tuner.families.twins import grouped
+from tuner.families.twins import grouped, twins_by_content
 from tuner.store.comments import comments_seen
 from tuner.store.identity import Identity
 from tuner.study.options import AUTO, Settings, StudyOptions
@@ -104,12 +105,15 @@ def load_setups(options: StudyOptions, progress: Progress) -> list[Setup]:
     split = split_family(family, test, options.seed)
     for note in (*parts["space"].notes, *family.notes, *(test.notes if test else ()), *split.notes):
         progress.note(note)
+    sketches = {**family.sketches, **(test.sketches if test else {})}
+    parts["starts"].digests.update(twins_by_content(parts["starts"].sketches, sketches))
     has_traces = any(each.is_trace for each in (*split.train, *split.test))
-    others = [
-        _load_solver(replace(options, solver=name))
-        for name in installed_solvers()
-        if is_auto and not has_traces
-    ]
+    others = []
+    for name in installed_solvers() if is_auto and not has_traces else ():
+        try:
+            others.append(_load_solver(replace(options, solver=name)))
+        except InputError as error:
+            progress.note(f"{name} is left out, as it does not work: {error}")
     setups = [
         Setup(
             family=family,

@@ -1,7 +1,7 @@
 """Which formulas a study searches on, chooses on and measures on. No run has a say in this."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import PurePath
 
 from tuner.families.instance import Instance
@@ -10,7 +10,7 @@ from tuner.families.twins import twins_of
 from tuner.store.study import Study
 from tuner.study.context import Context
 from tuner.study.setup import Setup
-from tuner.study.starts import Starts, remembered_starts, tuned_on
+from tuner.study.starts import SKETCHES, Starts, remembered_starts, tuned_on
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +56,18 @@ def choose_sides(context: Context) -> Sides:
         starts=starts.policies,
         notes=notes,
     )
+
+
+def remember_formulas(context: Context) -> None:
+    """Store a sketch of each formula that was tuned on, so that a study that starts from this one knows their twins."""
+    stored = {
+        digest for each in context.study.all_records if each["type"] == SKETCHES for digest in each["data"]
+    }
+    sketches, used = context.setup.family.sketches, tuned_on(context.runner.table.runs) - stored
+    if new := {
+        digest: astuple(each) for digest, each in sketches.items() if digest in used and each.by_literals
+    }:
+        context.study.record(SKETCHES, new)
 
 
 def split_of(setup: Setup) -> Split:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from solver.errors import InputError
 from tuner.evaluation.objective import Objective
 from tuner.runs.options import WorkerOptions
 from tuner.runs.runner import open_runner
@@ -34,7 +35,11 @@ def find_solver(
             return folder, setup
     if options.out is not None and (studies[0][0] / SETTINGS).exists():
         return studies[0]  # which is refused, since the folder holds another study
-    ranking = _race(setups, options, workers, progress, clock)
+    try:
+        ranking = _race(setups, options, workers, progress, clock)
+    except InputError as error:  # such as answers that contradict each other
+        progress.note(f"The solvers could not be raced, so ours is tuned: {error}")
+        return studies[0]
     note = f"In a race at their defaults the order was {', '.join(ranking)}, so {ranking[0]} was tuned."
     progress.note(note)
     folder, setup = next(each for each in studies if each[1].target.name == ranking[0])
@@ -54,4 +59,4 @@ def _race(
         runner.on_wait = lambda: progress.update("Racing the solvers", clock.now(), options.time)
         race = Race(field, runner, clock)
         race.run("solvers", clock.now() + seconds, ENOUGH_FORMULAS * len(setups), options.batch)
-    return race.standings.ranked(field.policies)
+    return race.standings.ranked(each for each in field.policies if each not in runner.table.unsound)

@@ -10,12 +10,14 @@ from solver.errors import InputError
 from solver.policies.policy import PolicyLike
 from solver.policies.policy_file import read_document
 from solver.policies.presets import PRESETS
+from tuner.families.sketch import Sketch
 from tuner.runs.run import Run
 from tuner.store.journal import JOURNAL, Record, read_records
 from tuner.store.study import runs_of
 from tuner.support.arguments import as_text
 from tuner.targets.target import Target
 
+SKETCHES = "sketches"  # the type of the record that has those of the formulas that a study was tuned on
 CHOOSING_PHASES = (
     "screen",
     "race",
@@ -35,6 +37,7 @@ class Starts:
     digests: set[str] = field(default_factory=set)
     names: set[str] = field(default_factory=set)
     all_names: set[str] = field(default_factory=set)  # from both, for finding near twins
+    sketches: dict[str, Sketch] = field(default_factory=dict)  # of the digests, for the same
 
     @property
     def tuned_on(self) -> dict[str, set[str]]:
@@ -70,6 +73,10 @@ def read_starts(given: Iterable[PolicyLike], target: Target) -> Starts:
                 for key, known in remembered_starts(records).tuned_on.items():
                     starts.tuned_on[key].update(known)
                 starts.digests.update(digests)
+                for data in (record["data"] for record in records if record["type"] == SKETCHES):
+                    starts.sketches.update(
+                        {digest: Sketch(*map(tuple, each)) for digest, each in data.items()}
+                    )
                 starts.names.update(() if digests else names)
                 if evidence["verdict"] == "kept-baseline":  # type: ignore[index]
                     policy = target.policy(evidence["candidate"]["policy"])  # type: ignore[index]

@@ -49,7 +49,7 @@ def test_few_runs_seldom_deliver_a_policy_that_is_worse():
 
 
 def test_study_says_plainly_that_no_tuning_is_needed():
-    outcome = simulate_study(made_up(FAST, lambda point, _: 1 + point["fast"], 0.01, 24), time=200).outcome
+    outcome = simulate_study(made_up(FAST, lambda point, _: 1 + point["fast"], 0.01, 24), time=500).outcome
     assert "No tuning is needed" in dict(summary_of(outcome))["Saves"] and outcome.to_settle is None
 
 
@@ -138,6 +138,23 @@ def test_interrupted_study_keeps_the_best_so_far_and_goes_on(tmp_path, phase):
     assert "--fast=1" in kept["policy"] and kept["evidence"]["interrupted"]
     outcome = simulate_study(scenario, time=100, folder=tmp_path).outcome
     assert outcome.verdict == "improved" and set(kept["evidence"]["train"]) <= set(outcome.train)
+
+
+def test_interrupted_search_hands_over_a_clear_gain_that_no_preset_has(tmp_path):
+    scenario, count = (
+        made_up(make_space({"fast": SWITCH} | IDLE), lambda point, _: 1 / 3 ** point["fast"], 0.3, 24),
+        Counter(),
+    )
+
+    def measure(request):
+        count.update([request.phase])
+        if count["race"] > 80:
+            raise KeyboardInterrupt
+        return scenario.measure(request)
+
+    with pytest.raises(KeyboardInterrupt):
+        simulate_study(scenario, time=500, folder=tmp_path, measure=measure)
+    assert "--fast=1" in json.loads((tmp_path / "policy.json").read_text())["policy"]
 
 
 def test_interrupted_extension_leaves_the_tested_policy_in_place(tmp_path):

@@ -12,8 +12,10 @@ from search_spaces.programs import find_program
 from solver import InputError, Policy, Solver
 from studies.support.random_sat import write_family
 from tuner import load_runs, tune
+from tuner.results.summary import summary_of
 from tuner.runs import instance_cache
 from tuner.targets.mixed import Mixed
+from tuner.targets.target import Measurement
 
 needs_kissat = pytest.mark.skipif(not find_program("kissat"), reason="needs kissat")
 
@@ -65,6 +67,16 @@ def test_head_names_a_rival_that_is_faster(cli, decay_space, seconds_of, monkeyp
     )
 
 
+def test_rival_that_contradicts_the_study_is_disqualified_and_never_recommended(
+    decay_space, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(Mixed, "run", lambda *_: Measurement("SAT", 1e-6, 1e-6))
+    unsatisfiable = write_family(tmp_path / "family", 40, range(9), ratio=8)
+    outcome = tune(unsatisfiable, space=decay_space, trials=1, rivals="minisat-2.2", out=tmp_path / "out")
+    (label, warning), *_ = summary_of(outcome)
+    assert label == "Warning" and "minisat-2.2 is unsound" in warning and not outcome.rivals
+
+
 def test_rival_that_does_not_exist_is_refused_before_any_run(few, tmp_path):
     with pytest.raises(InputError, match=r'--rivals: "kisat" .* Did you mean "kissat"'):
         tune(few, trials=1, rivals="kisat", out=tmp_path / "out")
@@ -97,7 +109,7 @@ def test_solver_auto_tunes_the_fastest_and_goes_on_with_it(cli, few, seconds_of,
 
 
 def test_commands_in_the_result_work_as_they_stand(cli, few, decay_space, monkeypatch):
-    monkeypatch.setattr("tuner.study.advice.UNTIMED_RUNS", 10**6)  # so that nothing counts as settled
+    monkeypatch.setattr("tuner.study.advice.SUITED_RUNS", 10**6)  # so that nothing counts as settled
     options = [
         "--space",
         decay_space,

@@ -47,6 +47,20 @@ def test_start_never_meets_a_held_out_formula_that_it_was_tuned_on(study, tmp_pa
     assert any("left out" in note.lower() for note in second.notes)
 
 
+def test_near_copies_of_training_formulas_are_never_held_out(study, decay_space, tmp_path):
+    first, near = study("first"), tmp_path / "near"
+    near.mkdir()
+    for name in (*first.train, *first.test):
+        lines = (tmp_path / "family" / name).read_text().splitlines(keepends=True)
+        (near / f"{name[-5]}copy.cnf").write_text("".join(lines[:-1]))
+    with pytest.raises(InputError, match=r"or a near twin of it.*--group-by"):
+        study("second", test=near)
+    third = tune(
+        near, space=decay_space, trials=1, start=tmp_path / "first", rivals="none", out=tmp_path / "third"
+    )
+    assert {name[0] for name in third.test} == {name[-5] for name in first.test}
+
+
 def test_unknown_start_is_refused(study):
     with pytest.raises(InputError, match="nowhere"):
         study("out", start="nowhere/policy.json")
