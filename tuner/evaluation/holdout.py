@@ -35,14 +35,14 @@ def matches_of(results: Results, reference: str, policy: str) -> list[Match]:
 
 
 def speedup_over(
-    results: Results, reference: str, policy: str, objective: Objective, look: float = 1, clips: bool = True
+    results: Results, reference: str, policy: str, objective: Objective, look: float = 1
 ) -> Evidence | None:
     """None if they have met on no pair. Under PAR, a timeout has its penalty. Otherwise it is censored."""
     if not (matches := matches_of(results, reference, policy)):
         return None
     if objective.is_geometric:
         matches, objective = _uncensored(matches, objective)
-    evidence = estimate_speedup(matches, objective, look, clips)
+    evidence = estimate_speedup(matches, objective, look)
     return replace(evidence, basis="subproblems") if any(pair.instance.cube for pair in results) else evidence
 
 

@@ -15,7 +15,8 @@ for the real speed-up too. The largest gains are clipped in turn, and the highes
 several raises the chance of a false gain from about 2.5% to 3%. Losses are never clipped.
 
 A study that is extended tests again on the same formulas. So that these further looks add little to the chance of a
-false gain, the k-th may err only 1/k² as often as the first (alpha spending; Lan and DeMets 1983).
+false gain, the k-th may err only 1/k² as often as the first (alpha spending; Lan and DeMets 1983). Gains are not clipped
+then, since at such small error rates the best of several bounds errs several times too often.
 """
 
 import math
@@ -55,12 +56,10 @@ class Match:
         return self.group or self.baseline.digest
 
 
-def estimate_speedup(
-    matches: Sequence[Match], objective: Objective, look: float = 1, clips: bool = True
-) -> Evidence:
-    speedup, low, high = _estimate(matches, objective.value, objective.is_geometric, look, clips)
-    cpu_speedup = _estimate(matches, _seconds, objective.is_geometric, look, clips)[0]
-    total, total_low, total_high = _estimate(matches, _seconds_in_total(matches), False, look, clips)
+def estimate_speedup(matches: Sequence[Match], objective: Objective, look: float = 1) -> Evidence:
+    speedup, low, high = _estimate(matches, objective.value, objective.is_geometric, look)
+    cpu_speedup = _estimate(matches, _seconds, objective.is_geometric, look)[0]
+    total, total_low, total_high = _estimate(matches, _seconds_in_total(matches), False, look)
     seconds = defaultdict[str, list[Costs]](list)
     for match, each in zip(matches, _costs(matches, _seconds, False), strict=True):
         seconds[match.baseline.digest].append(each)
@@ -90,7 +89,7 @@ def estimate_speedup(
 
 
 def _estimate(
-    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: float, clips: bool
+    matches: Sequence[Match], value: Callable[[Run], float], geometric: bool, look: float
 ) -> tuple[float, float | None, float | None]:
     """The speed-up in these values, and its interval if there are enough runs for one."""
     costs = _costs(matches, value, geometric)
@@ -101,8 +100,8 @@ def _estimate(
     if len(samples) < MIN_UNITS:
         return math.exp(estimate), None, None
     low, high = _interval(samples, geometric, look)
-    if clips and len(units) >= MIN_UNITS_CLIPPED:
-        low = max(low, _clipped_lower_bound(units, geometric, look))
+    if look == 1 and len(units) >= MIN_UNITS_CLIPPED:
+        low = max(low, _clipped_lower_bound(units, geometric))
     return (
         math.exp(estimate),
         math.exp(max(min(low, estimate), -WIDEST)),
@@ -198,10 +197,10 @@ def _interval(samples: Sequence[Costs], geometric: bool, look: float) -> tuple[f
     return low, estimate + above * error
 
 
-def _clipped_lower_bound(units: Sequence[Costs], geometric: bool, look: float) -> float:
+def _clipped_lower_bound(units: Sequence[Costs], geometric: bool) -> float:
     """The best bound with gains clipped at one of the larger half, or at a few of those in a large test."""
     gains = sorted((_log_speedup(each, geometric) for each in units), reverse=True)[1 : (len(units) + 1) // 2]
-    below, bounds = _quantiles(len(units), _jackknife(units, geometric)[2], look)[0], [-math.inf]
+    below, bounds = _quantiles(len(units), _jackknife(units, geometric)[2], 1)[0], [-math.inf]
     for most in (gain for gain in gains[:: len(gains) // 8 + 1] if gain > 0):
         clipped = [
             (min(one, other + most if geometric else other * math.exp(most)), other) for one, other in units

@@ -39,7 +39,7 @@ def rank(
     strictness = look * math.sqrt(math.comb(len(tuned) + 1, 2))
 
     def compare(reference: str, name: str, on: Results = results) -> Evidence:
-        evidence = speedup_over(on, reference, tuned[name].policy, objective, strictness, clips=False)
+        evidence = speedup_over(on, reference, tuned[name].policy, objective, strictness)
         assert evidence
         return evidence
 
