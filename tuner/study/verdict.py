@@ -11,6 +11,7 @@ from tuner.evaluation.evidence import Evidence
 from tuner.evaluation.holdout import speedup_over
 from tuner.families.instance import Instance
 from tuner.results.figures import IMPROVED, KEPT, LIKELY
+from tuner.search.standings import Standings
 from tuner.study.choosing import Choice
 from tuner.study.context import Context
 from tuner.study.measuring import Measured
@@ -33,7 +34,8 @@ def judge(
 ) -> Verdict:
     """A candidate that the test proves worse than another policy gives way to that.
 
-    The held-out formulas have then had a say in the choice, so the interval counts it as a further look.
+    One that it shows to gain nothing gives way to the best start, if that is likely to gain. The held-out formulas
+    have then had a say in the choice, so the interval counts it as a further look.
     """
     baseline, candidate = context.setup.baseline, choice.candidate
     look, whole_runs = 1 + _earlier_looks(context, held_out), [] if measured.on_subproblems else measured.runs
@@ -44,14 +46,11 @@ def judge(
             over = speedup_over(measured.results, candidate, other, measured.objective)
             if over and (over.speedup_low or 0) > 1:
                 candidate, look = other, look + 1
-    word, evidence = KEPT, None
-    if candidate is not None:
-        evidence = speedup_over(measured.results, baseline, candidate, measured.objective, look)
-        is_proven = evidence and evidence.basis != "subproblems" and (evidence.speedup_low or 0) > 1
-        if is_proven and standings.chance_of_gain(candidate, baseline, margin=0) > 1 / 2:
-            word = IMPROVED
-        elif standings.is_likely_better(candidate, baseline):
-            word = LIKELY
+    word, evidence = _judge_one(baseline, candidate, standings, measured, look)
+    starts = standings.ranked(each for each in choice.sound if each not in choice.field.origins)
+    if word == KEPT and starts[0] != candidate and standings.is_likely_better(starts[0], baseline):
+        candidate, look = starts[0], look + 1
+        word, evidence = _judge_one(baseline, candidate, standings, measured, look)
     return Verdict(
         word=word,
         policy=baseline if word == KEPT or candidate is None else candidate,
@@ -61,6 +60,18 @@ def judge(
         look=look,
         comparisons=sum(run.solved for run in (*choice.runs, *whole_runs)),
     )
+
+
+def _judge_one(
+    baseline: str, policy: str | None, standings: Standings, measured: Measured, look: int
+) -> tuple[str, Evidence | None]:
+    if policy is None:
+        return KEPT, None
+    evidence = speedup_over(measured.results, baseline, policy, measured.objective, look)
+    is_proven = evidence and evidence.basis != "subproblems" and (evidence.speedup_low or 0) > 1
+    if is_proven and standings.chance_of_gain(policy, baseline, margin=0) > 1 / 2:
+        return IMPROVED, evidence
+    return LIKELY if standings.is_likely_better(policy, baseline) else KEPT, evidence
 
 
 def _earlier_looks(context: Context, held_out: Sequence[Instance]) -> int:

@@ -77,6 +77,24 @@ def test_winner_that_only_suits_the_formulas_of_its_search_loses_to_the_preset()
     assert "fitted" in study.search_winner and study.outcome.policy == "--fast=1"
 
 
+def test_winner_that_fails_the_test_gives_way_to_the_preset_and_not_to_the_baseline():
+    space, held_out = (
+        make_space({"fast": SWITCH, "fitted": SWITCH}, {"quick": {"fast": 1}}),
+        make_instances(3, "held"),
+    )
+
+    def cost(point, instance):
+        return (1 if instance in held_out else 0.7) ** point["fast"] * (
+            9 if instance in held_out else 0.7
+        ) ** point["fitted"]
+
+    study = simulate_study(made_up(space, cost, 0.1, 18), time=110, test=held_out)
+    assert "fitted" in study.search_winner and (study.outcome.verdict, study.outcome.policy) == (
+        "likely",
+        "--fast=1",
+    )
+
+
 def test_policy_that_halves_the_long_runs_beats_one_that_shaves_the_trivial_ones():
     assert all(map(honesty.long_runs_win, range(3)))
 
