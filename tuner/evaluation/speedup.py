@@ -15,8 +15,8 @@ for the real speed-up too. The largest gains are clipped in turn, and the highes
 several raises the chance of a false gain from about 2.5% to 3%. Losses are never clipped.
 
 A study that is extended tests again on the same formulas. So that these further looks add little to the chance of a
-false gain, the k-th may err only 1/k² as often as the first (alpha spending; Lan and DeMets 1983). Gains are not clipped
-then, since at such small error rates the best of several bounds errs several times too often.
+false gain, the k-th may err only 1/k² as often as the first (alpha spending; Lan and DeMets 1983). Gains are not
+clipped then, since at such small error rates the best of several bounds errs several times too often.
 """
 
 import math

@@ -118,7 +118,10 @@ class Race:
         barred = field.tuned_on if leader in field.origins or challenger in field.origins else ()
         may_try_new = not self._mean_cost or self._allowance > 0
         for pair in takewhile(lambda each: each.repetition < duel.rounds, self._all_pairs()):
-            digest, runs, busy = pair.instance.digest, self._runs[_key(pair)], self._under_way[_key(pair)]
+            digest, runs = pair.instance.digest, self._runs[key := _key(pair)]
+            if all(each in runs and runs[each].solved for each in (leader, challenger)):
+                continue
+            busy = self._under_way[key]
             is_solvable = self._cheapest.get(digest, math.inf) < math.inf
             is_wanted = digest not in barred and (duel.only is None or digest in duel.only)
             if not is_wanted or (pair.repetition and not is_solvable):
