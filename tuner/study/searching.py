@@ -85,9 +85,8 @@ def search(
         seed=setup.seed,
         sampler=sampler,
     )
-    negligible = (
-        0 if pool else screened.negligible_cost
-    )  # sub-problems stand for long runs, however short they are
+    # Sub-problems stand for long runs, however short they are; and PAR already weighs formulas by their cost.
+    negligible = screened.negligible_cost if context.objective.is_geometric and not pool else 0
     objective = replace(context.objective, floor=target.floor + negligible)
     summary = context.replay.once_per_budget(
         "search",

@@ -3,9 +3,6 @@
 Each two policies, the baseline among them, are compared on the same formulas and seeds. The 5% chance of an error is
 divided among all these comparisons (Bonferroni), so the intervals and the orderings hold together. Overlapping
 intervals over the baseline say little of two entrants, since both have the baseline's noise in them.
-
-Unlike a study's, these intervals clip no gains. So far out in the tail, that would multiply the chance of an error
-by up to five.
 """
 
 import math

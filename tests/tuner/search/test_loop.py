@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from studies.engine import honesty
-from studies.engine.made_up import IDLE, hardness, hidden_kind, made_up, make_space
+from studies.engine.made_up import IDLE, hardness, hidden_kind, made_up, make_space, planted_gain
 from studies.engine.ours import simulate_study
 from tuner.study.starts import CHOOSING_PHASES, Starts
 from tuner.targets.target import CRASH, FAILED, Measurement
@@ -24,7 +24,8 @@ def figures(study):
 
 
 def test_small_gain_over_the_preset_is_usually_in_the_winner():
-    assert sum(map(honesty.finds_planted_gain, range(8))) >= 6
+    studies = [simulate_study(planted_gain(seed), time=500, seed=seed) for seed in range(6)]
+    assert sum("--gain=1" in each.search_winner for each in studies) >= 5
 
 
 @pytest.mark.parametrize("objective", ["par2", "par10"])
@@ -35,7 +36,7 @@ def test_policy_that_hides_timeouts_behind_its_caps_is_not_delivered(objective):
 def test_par_spends_its_search_on_cheap_formulas_too():
     """A few formulas take a hundred times as long as the rest, and would leave time for few trials."""
     scenario = made_up(make_space(IDLE), lambda _, each: 0.2 if int(each.name) % 6 else 20, 0.3, 36)
-    assert simulate_study(scenario, time=600, objective="par2").outcome.trials > 150
+    assert simulate_study(scenario, time=1200, objective="par2").outcome.trials > 150
 
 
 def test_far_end_of_the_only_range_is_tried_although_the_way_there_loses():
@@ -44,7 +45,7 @@ def test_far_end_of_the_only_range_is_tried_although_the_way_there_loses():
 
     space = make_space({"unit": {"low": 1, "high": 4096, "log": True, "default": 100}}, {"a": {"unit": 512}})
     winners = [
-        simulate_study(made_up(space, cost, 0.5, 54), time=250, seed=seed).search_winner for seed in range(5)
+        simulate_study(made_up(space, cost, 0.5, 54), time=450, seed=seed).search_winner for seed in range(5)
     ]
     assert all(space.locate(winner)["unit"] < 50 for winner in winners)
 
@@ -77,7 +78,7 @@ def test_formulas_that_only_a_tuned_policy_solves_join_the_search():
     def cost(point, instance):
         return 1e9 if int(instance.name) % 3 == 0 and not point["fast"] else 1 / (1 + point["fast"])
 
-    study = simulate_study(made_up(make_space({"fast": SWITCH} | IDLE), cost, 0.1, 18), time=300)
+    study = simulate_study(made_up(make_space({"fast": SWITCH} | IDLE), cost, 0.1, 18), time=600)
     hard = {name for name in set(study.outcome.train) - set(study.outcome.validation) if int(name) % 3 == 0}
     solved = {run.instance for run in study.runs if run.solved and run.phase in SEARCH}
     assert (

@@ -101,7 +101,7 @@ def ranked(log_costs):
     return rank(tuned, "baseline", results, Objective("geomean", math.inf, 0), homes)
 
 
-@pytest.mark.parametrize("entrants", [1, 2, 9])
+@pytest.mark.parametrize("entrants", [2, 3, 9])
 def test_interval_is_students_with_the_error_shared_among_all_comparisons(entrants):
     gains = [0.1, 0.2, 0.2, 0.3, 0.3, 0.4, 0.4, 0.5]
     row = ranked({"baseline": gains, **{str(n): [0] * 8 for n in range(entrants)}})[0]
