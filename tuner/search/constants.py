@@ -32,6 +32,7 @@ EXPLAINING_SHARE = 0.04
 LIKELY = 0.75  # the probability of a gain at which a policy replaces a plainer one
 LEAST_CHANCE = 0.025  # a policy with less probability of beating the leader gets no more runs
 LONG_RUNS = 2  # but it has at least so many on formulas that take half of the mean time or more
+MOST_ROUNDS = 25  # of a race over its formulas; further seeds on the same ones would add next to nothing
 FINALISTS = 2  # of the search's own policies, which join the final race
 OVERSHOOT = 2  # in a race, a capped run counts as so many times its cap
 GIVE_UP_AFTER = 4  # timeouts, with nothing solved, after which the formulas count as too hard for that cap

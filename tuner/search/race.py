@@ -23,7 +23,15 @@ from tuner.families.instance import Instance
 from tuner.runs.feeding import feed
 from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
-from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, GIVE_UP_AFTER, LEAST_CHANCE, LONG_RUNS, REFITS
+from tuner.search.constants import (
+    CAP_GROWTH,
+    ENOUGH_FORMULAS,
+    GIVE_UP_AFTER,
+    LEAST_CHANCE,
+    LONG_RUNS,
+    MOST_ROUNDS,
+    REFITS,
+)
 from tuner.search.standings import standings_of
 from tuner.support.clock import Clock
 
@@ -46,7 +54,7 @@ class _Duel:
 
     leader: str
     challenger: str
-    rounds: float = 1  # over the formulas
+    rounds: int = 1  # over the formulas
     only: Collection[str] | None = None  # the digests of the formulas, if not all
 
 
@@ -110,7 +118,7 @@ class Race:
         yield from (_Duel(leader, each, only=long[:LONG_RUNS]) for each in others if each not in challengers)
         yield from (_Duel(leader, each) for each in challengers or others[:1])
         yield _Duel(starts[0], starts[:2][-1])
-        yield from (_Duel(leader, each, rounds=math.inf) for each in challengers)
+        yield from (_Duel(leader, each, rounds=MOST_ROUNDS) for each in challengers)
 
     def _next_run(self, duel: _Duel, opening_cap: float) -> tuple[str, Pair, float] | None:
         """On the first pair on which one of the two lacks a run."""
