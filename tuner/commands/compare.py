@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from search_spaces.description import RESTARTS
 from search_spaces.space import Dimension
@@ -54,7 +54,7 @@ def compare_words(
         target, policies = targets[0], {text: policy for text, (_, policy) in entries.items()}
     else:
         policies = {text: f"{target.name}:{policy}".rstrip(":") for text, (target, policy) in entries.items()}
-        target = cast(Target, Mixed({policies[text]: entry for text, entry in entries.items()}))
+        target = Mixed({policies[text]: entry for text, entry in entries.items()}).as_target
         note = "Costs are CPU seconds, with parsing and preprocessing."
         if any(each.is_builtin for each in targets):
             note += " The built-in solver's leave out the start of its process."

@@ -37,6 +37,7 @@ FINALISTS = 2  # of the search's own policies, which join the final race
 OVERSHOOT = 2  # in a race, a capped run counts as so many times its cap
 GIVE_UP_AFTER = 4  # timeouts, with nothing solved, after which the formulas count as too hard for that cap
 CAP_GROWTH = 4  # the factor by which a cap rises when a capped run is repeated
+TEST_EFFORT = 8  # where no deadline ends the test, it has one pair for so many runs of the search
 FIRST_ROUND_SHARE = 0.6  # of the test's time, at most, before the rivals run
 RIVALS_SHARE = 0.9  # of the test's remaining time, at most
 BUSY_CPU_SHARE = 0.8  # if runs get less than this share of a core, the machine counts as busy

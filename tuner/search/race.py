@@ -3,8 +3,7 @@
 The leader runs first on each pair of formula and seed, and a challenger is then stopped at a few times that cost. The
 next challenger is the one with the best chance to overtake the leader, for the runs that it has had. So a short race
 follows up its first good signs, and a long one ends when no challenger has a chance left and the leader has met
-every formula. A new leader's capped runs
-are repeated under a higher cap, so that no timeout stays hidden behind one.
+every formula. A new leader's capped runs are repeated under a higher cap, so that no timeout stays hidden behind one.
 
 Where the leader fails on a new formula, the baseline tries it. Formulas that neither solves are dropped, and take at
 most about half of the time.

@@ -12,10 +12,10 @@ from tuner.explaining.schedules import schedule_of
 from tuner.explaining.steps import steps_between
 from tuner.families.instance import Instance
 from tuner.results.figures import IMPROVED, KEPT
-from tuner.search.constants import CAP_GROWTH, SHORT_RUN_SHARE
+from tuner.search.constants import CAP_GROWTH, SHORT_RUN_SHARE, TEST_EFFORT
 from tuner.study.budget import Deadlines
 from tuner.study.context import Context
-from tuner.study.measuring import TEST_EFFORT, Measured
+from tuner.study.measuring import Measured
 from tuner.study.searching import Searched
 from tuner.study.verdict import Verdict
 

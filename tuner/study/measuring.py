@@ -16,7 +16,7 @@ from tuner.evaluation.pairs import Pair, repetitions
 from tuner.evaluation.speedup import MIN_INSTANCES, MIN_UNITS
 from tuner.families.instance import Instance
 from tuner.runs.run import Run
-from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, FIRST_ROUND_SHARE, RIVALS_SHARE
+from tuner.search.constants import CAP_GROWTH, ENOUGH_FORMULAS, FIRST_ROUND_SHARE, RIVALS_SHARE, TEST_EFFORT
 from tuner.study.budget import Deadlines
 from tuner.study.choosing import Choice
 from tuner.study.context import Context
@@ -24,8 +24,6 @@ from tuner.study.meeting import PHASE, Meeting
 from tuner.study.rivals import run_rivals
 from tuner.study.searching import Searched
 from tuner.study.subproblems import Pool, cut
-
-TEST_EFFORT = 8  # where no deadline ends the test, it has one pair for so many runs of the search
 
 
 @dataclass(frozen=True)

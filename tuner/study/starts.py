@@ -11,6 +11,7 @@ from solver.policies.policy import PolicyLike
 from solver.policies.policy_file import read_document
 from solver.policies.presets import PRESETS
 from tuner.families.sketch import Sketch
+from tuner.results.figures import KEPT
 from tuner.runs.run import Run
 from tuner.store.journal import JOURNAL, Record, read_records
 from tuner.store.study import runs_of
@@ -78,7 +79,7 @@ def read_starts(given: Iterable[PolicyLike], target: Target) -> Starts:
                         {digest: Sketch(*map(tuple, each)) for digest, each in data.items()}
                     )
                 starts.names.update(() if digests else names)
-                if evidence["verdict"] == "kept-baseline":  # type: ignore[index]
+                if evidence["verdict"] == KEPT:  # type: ignore[index]
                     policy = target.policy(evidence["candidate"]["policy"])  # type: ignore[index]
             starts.tuned.update([policy] if names else ())
         starts.policies.append(policy)
