@@ -14,12 +14,13 @@ from solver.kernel.state import REFUTED, SATISFIABLE, UNDECIDED, UNSATISFIABLE, 
 from solver.kernel.switch import adopt_policy
 from solver.model import Model
 from solver.numbering import Numbering
-from solver.policies.parameters import RULE
+from solver.policies.parameters import PHASE_KEYS, RULE
 from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.result import Status
 from solver.rules.reading import Rule, bind
 from solver.turns import Turns, as_run
+from solver.weights import Weigher, weights_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +67,7 @@ class Search:
         self._literals = problem.literals  # the clauses that were loaded, until an inprocessor has others
         self._proof, self._writer = proof, ProofWriter(self.state.proof, proof, problem.numbering.numbers)
         self._loaded = False
+        self._weigher = Weigher(problem.formula, charged=not len(problem.added))  # a cube is search alone
         self._inprocessor: Inprocessor | None = None  # made for the first round
 
     @property
@@ -98,6 +100,8 @@ class Search:
         ticks, conflicts = int(min(ticks, UNLIMITED)), int(min(conflicts, UNLIMITED))
         while not self._loaded and not interrupted():
             self._loaded = load(state, Ints.borrow(self._literals))
+            if self._loaded:
+                self._weigh(fresh=True)
         while self._loaded:
             if state.inprocessing.waiting:
                 self._pause(ticks)
@@ -129,7 +133,13 @@ class Search:
             self._inprocessor = Inprocessor(self.problem, self.state, self._writer, self._proof)
             # Kept here, not in the inprocessor: a cycle would hold their memory until Python collects it.
             self._slices = self._inprocessor.slices()
+        numbering = self.numbering
         next(self._slices)
+        if self.numbering is not numbering:
+            self._weigh(fresh=False)
+
+    def _weigh(self, *, fresh: bool) -> None:
+        self._weigher.weigh(self.state, self.policy, self.numbering, fresh)
 
     def _pass_turn(self, turns: Turns) -> None:
         turns.pass_on(self.ticks)
@@ -145,6 +155,7 @@ class Search:
         configure(self.state.policy, policy)
         literals = self._inprocessor.literals if self._inprocessor else self._literals
         adopt_policy(self.state, Ints.borrow(literals), other_phases)
+        self._weigh(fresh=other_phases)
         self.count_ticks()
 
     def model(self) -> Model:
@@ -159,7 +170,7 @@ class Search:
         return pd.DataFrame(rows, columns=["conflicts", "level", "kept"]).rename_axis("restart")
 
 
-def _first_phases(policy: Policy) -> tuple[object, object]:
+def _first_phases(policy: Policy) -> tuple[object, ...]:
     """What decides the phases that a search starts with."""
     phase = policy.values["phase"]
-    return phase in ("false", "jw") and phase, policy.values["initial_phase"]
+    return phase in ("false", "jw") and phase, policy.values["initial_phase"], weights_of(policy, PHASE_KEYS)

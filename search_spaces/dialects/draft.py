@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from solver.policies.parameters import BY_GLUE, COMMON, text_of
+from solver.policies.parameters import BY_GLUE, COMMON, PHASE_KEYS, PRIORITY_KEYS, text_of
 from solver.policies.policy import Policy
 
 INT_MAX = 2**31 - 1
@@ -24,6 +24,7 @@ _FEATURES = {  # what a solver lacks if its dialect has nothing to say about the
     "rephase": "never resets its phases",
     "random": "has no fixed share of random decisions",
     "branching": "has no such decision heuristic",
+    **dict.fromkeys(PRIORITY_KEYS + PHASE_KEYS, "takes no weights on variables"),
     "reduce": "deletes learned clauses by its own rule",
     "reduce_first": "deletes learned clauses on its own schedule",
     "reduce_step": "deletes learned clauses on its own schedule",

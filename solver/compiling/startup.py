@@ -17,6 +17,7 @@ SIMPLIFYING = (
     "preprocess.simplify",
     "preprocess.extension",
     "preprocess.renumber",
+    "features",
     "reading",
     "text",
     "schedule",

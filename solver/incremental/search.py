@@ -34,17 +34,20 @@ from solver.kernel.runtime.decorators import Entry
 from solver.kernel.search import search
 from solver.kernel.state import SATISFIABLE
 from solver.model import Model
+from solver.numbering import Numbering
 from solver.policies.policy import Policy
 from solver.problem import TECHNIQUES, new_simplifier, prepare
 from solver.result import Status
 from solver.rules.reading import Rule
 from solver.search import SLICE, UNLIMITED, Search
+from solver.weights import Weigher, weights_of
 
 Literals = NDArray[np.int32]
 # A round waits until the search has spent this much since the last, and GROWTH times what it had spent before that.
 GROWTH = 1.0
 ROUND_TICKS, ROUND_TICKS_PER_LITERAL = 10_000_000, 1000
 NEW_SHARE = 0.1  # of the literals must be new, for a round that does not sweep
+WEIGHING_GROWTH = 1.5  # of the clauses, after which the features of the variables are measured again
 _ANY_MODEL = c_int32 * MAX_VARIABLES
 
 
@@ -75,6 +78,8 @@ class IncrementalSearch(Search):
         self.state.proof.wanted = proof
         if proof:  # DRUP has no way to bring removed clauses back
             self._techniques, self._sweeps = (), False
+        self._next_weighing = 1 if any(map(weights_of, policy.members)) else NEVER  # in literals given
+        self._weighed = 0  # the user's variables, at the last weighing
         self._round: Iterator[None] | None = None
         self._last_pass: Pass | None = None
         self._swept: Literals = np.empty(0, np.int32)  # equivalent to the first of the clauses
@@ -120,6 +125,8 @@ class IncrementalSearch(Search):
         self._assumptions.data, self._assumptions.size = assumptions.buffer_info()
         self._lazily.value = lazily
         self._begin_call()
+        if self._given.size >= self._next_weighing:
+            self._measure_again()
         self._plan_round()
 
     def finish(self) -> bool:
@@ -172,6 +179,23 @@ class IncrementalSearch(Search):
         self.is_whole = False
         super().switch(policy)
         self.is_whole = True
+
+    def _measure_again(self) -> None:
+        """On the clauses so far. Variables that come later are neutral until the next time."""
+        given, variables = self._given.copy(), len(self.session.inside)
+        self._weigher = Weigher(Formula(variables, int(np.count_nonzero(given == 0)), given))
+        self.is_whole = False
+        self._weigh(fresh=False)
+        self.is_whole = True
+        self._next_weighing, self._weighed = int(WEIGHING_GROWTH * len(given)) + 1, variables
+
+    def _weigh(self, *, fresh: bool) -> None:
+        """A variable that the user has assumed or given a phase keeps its phase."""
+        if self._next_weighing != NEVER:
+            outside = self.session.outside.copy().astype(np.int32)
+            free = self.session.frozen.copy()[outside] == 0
+            new = free & (fresh | (outside >= self._weighed))
+            self._weigher.weigh(self.state, self.policy, Numbering(outside + 1), new)
 
     def _plan_round(self) -> None:
         size = self._given.size
@@ -238,6 +262,7 @@ class IncrementalSearch(Search):
         session.extension.load(simplified.extension)
         note_removed(session)
         begin_call(session, self.state, Ints(), Ints.borrow(session.asked.copy()), False)
+        self._weigh(fresh=False)
         forced = session.forced.copy()
         self.state.phases.forced.clear()
         self.set_phases(forced[forced != 0], hard=True)

@@ -50,6 +50,7 @@ class Order(Struct):
     heap: Heap
     scores: Reals  # by variable
     increment: float
+    priorities: Longs  # by variable, added to the bits of its score; it may be shorter than the rest
     literal_scores: Reals  # TINISAT's
     cursor: int  # TINISAT's: the learned clauses from here on are satisfied
 

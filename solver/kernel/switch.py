@@ -35,6 +35,12 @@ def adopt_policy(state: State, numbers: Ints, other_phases: bool) -> None:
     reset_schedules(state)
 
 
+@entry
+def reorder(state: State) -> None:
+    """After the priorities have changed."""
+    rebuild_heap(state)
+
+
 @kernel
 def count_literals(state: State, numbers: Ints) -> None:
     """Each literal's occurrences in the formula, and Jeroslow and Wang's weight if the policy needs it."""

@@ -10,7 +10,7 @@ from solver.kernel.runtime import Span, inline, kernel
 from solver.kernel.state import State, decision_level
 from solver.kernel.tiers import register
 from solver.kernel.trail import antecedents
-from solver.kernel.vsids import BLUR, best_unassigned, decay_scores, set_score
+from solver.kernel.vsids import BLUR, best_unassigned, decay_scores, set_score, weighted
 
 HALVING_PERIOD = 128
 
@@ -82,11 +82,13 @@ def tinisat_decision(state: State) -> int:
 @inline
 def best_free_literal(state: State, members: Span[int]) -> int:
     """NONE if the clause is satisfied."""
-    best, scores = NONE, state.order.literal_scores
+    best, highest, scores = NONE, 0, state.order.literal_scores
     for literal in members:
         state.work.scanned += 1
         if state.values[literal] > 0:
             return NONE
-        if not state.values[literal] and (best == NONE or scores[literal] > scores[best]):
-            best = literal
+        if not state.values[literal]:
+            rank = weighted(state, variable_of(literal), scores[literal])
+            if best == NONE or rank > highest:
+                best, highest = literal, rank
     return best

@@ -11,9 +11,16 @@ BLUR = 16  # places by which the seed may move a variable in the initial order
 
 
 @inline
+def weighted(state: State, variable: int, score: float) -> int:
+    """A number that is ordered as the score is, once the variable's priority has multiplied it."""
+    priorities = state.order.priorities
+    return bits_of(score) + (priorities[variable] if variable < len(priorities) else 0)
+
+
+@inline
 def key_of(state: State, variable: int) -> int:
     """The variable's place in the order of decisions: the highest key is decided first."""
-    return key_for(state.order.heap, bits_of(state.order.scores[variable]), variable)
+    return key_for(state.order.heap, weighted(state, variable, state.order.scores[variable]), variable)
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from solver.policies.parameters import COMMON, RULE, Value
+from solver.policies.parameters import COMMON, PHASE_KEYS, RULE, Value
 
 _DEFAULTS = {parameter.name: parameter.default for parameter in COMMON}
 _REUSE_NEEDS = {
@@ -38,12 +38,12 @@ def idle_keys(kind: str, values: Mapping[str, Value]) -> Iterator[tuple[str, str
         (not values["sweep"], ("sweep_call", "enumerate"), "needs sweep above 0"),
         (
             values["branching"] == "tinisat",
-            ("decay", "bump", "phase", "initial_phase", "rephase", "reset", "reset_interval"),
+            ("decay", "bump", "phase", "initial_phase", "rephase", "reset", "reset_interval", *PHASE_KEYS),
             "has no effect with branching=tinisat, which scores literals and halves the scores itself",
         ),
         (
             values["phase"] in ("false", "jw"),
-            ("initial_phase", "rephase"),
+            ("initial_phase", "rephase", *PHASE_KEYS),
             "needs phase=saved or phase=target",
         ),
     ):

@@ -124,6 +124,29 @@ KINDS: dict[str, tuple[Parameter, ...]] = {
 }
 BY_GLUE = ("glucose", "ema", "alternate", "mlr")  # the kinds that have no schedule in advance
 
+# Learned weights. Each key ends in the name of a feature in `solver/features.py`.
+_PRIORITIES = tuple(
+    Parameter(f"prefer_{feature}", 0.0, f"priority for variables {which}; below 0, for the others", -5, 5)
+    for feature, which in {
+        "late": "that are numbered late in the file",
+        "frequent": "with many occurrences",
+        "binary": "in many binary clauses",
+        "long": "in long clauses",
+        "balanced": "whose two signs are equally frequent",
+        "inputs": "that are inputs of the circuit",
+        "deep": "that are deep in the circuit",
+    }.items()
+)
+_FIRST_PHASES = tuple(
+    Parameter(f"true_{feature}", 0.0, f"variables {which} start true; below 0, false", -5, 5)
+    for feature, which in {
+        "late": "that are numbered late in the file",
+        "positive": "that occur mostly positive",
+        "inputs": "that are inputs of the circuit",
+    }.items()
+)
+PRIORITY_KEYS, PHASE_KEYS = (tuple(each.name for each in group) for group in (_PRIORITIES, _FIRST_PHASES))
+
 COMMON = (
     _choice("scope", "count conflicts since the last restart, or under the branch", "global", "local"),
     Parameter("d", 0.0, "local only: lowers the threshold by this much for each level", low=-HUGE),
@@ -144,6 +167,8 @@ COMMON = (
     Parameter("random", 0.0, "share of decisions whose variable is drawn at random", high=1),
     _choice("branching", "decision heuristic", "vsids", "tinisat", "chb"),
     _choice("bump", "VSIDS bumps the conflict's variables, or their reasons too", "conflict", "reasons"),
+    *_PRIORITIES,
+    *_FIRST_PHASES,
     _choice("reduce", "which learned clauses a reduction may delete", "tiers", "activity", "none"),
     Parameter("reduce_first", 2000, "conflicts before the first reduction", low=1),
     Parameter("reduce_step", 100, "added to that interval at each reduction"),

@@ -8,7 +8,7 @@ from contextlib import suppress
 from search_spaces.description import RESTARTS, FlagDimension
 from search_spaces.space import Dimension, Space
 from solver.errors import InputError
-from solver.policies.parameters import COMMON
+from solver.policies.parameters import COMMON, PHASE_KEYS, PRIORITY_KEYS
 from solver.policies.policy import Policy
 from tuner.targets.portfolios import joined, members_of
 from tuner.targets.target import Target
@@ -19,6 +19,7 @@ TOPICS = {
     "trail reuse": ("reuse",),
     "decision heuristic": ("decay", "branching", "bump", "random"),
     "phases": ("phase", "initial_phase", "rephase"),
+    "weights on variables": PRIORITY_KEYS + PHASE_KEYS,
     "clause management": (
         *(each.name for each in COMMON if each.name.startswith("reduce")),
         "vivify",
@@ -35,6 +36,8 @@ def steps_between(baseline: str, winner: str, target: Target, space: Space) -> d
 
     The way leads through the first members of portfolios.
     """
+    if winner == baseline:
+        return {}
     start, (goal, *others) = members_of(baseline)[0], members_of(winner)
     steps = {start: "its first member alone"}
     steps.update(_key_steps(start, goal) if target.is_builtin else _flag_steps(start, goal, target, space))

@@ -23,6 +23,7 @@ from helpers import (
 
 from solver import Formula, InputError, Policy, read_dimacs, solve
 from solver.io.limits import MAX_VARIABLES
+from solver.policies.parameters import PHASE_KEYS, PRIORITY_KEYS
 from solver.problem import TECHNIQUES, prepare
 from solver.search import Search
 
@@ -53,6 +54,8 @@ def random_policy(seed: int) -> Policy:
     rng = random.Random(seed)
     while True:
         keys = ",".join(rng.sample(OPTIONS, rng.randint(0, 4)))
+        for key in rng.sample(PRIORITY_KEYS + PHASE_KEYS, rng.choice((0, 0, 1, 3))):
+            keys += f",{key}={rng.choice((-5, -0.5, 0.5, 5))}"
         try:
             return Policy.parse(f"{rng.choice(SCHEDULES)},{keys},reduce_first=5,reduce_step=2")
         except InputError:
