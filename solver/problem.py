@@ -1,7 +1,7 @@
-"""A formula made ready for search. That depends on no policy or seed, so many runs can share it."""
+"""A formula made ready for search. That depends only on the settings for preprocessing, so many runs can share it."""
 
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import IO
 
@@ -19,12 +19,10 @@ from solver.kernel.runtime import Bytes, Ints, Words
 from solver.locality import renumbered
 from solver.model import Model
 from solver.numbering import Numbering, without_gaps
+from solver.policies.preprocessing import USUAL, Preprocessing
 
-TECHNIQUES = ("merging", "subsuming", "eliminating", "solving_parity")
-PROVABLE = TECHNIQUES[:-1]  # those that a DRAT proof can hold
-BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the effort allowed
+BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the usual limit on effort
 TICKS_PER_LITERAL, TICKS_PER_STEP = 15, 4  # of reading a formula, and of preprocessing it
-MAX_SLACK = 2  # clauses that eliminating one variable may add
 MAX_RESOLVENT = 20  # literals
 
 
@@ -37,9 +35,9 @@ class Problem:
     origin: "Problem | None" = None  # what it began with
     extension: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))  # over the origin
     added: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))  # the clauses since
-    seconds: float = 0.0
+    seconds: float = 0.0  # of CPU time
     steps: int = 0
-    techniques: Collection[str] = ()
+    preprocessing: Preprocessing = field(default_factory=Preprocessing)
 
     @property
     def ticks(self) -> int:
@@ -78,21 +76,29 @@ class Problem:
 
 def prepare(
     formula: Formula,
-    techniques: Collection[str] = TECHNIQUES,
+    preprocessing: Preprocessing | None = USUAL,
     *,
+    assumed: Sequence[int] = (),
     proof: IO[bytes] | None = None,
     interrupted: Callable[[], bool] = lambda: False,
 ) -> Problem:
-    """Preprocess with the given techniques. If interrupted, leave the clauses as they were."""
+    """With no settings, or if interrupted, the clauses are left as they were.
+
+    `assumed` has the literals that will be added as unit clauses. Their variables are not eliminated, and no
+    technique may then choose among the models.
+    """
     plain = _unchanged(formula, interrupted)
-    techniques = [each for each in techniques if proof is None or each in PROVABLE]
-    if not techniques:
+    if not preprocessing:
         return plain
-    started, done = time.perf_counter(), False
+    if proof is not None:
+        preprocessing = preprocessing.provable()
+    started, done = time.thread_time(), False
     if better := renumbered(plain.literals, len(plain.numbering), interrupted):
         plain = Problem(formula, better[0], plain.numbering.keeping(better[1]))
-    state = new_simplifier(len(plain.numbering), len(plain.literals), techniques)
-    state.may_choose = True
+    state = new_simplifier(len(plain.numbering), len(plain.literals), preprocessing)
+    state.may_choose = not assumed
+    if assumed:
+        state.frozen.load(np.isin(plain.numbering.numbers, np.abs(assumed)))
     writer, literals = ProofWriter(state.proof, proof, plain.numbering.numbers), Ints.borrow(plain.literals)
     while not done:
         if interrupted():
@@ -109,21 +115,24 @@ def prepare(
         plain.numbering.keeping(kept),
         origin=plain,
         extension=state.extension.copy(),
-        seconds=time.perf_counter() - started,
+        seconds=time.thread_time() - started,
         steps=state.steps,
-        techniques=tuple(techniques),
+        preprocessing=preprocessing,
     )
 
 
-def new_simplifier(variables: int, size: int, techniques: Collection[str]) -> Simplifier:
+def new_simplifier(variables: int, size: int, preprocessing: Preprocessing) -> Simplifier:
     """For a formula of `size` literals."""
     budget = BASE_STEPS + STEPS_PER_LITERAL * size
     return Simplifier(
         variables=variables,
         budget=budget,
-        max_slack=MAX_SLACK,
+        max_slack=preprocessing.eliminate_growth,
         max_resolvent=MAX_RESOLVENT,
-        **dict.fromkeys(techniques, True),
+        merging=preprocessing.merge,
+        solving_parity=preprocessing.parity,
+        subsuming=preprocessing.subsume,
+        eliminating=preprocessing.eliminate,
     )
 
 

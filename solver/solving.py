@@ -4,7 +4,7 @@ import io
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Integral
 from typing import IO, Any
 
@@ -16,7 +16,7 @@ from solver.io.outputs import check_output, open_proof
 from solver.io.paths import PathLike
 from solver.model import as_result
 from solver.policies.policy import Policy
-from solver.problem import TECHNIQUES, Problem, prepare
+from solver.problem import Problem, prepare
 from solver.result import Answer, Result, Status, TraceResult, deciding_answer
 from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search
@@ -79,7 +79,7 @@ class _Limits:
 
 
 def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
-    options = replace(options, preprocess=options.preprocess and policy.preprocesses)
+    preprocessing = policy.preprocessing if options.preprocess else None
     if options.rule:
         from solver.rules.running import load_machine
 
@@ -89,14 +89,12 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     with open_proof(options.proof) as file:
         load_kernel()
         limits = _Limits(options)
-        problem = prepare(
-            formula, TECHNIQUES if options.preprocess else (), proof=file, interrupted=limits.late
-        )
+        problem = prepare(formula, preprocessing, proof=file, interrupted=limits.late)
         search, *others = searches = _search(problem, policy, options, file, limits)
         if file is not None and search.status == Status.UNSAT:
             file.write(b"0\n")
     notes = []
-    if file is not None and options.preprocess:
+    if file is not None and preprocessing and preprocessing.parity:
         notes.append(NO_PARITY)
     if file is not None and others:
         notes.append(NO_SHARING)

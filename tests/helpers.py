@@ -125,7 +125,7 @@ def start_search(clauses: Clauses, policy: str, seed: int = 0):
     from solver.problem import prepare
     from solver.search import Search
 
-    search = Search(prepare(Formula.from_clauses(clauses), ()), Policy.parse(policy), seed, trace=True)
+    search = Search(prepare(Formula.from_clauses(clauses), None), Policy.parse(policy), seed, trace=True)
     search.advance(conflicts=0)
     return search
 

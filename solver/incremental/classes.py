@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 from solver.errors import InputError
 from solver.incremental.interface import Constraints, Solver
 from solver.incremental.processing import Processed, process
+from solver.policies.preprocessing import Preprocessing
 
 
 class _Named(Solver):
@@ -52,10 +53,11 @@ class _Preprocessing(_Named):
         if oracle.variables.gaps:
             raise InputError("only clauses can be preprocessed, not at-most or XOR constraints.")
         frozen = oracle.variables.take(freeze, "freeze")
-        wanted = {"merging": decompose, "subsuming": subsume, "eliminating": elim}
-        techniques = [name for name, on in wanted.items() if on and rounds]
+        wanted = (
+            Preprocessing(merge=decompose, subsume=subsume, eliminate=elim) if rounds else Preprocessing()
+        )
         given = oracle.at_root().session.given.copy()
-        self._processed = process(given, oracle.variables.count, techniques, frozen)
+        self._processed = process(given, oracle.variables.count, wanted, frozen)
         return (20 if [] in self._processed.clauses else 0), self._processed.clauses
 
     def restore(self, model: Iterable[int]) -> list[int] | None:

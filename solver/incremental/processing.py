@@ -1,8 +1,7 @@
 """Preprocessing for a caller who solves the result elsewhere, and brings a model back."""
 
 from array import array
-from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from solver.kernel.handover import FALSE, TRUE
 from solver.kernel.preprocess.extension import extend_model
 from solver.kernel.preprocess.simplify import simplify
 from solver.kernel.runtime import Bytes, Ints, Words
+from solver.policies.preprocessing import Preprocessing
 from solver.problem import new_simplifier
 
 
@@ -30,13 +30,13 @@ class Processed:
 
 
 def process(
-    literals: NDArray[np.int32], variables: int, techniques: Collection[str], frozen: "array[int]"
+    literals: NDArray[np.int32], variables: int, preprocessing: Preprocessing, frozen: "array[int]"
 ) -> Processed:
     """The result allows just those values of the frozen variables that the original does."""
     kept = sorted({abs(literal) - 1 for literal in frozen})
     # Merging may replace a frozen variable.
     simplifier = new_simplifier(
-        variables, len(literals), set(techniques) - {"merging"} if kept else techniques
+        variables, len(literals), replace(preprocessing, merge=0.0) if kept else preprocessing
     )
     simplifier.frozen.load(np.isin(np.arange(variables), kept))
     while not simplify(simplifier, Ints.borrow(literals)):

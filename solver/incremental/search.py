@@ -36,7 +36,8 @@ from solver.kernel.state import SATISFIABLE
 from solver.model import Model
 from solver.numbering import Numbering
 from solver.policies.policy import Policy
-from solver.problem import TECHNIQUES, new_simplifier, prepare
+from solver.policies.preprocessing import MERGING, Preprocessing
+from solver.problem import new_simplifier, prepare
 from solver.result import Status
 from solver.rules.reading import Rule
 from solver.search import SLICE, UNLIMITED, Search
@@ -68,16 +69,16 @@ class IncrementalSearch(Search):
         preprocess: bool = True,
         proof: bool = False,
     ) -> None:
-        super().__init__(prepare(Formula.from_clauses([]), ()), policy, seed, rule=rule)
+        super().__init__(prepare(Formula.from_clauses([]), None), policy, seed, rule=rule)
         self.session, self.is_whole, self._has_rule = Session(), True, rule is not None
         self._another = partial(
             IncrementalSearch, policy, seed, rule=rule, preprocess=preprocess, proof=proof
         )
-        self._techniques = TECHNIQUES if preprocess and policy.preprocesses else ()
+        self._preprocessing = policy.preprocessing if preprocess else None
         self._sweeps = bool(self.state.policy.sweep)
         self.state.proof.wanted = proof
         if proof:  # DRUP has no way to bring removed clauses back
-            self._techniques, self._sweeps = (), False
+            self._preprocessing, self._sweeps = None, False
         self._next_weighing = 1 if any(map(weights_of, policy.members)) else NEVER  # in literals given
         self._weighed = 0  # the user's variables, at the last weighing
         self._round: Iterator[None] | None = None
@@ -199,7 +200,7 @@ class IncrementalSearch(Search):
 
     def _plan_round(self) -> None:
         size = self._given.size
-        if self._sweeps or (self._techniques and size - self._simplified_to > NEW_SHARE * size):
+        if self._sweeps or (self._preprocessing and size - self._simplified_to > NEW_SHARE * size):
             wait = ROUND_TICKS + ROUND_TICKS_PER_LITERAL * size
             self._inprocessing.next = self._resumed + (wait if wait > self._least_wait else self._least_wait)
         else:
@@ -222,7 +223,10 @@ class IncrementalSearch(Search):
             clauses, merges = yield from self._sweep(clauses, searched)
             self._swept, self._swept_to = clauses, len(given)
         if merges or len(given) - self._simplified_to > NEW_SHARE * len(given):
-            simplified = yield from self._simplify(clauses, self._techniques or ("merging",))
+            preprocessing = self._preprocessing or MERGING
+            simplified = yield from self._simplify(
+                clauses, preprocessing.with_merging() if merges else preprocessing
+            )
             self.is_whole = False
             self._move_to(simplified, codes)
             self.is_whole = True
@@ -235,7 +239,7 @@ class IncrementalSearch(Search):
     def _sweep(self, clauses: Literals, searched: int) -> Generator[None, None, tuple[Literals, int]]:
         """Equivalent clauses with what a pass could prove, and how many nodes that merged."""
         state, numbers = self.state, np.arange(1, len(self.session.inside) + 1, dtype=np.int32)
-        circuit = yield from self._simplify(clauses, ("merging",))
+        circuit = yield from self._simplify(clauses, MERGING)
         orders = yield from first_orders(state, self.session.given.copy(), len(numbers))
         self._last_pass = current = yield from start_pass(
             state, circuit, numbers, None, orders, self._last_pass
@@ -245,9 +249,9 @@ class IncrementalSearch(Search):
         length = write_saved(Words.borrow(circuit.extension), Ints.borrow(merged))
         return np.concatenate([current.swept_clauses(), merged[:length]]), merges
 
-    def _simplify(self, clauses: Literals, techniques: tuple[str, ...]) -> Generator[None, None, Rewriting]:
+    def _simplify(self, clauses: Literals, preprocessing: Preprocessing) -> Generator[None, None, Rewriting]:
         variables = len(self.session.inside)
-        simplifier = new_simplifier(variables, len(clauses), techniques)
+        simplifier = new_simplifier(variables, len(clauses), preprocessing)
         simplifier.restorable = True
         simplifier.frozen.load(self.session.frozen.copy())
         yield from simplifying(self.state, simplifier, clauses)

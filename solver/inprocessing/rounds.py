@@ -11,7 +11,7 @@ see to its limits. The slices depend on nothing but the run itself. Once `state.
 resumed.
 """
 
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Generator, Iterator
 from typing import IO
 
 import numpy as np
@@ -29,6 +29,7 @@ from solver.kernel.search import count_ticks
 from solver.kernel.state import UNSATISFIABLE, State
 from solver.model import Model
 from solver.policies.policy import Policy
+from solver.policies.preprocessing import MERGING, Preprocessing
 from solver.problem import Problem, new_simplifier
 
 # The first round waits until the search has earned it this allowance, and has also spent about as much as setting the
@@ -99,7 +100,7 @@ class Inprocessor:
         orders = yield from first_orders(self._state, clauses, len(numbers))
         while True:
             if current is None or current.is_complete:
-                circuit = yield from self._simplify(circuit, clauses, ["merging"])
+                circuit = yield from self._simplify(circuit, clauses, MERGING)
                 current = yield from start_pass(self._state, circuit, numbers, self._proof, orders, current)
                 orders = [current.variables]
             yield from self._enumerate(current, circuit)
@@ -108,8 +109,8 @@ class Inprocessor:
             if moving or current.is_complete:
                 clauses = current.swept_clauses()
             if moving:
-                techniques = {"merging", *self._problem.techniques}
-                self._move_to((yield from self._simplify(circuit, clauses, techniques)))
+                preprocessing = self._problem.preprocessing.with_merging()
+                self._move_to((yield from self._simplify(circuit, clauses, preprocessing)))
             self._end_round(idle=current.settled_all)
             yield
             allowance = self._begin_round()
@@ -139,14 +140,14 @@ class Inprocessor:
             yield
 
     def _simplify(
-        self, circuit: Rewriting, clauses: NDArray[np.int32], techniques: Collection[str]
+        self, circuit: Rewriting, clauses: NDArray[np.int32], preprocessing: Preprocessing
     ) -> Generator[None, None, Rewriting]:
         """Simplify clauses that have the circuit's models, together with the units that the search has found."""
         state, trail = self._state, self._state.trail.copy()
         self._writer.add_units(trail)
         units = images_of(literals_of(self._variables)[trail], circuit.images)
         clauses = np.concatenate([unit_clauses(units), clauses])
-        simplifier = new_simplifier(len(self._origin.numbering), len(clauses), techniques)
+        simplifier = new_simplifier(len(self._origin.numbering), len(clauses), preprocessing)
         writer = ProofWriter(simplifier.proof, self._proof, self._origin.numbering.numbers)
         yield from simplifying(state, simplifier, clauses, writer)
         return circuit.then(simplifier)

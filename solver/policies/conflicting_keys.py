@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from solver.policies.parameters import COMMON, PHASE_KEYS, RULE, Value
+from solver.policies.preprocessing import KEYS as PREPROCESSING_KEYS
 
 _DEFAULTS = {parameter.name: parameter.default for parameter in COMMON}
 _REUSE_NEEDS = {
@@ -36,6 +37,8 @@ def idle_keys(kind: str, values: Mapping[str, Value]) -> Iterator[tuple[str, str
         (values["reset"] != "cold", ("reset_interval",), "needs reset=cold"),
         (values["reduce"] != "tiers", ("core_glue",), "needs reduce=tiers"),
         (not values["sweep"], ("sweep_call", "enumerate"), "needs sweep above 0"),
+        (values["preprocess"] == "off", PREPROCESSING_KEYS, "has no effect with preprocess=off"),
+        (not values["eliminate"], ("eliminate_growth",), "needs eliminate above 0"),
         (
             values["branching"] == "tinisat",
             ("decay", "bump", "phase", "initial_phase", "rephase", "reset", "reset_interval", *PHASE_KEYS),

@@ -76,6 +76,10 @@ def _choice(name: str, meaning: str, *choices: str) -> Parameter:
     return Parameter(name, choices[0], meaning, choices=choices)
 
 
+def _effort(name: str, technique: str) -> Parameter:
+    return Parameter(name, 1.0, f"the limit on {technique}, as a multiple of the usual; 0 never", high=1000)
+
+
 _FIRST = Parameter("first", 100.0, "the first interval", low=1)
 _AVERAGES = (
     Parameter("fast", 33.0, "conflicts that the fast average of glue spans", low=1),
@@ -190,6 +194,11 @@ COMMON = (
     _choice(
         "preprocess", "simplify the formula first; in a portfolio, the first member decides", "on", "off"
     ),
+    _effort("merge", "merging equivalent literals and equal gates"),
+    _effort("parity", "Gaussian elimination on XORs"),
+    _effort("subsume", "subsumption and strengthening"),
+    _effort("eliminate", "bounded variable elimination"),
+    Parameter("eliminate_growth", 2, "clauses that eliminating a variable may add, in steps of 2", high=100),
 )
 
 

@@ -20,6 +20,7 @@ from solver.policies.parameters import (
     text_of,
 )
 from solver.policies.policy_file import read_spec
+from solver.policies.preprocessing import Preprocessing
 from solver.policies.presets import PRESETS
 
 JOINT = " + "
@@ -58,7 +59,11 @@ class Policy:
 
     @property
     def preprocesses(self) -> bool:
-        return self.values["preprocess"] == "on"
+        return self.values["preprocess"] != "off"
+
+    @property
+    def preprocessing(self) -> Preprocessing | None:
+        return Preprocessing.of(self.values) if self.preprocesses else None
 
     @property
     def members(self) -> tuple["Policy", ...]:

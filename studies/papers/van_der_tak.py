@@ -3,7 +3,8 @@
 import pandas as pd
 
 from solver import read_dimacs, solve
-from solver.problem import TECHNIQUES, prepare
+from solver.policies.preprocessing import USUAL
+from solver.problem import prepare
 from solver.search import TICKS_PER_SECOND
 from studies.papers.experiment import Experiment, experiment
 from studies.support.common import INDUSTRIAL, SHARED, geomean, publish, speed_suite
@@ -37,7 +38,7 @@ def industrial_rate(preprocess: bool) -> dict[str, object]:
     """The same ratio on the speed suite's industrial files, over two seeds."""
     suite, ratios = speed_suite(), []
     for path in suite[suite["family"].isin(INDUSTRIAL)]["path"]:
-        problem = prepare(read_dimacs(path), TECHNIQUES if preprocess else ())
+        problem = prepare(read_dimacs(path), USUAL if preprocess else None)
         for seed in (1, 2):
             timed = take_turns(problem, ["luby-1-permuted", "luby-1"], TICKS_PER_SECOND // 4, seed).values()
             permuted, full = (search.state.conflicts / seconds for search, seconds in timed)

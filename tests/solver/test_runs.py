@@ -128,7 +128,7 @@ def test_proof_that_cannot_be_written_is_refused(tmp_path):
 
 
 def test_wrong_model_is_caught():
-    problem = prepare(Formula.from_clauses([[1, 2], [-1, 2]]), ())
+    problem = prepare(Formula.from_clauses([[1, 2], [-1, 2]]), None)
     assert problem.model(np.array([True, True])).tolist() == [1, 2]
     with pytest.raises(RuntimeError, match="does not satisfy"):
         problem.model(np.array([True, False]))
@@ -145,7 +145,7 @@ solve([[1]])
 count = 3_000_000
 literals = np.zeros(2 * count, np.int32)
 literals[::2] = np.arange(1, count + 1)
-search = Search(prepare(Formula(count, count, literals), ()), Policy("none"), 0)
+search = Search(prepare(Formula(count, count, literals), None), Policy("none"), 0)
 room = psutil.Process().memory_info().vms + (40 << 20)
 resource.setrlimit(resource.RLIMIT_AS, (room, resource.getrlimit(resource.RLIMIT_AS)[1]))
 try:

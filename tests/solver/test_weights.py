@@ -147,7 +147,7 @@ def test_a_variable_that_the_file_lacks_is_neutral():
 
 
 def test_features_are_charged_to_every_run_and_only_if_used():
-    problem = prepare(Formula.from_clauses(random_ksat(1, 200)), ())
+    problem = prepare(Formula.from_clauses(random_ksat(1, 200)), None)
 
     def loaded(policy):
         search = Search(problem, Policy.parse(policy), 0)

@@ -35,7 +35,7 @@ def schedule_of(
     if not (small := [each for each in instances if each.literals <= MOST_LITERALS]):
         return None
     formula = max(small, key=lambda each: conflicts.get(each.digest, 0)).read()
-    search = Search(prepare(formula, ()), parsed, 0, trace=True, rule=target.rule)
+    search = Search(prepare(formula, None), parsed, 0, trace=True, rule=target.rule)
     ticks = int(max(seconds, LEAST_SECONDS) * TICKS_PER_SECOND)
     search.advance(ticks=ticks, interrupted=lambda: search.state.restarts.count >= COUNT)
     return [int(after - before) for before, after in pairwise([0, *search.trace()["conflicts"][:COUNT]])]

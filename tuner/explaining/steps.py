@@ -10,6 +10,7 @@ from search_spaces.space import Dimension, Space
 from solver.errors import InputError
 from solver.policies.parameters import COMMON, PHASE_KEYS, PRIORITY_KEYS
 from solver.policies.policy import Policy
+from solver.policies.preprocessing import KEYS as PREPROCESSING_KEYS
 from tuner.targets.portfolios import joined, members_of
 from tuner.targets.target import Target
 
@@ -27,7 +28,7 @@ TOPICS = {
         "tier_glue",
     ),
     "sweeping": ("sweep", "sweep_call", "enumerate"),
-    "preprocessing": ("preprocess",),
+    "preprocessing": ("preprocess", *PREPROCESSING_KEYS),
 }
 
 

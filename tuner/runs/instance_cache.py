@@ -11,12 +11,15 @@ from typing import Any
 from solver.formula import Formula
 from solver.io.cores import available_cores
 from solver.io.memory import available_memory
+from solver.preparations import Preparations
 from tuner.families.instance import Instance
 from tuner.runs.run import Request
 from tuner.targets import cutting
 from tuner.targets.target import Measurement, Target
 
-KEPT_BYTES_PER_LITERAL = 16  # the formula, its simplified form, and the clauses that complete a model
+KEPT_BYTES_PER_LITERAL = (
+    16  # for each simplified form: it, the formula, and the clauses that complete a model
+)
 RUN_BYTES_PER_LITERAL, RUN_BYTES_PER_VARIABLE = 60, 200
 DELAY_SECONDS = (
     0.05  # by which a run may outlast its CPU time even on an idle machine, as when a program starts
@@ -27,7 +30,7 @@ LEARNED_BYTES = 200 << 20  # allowed for the clauses that a run learns
 @dataclass(frozen=True)
 class Work:
     measurement: Measurement
-    preparing: float  # CPU seconds spent on the formula first, if this was its first run
+    preparing: float  # CPU seconds spent on the formula first, if no earlier run had prepared it in this way
     cpu_share: float = 1.0  # of a core, during the run
     interrupted: bool = False  # if so, the measurement only says how far the run had come
 
@@ -48,11 +51,15 @@ def affordable_threads(instances: Iterable[Instance]) -> int:
 
 
 class InstanceCache:
-    """Prepares each formula once. When they outgrow a third of `memory`, the least recently used are dropped."""
+    """Prepares each formula once. When they outgrow a third of `memory`, the least recently used are dropped.
+
+    The built-in solver's grow as runs ask for other preprocessing, and are dropped one simplified form at a time.
+    """
 
     def __init__(self, target: Target, memory: int) -> None:
         self._target, self._capacity, self._size = target, memory // 3, 0
         self._prepared: OrderedDict[Instance, Any] = OrderedDict()
+        self._sizes: dict[Instance, int] = {}  # in bytes, when each was last used
         self._lock = threading.Lock()
         self._preparing: defaultdict[Instance, threading.Lock] = defaultdict(threading.Lock)
 
@@ -67,13 +74,16 @@ class InstanceCache:
                 prepared = self._target.problem(prepared, interrupted)
             elif request.instance.cube and not interrupted():
                 prepared = self._target.restrict(prepared, request.instance.cube)
-            preparing = time.thread_time() - started
             if interrupted():
                 return None
             run = cutting.cut if request.phase == cutting.PHASE else self._target.run
-            began = time.monotonic()
+            began, cpu_began = time.monotonic(), time.thread_time()
             measurement = run(prepared, request.policy, request.seed, request.cap, interrupted)
-        cpu_share = (measurement.seconds + DELAY_SECONDS) / (time.monotonic() - began)
+        seconds = max(measurement.seconds, time.thread_time() - cpu_began)  # a run may preprocess first
+        preparing = cpu_began - started + seconds - measurement.seconds
+        cpu_share = (seconds + DELAY_SECONDS) / (time.monotonic() - began)
+        with self._lock:
+            self._make_room(instance)
         return Work(measurement, preparing, min(cpu_share, 1.0), interrupted())
 
     def prepare(
@@ -95,14 +105,35 @@ class InstanceCache:
     def clear(self) -> None:
         with self._lock:
             self._prepared.clear()
+            self._sizes.clear()
             self._size = 0
 
     def _keep(self, instance: Instance, prepared: Any) -> None:
         with self._lock:
             self._prepared[instance] = prepared
-            self._size += KEPT_BYTES_PER_LITERAL * instance.literals
-            while self._size > self._capacity and len(self._prepared) > 1:
-                self._size -= KEPT_BYTES_PER_LITERAL * self._prepared.popitem(last=False)[0].literals
+            self._make_room(instance)
+
+    def _make_room(self, grown: Instance) -> None:
+        self._measure(grown)
+        while self._size > self._capacity:
+            oldest, prepared = next(iter(self._prepared.items()))
+            if _forms(prepared) > 1:
+                prepared.drop_one()
+            elif len(self._prepared) > 1:
+                del self._prepared[oldest]
+            else:
+                break
+            self._measure(oldest)
+
+    def _measure(self, instance: Instance) -> None:
+        forms = _forms(self._prepared[instance]) if instance in self._prepared else 0
+        size = KEPT_BYTES_PER_LITERAL * instance.literals * forms
+        self._size += size - self._sizes.get(instance, 0)
+        self._sizes[instance] = size
+
+
+def _forms(prepared: object) -> int:
+    return max(len(prepared), 1) if isinstance(prepared, Preparations) else 1
 
 
 @contextmanager

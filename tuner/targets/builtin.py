@@ -19,7 +19,9 @@ from solver.incremental.replay import replay
 from solver.incremental.search import IncrementalSearch
 from solver.policies.parameters import COMMON, KINDS, RULE
 from solver.policies.policy import Policy, changed
-from solver.problem import TECHNIQUES, Problem, prepare
+from solver.policies.preprocessing import USUAL, Preprocessing
+from solver.preparations import Preparations
+from solver.problem import Problem
 from solver.result import Status
 from solver.rules.reading import Rule, bind
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
@@ -27,6 +29,20 @@ from tuner.targets.memory import bytes_held, past_limit
 from tuner.targets.target import CAPPED, FAILED, MEMORY, WRONG_MODEL, Measurement
 
 _parse = lru_cache(maxsize=1024)(Policy.parse)  # only ever given inline specs
+
+
+@dataclass(frozen=True)
+class SubProblem:
+    whole: Preparations
+    cube: tuple[int, ...]
+
+    def get(self, preprocessing: Preprocessing | None, interrupted: Callable[[], bool]) -> Problem:
+        """Cubes are cut after the usual preprocessing. Any other must be told to leave their variables."""
+        assumed = () if preprocessing == USUAL else self.cube
+        return restrict(self.whole.get(preprocessing, interrupted, assumed), self.cube)
+
+
+Prepared = Preparations | SubProblem | Trace
 
 
 @dataclass(frozen=True)
@@ -92,33 +108,32 @@ class BuiltIn:
             load_machine()
         load_kernel()
 
-    def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Problem | Trace:
-        if isinstance(formula, Trace):  # its clauses are simplified as they come, at the policy's expense
-            return formula
-        started = time.thread_time()
-        problem = prepare(formula, TECHNIQUES if self.preprocess else (), interrupted=interrupted)
-        return replace(problem, seconds=time.thread_time() - started)
+    def prepare(self, formula: Formula, interrupted: Callable[[], bool]) -> Preparations | Trace:
+        """A trace's clauses are simplified as they come, at the policy's expense."""
+        return formula if isinstance(formula, Trace) else Preparations(formula)
 
-    def restrict(self, prepared: Problem, cube: Sequence[int]) -> Problem:
-        return restrict(prepared, cube)
+    def restrict(self, prepared: Preparations, cube: Sequence[int]) -> Preparations | SubProblem:
+        return SubProblem(prepared, tuple(cube)) if cube else prepared
 
-    def problem(self, prepared: Problem, interrupted: Callable[[], bool]) -> Problem:
-        return prepared
+    def problem(self, prepared: Preparations, interrupted: Callable[[], bool]) -> Problem:
+        return prepared.get(USUAL if self.preprocess else None, interrupted)
 
     def run(
-        self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+        self, prepared: Prepared, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
         """A formula's cost includes reading and preprocessing it, although its runs share that work.
 
         A sub-problem stands for the search alone. A trace costs what all its queries do, and has the last answer.
         """
-        spent, preparation = 0, 0.0
-        if isinstance(prepared, Problem) and not len(prepared.added):
-            prepared = prepared if _parse(policy).preprocesses else prepare(prepared.formula, ())
-            spent, preparation = prepared.ticks, prepared.formula.parse_seconds + prepared.seconds
+        if isinstance(prepared, Trace):
+            return self._search(prepared, policy, seed, cap, interrupted)
+        problem = prepared.get(_parse(policy).preprocessing if self.preprocess else None, interrupted)
+        if isinstance(prepared, SubProblem):
+            return self._search(problem, policy, seed, cap, interrupted)
+        spent, preparation = problem.ticks, problem.formula.parse_seconds + problem.seconds
         if spent >= cap:
             return Measurement(CAPPED, cap, 0.0, 0, preparation=preparation * cap / max(spent, 1))
-        found = self._search(prepared, policy, seed, cap - spent, interrupted)
+        found = self._search(problem, policy, seed, cap - spent, interrupted)
         return replace(found, cost=spent + found.cost, preparation=preparation)
 
     def _search(

@@ -8,7 +8,6 @@ from typing import cast
 
 from solver.formula import Formula, Trace
 from solver.io.dimacs import read
-from solver.policies.policy import Policy
 from tuner.support.seeds import fingerprint
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.copies import Copy
@@ -73,7 +72,6 @@ class Mixed:
             return time.thread_time() - started >= cap or interrupted()
 
         formula = given if isinstance(given, Trace) else _read_again(given, seed)
-        target = replace(target, preprocess=Policy.parse(own).preprocesses)
         found = target.run(target.prepare(formula, late), own, seed, math.inf, late)
         seconds = time.thread_time() - started
         return replace(

@@ -6,14 +6,12 @@ from dataclasses import dataclass, replace
 
 from search_spaces.space import Space, Value
 from solver.errors import InputError, suggestion
-from solver.formula import Trace
 from solver.io.paths import user_path
 from solver.policies.parameters import KINDS, RULE, RULE_KEY
 from solver.policies.policy import Policy, changed
-from solver.problem import Problem
 from solver.rules.reading import EXAMPLES, Rule, bind, read_rule
 from tuner.support.progress import Progress
-from tuner.targets.builtin import BuiltIn
+from tuner.targets.builtin import BuiltIn, Prepared
 from tuner.targets.target import Measurement, Target
 from tuner.tournament.options import EntrantLike
 from tuner.tournament.spaces import COMMON_DEFAULTS, entrant_space
@@ -50,7 +48,7 @@ class WithRules(BuiltIn):
         return BuiltIn.command(self._for(policy), policy, seed, path)
 
     def run(
-        self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+        self, prepared: Prepared, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
         return BuiltIn.run(self._for(policy), prepared, policy, seed, cap, interrupted)
 

@@ -26,7 +26,7 @@ def reason_on_parity(state: Simplifier) -> None:
     number_columns(state)
     rows, parity.width = len(parity.rows), (len(parity.variables) >> 6) + 1
     # Sparse rows stay sparse for long, so most systems take far less than the worst case.
-    if rows and rows * parity.width < state.budget >> 3:
+    if rows and rows * parity.width < state.solving_parity * (state.budget >> 3):
         fill_matrix(state)
         if reduce_rows(state):
             for row in range(rows):

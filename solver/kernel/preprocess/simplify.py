@@ -42,7 +42,7 @@ def step(state: Simplifier, numbers: Ints) -> bool:
     elif stage == SUBSUMING and in_time and state.place < len(state.suspects):
         state.place += 1
         subsume_with(state, state.suspects[state.place - 1])
-    elif stage == ELIMINATING and in_time and state.subsuming and state.subsumed_to < len(state.arena):
+    elif stage == ELIMINATING and in_time and state.subsuming > 0 and state.subsumed_to < len(state.arena):
         clause = state.subsumed_to
         state.subsumed_to = following(state.arena, clause)
         subsume_with(state, clause)
@@ -57,27 +57,57 @@ def step(state: Simplifier, numbers: Ints) -> bool:
 
 @inline
 def next_stage(state: Simplifier) -> None:
+    end_stage(state)
     again = state.stage == ELIMINATING and another_round(state)
     state.stage = SUBSUMING if again else state.stage + 1
-    state.place = 0
-    state.stage_ends = state.budget if state.stage == ELIMINATING else (3 * state.steps + state.budget) >> 2
+    begin_stage(state)
     if state.stage == COUNTING:
         allocate_vectors(state)
     elif state.stage == LOADING:
         lay_out(state.occurrences, state.counts)
         state.counts.fill(2 * state.variables, 0)
-    elif state.stage == MERGING and state.merging:
+    elif state.stage == MERGING and state.merging > 0:
         start_merging(state)
-    elif state.stage == PARITY and state.solving_parity:
+    elif state.stage == PARITY and state.solving_parity > 0:
         reason_on_parity(state)
-    elif state.stage == SUBSUMING and state.subsuming:
+    elif state.stage == SUBSUMING and state.subsuming > 0:
         state.suspects.clear()
         choose_suspects(state)
-    elif state.stage == ELIMINATING and state.eliminating:
+    elif state.stage == ELIMINATING and state.eliminating > 0:
         schedule_candidates(state)
     elif state.stage == WRITING:
         save_units(state)
         rename_variables(state)
+
+
+@inline
+def effort(state: Simplifier) -> float:
+    """That of the present stage. One that is switched off does next to nothing, at the usual rate."""
+    chosen = 0.0
+    if state.stage == MERGING:
+        chosen = state.merging
+    elif state.stage == PARITY:
+        chosen = state.solving_parity
+    elif state.stage == SUBSUMING:
+        chosen = state.subsuming
+    elif state.stage == ELIMINATING:
+        chosen = state.eliminating
+    return chosen if chosen else 1.0
+
+
+@inline
+def begin_stage(state: Simplifier) -> None:
+    """Elimination may use all that is left of the budget, and another stage a quarter of it."""
+    left = state.budget - state.steps
+    state.place, state.stage_began = 0, state.steps
+    state.stage_ends = state.steps + int(effort(state) * (left if state.stage == ELIMINATING else left >> 2))
+
+
+@inline
+def end_stage(state: Simplifier) -> None:
+    """A stage's steps count against the budget divided by its effort, so that it takes nothing from the others."""
+    steps = state.steps - state.stage_began
+    state.budget += steps - int(steps / effort(state))
 
 
 @inline
@@ -87,7 +117,7 @@ def another_round(state: Simplifier) -> bool:
     if state.rounds % 2 == 0:
         state.slack += 2
         state.retry.fill(state.variables, 1)
-    return state.eliminating and state.steps < state.budget and state.slack <= state.max_slack
+    return state.eliminating > 0 and state.steps < state.budget and state.slack <= state.max_slack
 
 
 @inline

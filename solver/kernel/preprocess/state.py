@@ -34,10 +34,10 @@ class Parity(Struct):
 @struct
 class Simplifier(Struct):
     variables: int
-    merging: bool  # which techniques to use
-    subsuming: bool
-    eliminating: bool
-    solving_parity: bool
+    merging: float  # the effort for each technique, as a multiple of the usual; 0 for none
+    subsuming: float
+    eliminating: float
+    solving_parity: float
     may_choose: (
         bool  # among the models; not once a search has learned clauses, which might rule the choice out
     )
@@ -46,7 +46,8 @@ class Simplifier(Struct):
     stage: int
     place: int  # how far the stage has come
     steps: int  # work done
-    stage_ends: int  # in steps
+    stage_began: int  # in steps
+    stage_ends: int
     budget: int  # in steps, for all stages together
     inconsistent: bool
     values: Signs  # by literal

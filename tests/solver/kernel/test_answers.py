@@ -24,7 +24,8 @@ from helpers import (
 from solver import Formula, InputError, Policy, read_dimacs, solve
 from solver.io.limits import MAX_VARIABLES
 from solver.policies.parameters import PHASE_KEYS, PRIORITY_KEYS
-from solver.problem import TECHNIQUES, prepare
+from solver.policies.preprocessing import USUAL, Preprocessing
+from solver.problem import prepare
 from solver.search import Search
 
 SCHEDULES = (
@@ -47,7 +48,14 @@ OPTIONS = (
     *("reuse=random", "agility=0.01", "reset=cold,reset_interval=4", "reset=bandit"),
     *("core_glue=0", "core_glue=5", "tier_glue=3", "tier_glue=50", "reduce_share=1"),
 )
-SUBSETS = [subset for n in range(len(TECHNIQUES) + 1) for subset in itertools.combinations(TECHNIQUES, n)]
+# No preprocessing, and then every choice of techniques. The least effort runs out in mid-stage.
+SUBSETS = [None] + [
+    Preprocessing(merge=merge, parity=parity, subsume=subsume, eliminate=eliminate, eliminate_growth=growth)
+    for (merge, parity, subsume, eliminate), growth in zip(
+        itertools.product((0, 1), repeat=4), itertools.cycle((2, 0, 16))
+    )
+]
+SUBSETS += [Preprocessing(merge=each, parity=each, subsume=each, eliminate=each) for each in (1e-4, 10)]
 
 
 def random_policy(seed: int) -> Policy:
@@ -81,7 +89,7 @@ def test_tiny_formulas_agree_with_brute_force():
         check(clauses, brute_force(clauses), random_policy(seed), seed, random.Random(seed).choice(SUBSETS))
 
 
-@pytest.mark.parametrize("techniques", SUBSETS, ids=lambda subset: "+".join(subset) or "plain")
+@pytest.mark.parametrize("techniques", SUBSETS)
 def test_random_formulas_under_random_policies_agree_with_pysat(techniques):
     answers, first = set(), 100 * SUBSETS.index(techniques)
     for seed in range(first, first + 10):
@@ -98,7 +106,7 @@ def test_random_formulas_under_random_policies_agree_with_pysat(techniques):
 def test_upkeep_during_search_preserves_answers_and_proofs(reduce, vivify, rephase):
     policy = f"luby:unit=2,reduce={reduce},vivify={vivify},rephase={rephase},reduce_first=10,reduce_step=5"
     for seed, clauses in enumerate((random_ksat(1, 75), random_ksat(2, 75), pigeonhole(5))):
-        state = check(clauses, pysat_answer(clauses), policy, seed, ()).state
+        state = check(clauses, pysat_answer(clauses), policy, seed, None).state
     assert state.reduction.count or reduce == "none"
     assert bool(state.phases.rephases) == bool(rephase)
     assert bool(state.vivification.reductions) == bool(vivify) or reduce == "none"
@@ -120,7 +128,13 @@ def test_many_small_satisfiable_formulas_get_their_models_back_after_preprocessi
 
 
 def test_unit_found_while_eliminating_is_known_when_the_model_is_rebuilt():
-    check([[-4, 2], [1, 3], [1, -3], [-1, -2, -3], [4, -3, -1]], "SAT", "minisat-2.2", 0, ["eliminating"])
+    check(
+        [[-4, 2], [1, 3], [1, -3], [-1, -2, -3], [4, -3, -1]],
+        "SAT",
+        "minisat-2.2",
+        0,
+        Preprocessing(eliminate=1),
+    )
 
 
 @pytest.mark.parametrize("kind", ["and3", "xor", "ite"])
@@ -129,18 +143,20 @@ def test_merging_leaves_one_of_two_equal_circuits(kind):
     for inner, outer in ((6, 7), (8, 9)):
         clauses += gate_clauses("and3", inner, 1, -2, 3) + gate_clauses(kind, outer, inner, 4, -5)
     inputs = 4 if kind == "xor" else 5
-    assert check(clauses, "SAT", "minisat-2.2", 0, ["merging"]).state.variables == inputs + 2
+    assert check(clauses, "SAT", "minisat-2.2", 0, Preprocessing(merge=1)).state.variables == inputs + 2
 
 
 def test_subsuming_removes_and_shortens_clauses():
-    problem = prepare(Formula.from_clauses([[1, 2], [1, 2, 3], [-1, 2, 4], [3, -4, 1]]), ["subsuming"])
+    problem = prepare(
+        Formula.from_clauses([[1, 2], [1, 2, 3], [-1, 2, 4], [3, -4, 1]]), Preprocessing(subsume=1)
+    )
     left = clauses_of(Formula(4, 3, problem.literals))
     assert sorted(map(sorted, left)) == [[-4, 1, 3], [1, 2], [2, 4]]
 
 
 def test_eliminating_dissolves_a_chain_of_implications():
     chain = [[-variable, variable + 1] for variable in range(1, 50)]
-    assert check(chain, "SAT", "minisat-2.2", 0, ["eliminating"]).state.variables == 0
+    assert check(chain, "SAT", "minisat-2.2", 0, Preprocessing(eliminate=1)).state.variables == 0
 
 
 @pytest.mark.parametrize("preprocess", [True, False])
@@ -158,14 +174,14 @@ def spread(clauses, factor):
     return [[literal * factor for literal in clause] for clause in clauses]
 
 
-@pytest.mark.parametrize("techniques", [(), TECHNIQUES])
+@pytest.mark.parametrize("techniques", [None, USUAL])
 def test_models_and_proofs_keep_sparse_variable_numbers(techniques):
     check(spread(pigeonhole(4), 1009), "UNSAT", "minisat-2.2", 0, techniques)
     check(spread(random_ksat(0, 30, 3), 1009), "SAT", "minisat-2.2", 0, techniques)
 
 
 def test_huge_variable_numbers_take_no_room_in_the_search():
-    problem = prepare(Formula.from_clauses(spread(pigeonhole(4), MAX_VARIABLES // 20)), ())
+    problem = prepare(Formula.from_clauses(spread(pigeonhole(4), MAX_VARIABLES // 20)), None)
     search = Search(problem, Policy.parse("minisat-2.2"), 0)
     assert (search.advance(), search.state.variables) == ("UNSAT", 20)
 

@@ -137,7 +137,7 @@ def test_tinisat_decides_the_best_literal_of_the_newest_unsatisfied_learned_clau
 
 
 def deletions(keys: str) -> int:
-    proof, problem = io.BytesIO(), prepare(Formula.from_clauses(pigeonhole(12)), ())
+    proof, problem = io.BytesIO(), prepare(Formula.from_clauses(pigeonhole(12)), None)
     Search(problem, Policy.parse(f"luby:vivify=0,{keys}"), 0, proof=proof).advance(conflicts=1000)
     return proof.getvalue().count(b"d")
 

@@ -20,6 +20,7 @@ from helpers import (
 from solver import Formula, solve
 from solver.kernel.preprocess.simplify import simplify
 from solver.kernel.runtime import Ints
+from solver.policies.preprocessing import Preprocessing
 from solver.problem import new_simplifier, prepare
 
 
@@ -51,10 +52,10 @@ def test_tseitin_formula_needs_no_search(degree, odd, answer):
 def test_only_the_first_preprocessing_chooses_among_the_solutions():
     """Clauses that a search has learned, or that are yet to come, may rule any choice out."""
     formula = Formula.from_clauses(tseitin(1, 30, 6, 0))
-    later = new_simplifier(formula.variables, len(formula.literals), ["solving_parity"])
+    later = new_simplifier(formula.variables, len(formula.literals), Preprocessing(parity=1))
     while not simplify(later, Ints.borrow(formula.literals)):
         pass
-    assert not len(prepare(formula, ["solving_parity"]).numbering) and not len(later.units)
+    assert not len(prepare(formula, Preprocessing(parity=1)).numbering) and not len(later.units)
 
 
 def test_parity_among_other_clauses_keeps_the_answer():

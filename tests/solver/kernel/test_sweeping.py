@@ -27,7 +27,8 @@ from solver.kernel.runtime import Ints, Words
 from solver.kernel.state import State
 from solver.kernel.sweep.circuit import find_circuit
 from solver.kernel.sweep.state import Circuit, Ordering
-from solver.problem import TECHNIQUES, prepare
+from solver.policies.preprocessing import USUAL
+from solver.problem import prepare
 from solver.search import Search
 from tuner.families.synthetic.equivalence import encode
 
@@ -85,7 +86,7 @@ def varied_formula(seed):
 
 def check_varied(seed):
     rng, clauses, proof = random.Random(-seed), varied_formula(seed), io.BytesIO()
-    problem = prepare(Formula.from_clauses(clauses), rng.choice([(), TECHNIQUES]), proof=proof)
+    problem = prepare(Formula.from_clauses(clauses), rng.choice([None, USUAL]), proof=proof)
     search = eager_search(problem, rng.choice(POLICIES), seed, proof, after=rng.choice([0, 30_000, 100_000]))
     if rng.random() < 0.3:  # changes of policy fall inside rounds too
         for _ in range(30):
@@ -107,7 +108,7 @@ def test_models_survive_sweeping_among_millions_of_unused_variables():
         small, rng = varied_formula(seed), random.Random(-seed)
         scale = MAX_VARIABLES // Formula.from_clauses([[1], *small]).variables
         clauses = [[scale * literal for literal in clause] for clause in small]
-        problem = prepare(Formula.from_clauses(clauses), rng.choice([(), TECHNIQUES]))
+        problem = prepare(Formula.from_clauses(clauses), rng.choice([None, USUAL]))
         search = eager_search(problem, rng.choice(POLICIES), seed)
         assert search.advance() == pysat_answer(small), seed
         if search.status == "SAT":
@@ -195,7 +196,7 @@ def test_enumeration_decides_a_multiplier_miter_without_the_search(bits, faulty)
     if faulty:  # the last XOR gate, which compares the top bits, becomes an XNOR
         gate = next(clause[0] for clause in reversed(clauses) if len(clause) == 3)
         clauses = [[-each if abs(each) == gate == abs(c[0]) else each for each in c] for c in clauses]
-    problem = prepare(Formula.from_clauses(clauses), ())
+    problem = prepare(Formula.from_clauses(clauses), None)
     search = eager_search(problem, "luby:sweep=1e-9,enumerate=11", proof=proof)
     search.state.work.scanned = 10**6  # as if it had searched long enough to afford it
     assert_right(search, clauses, proof, bits)
@@ -207,7 +208,7 @@ def test_enumeration_agrees_with_brute_force_on_formulas_that_are_no_circuits():
     for seed in range(60):
         clauses, proof = random_ksat(seed, 4 + seed % 9, 5), io.BytesIO()
         search = eager_search(
-            prepare(Formula.from_clauses(clauses), ()), "luby:sweep=1,enumerate=12", 0, proof
+            prepare(Formula.from_clauses(clauses), None), "luby:sweep=1,enumerate=12", 0, proof
         )
         search.state.work.scanned = 10**6
         assert_right(search, clauses, proof, seed)

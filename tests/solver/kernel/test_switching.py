@@ -35,7 +35,7 @@ POLICIES = [
 @given(st.integers(0, 1000), st.lists(st.sampled_from(POLICIES), min_size=2, max_size=6), st.integers(1, 40))
 def test_any_switches_leave_the_answer_and_its_proof_right(seed, policies, leg):
     clauses, proof = random_ksat(seed, 80), io.BytesIO()
-    search = Search(prepare(Formula.from_clauses(clauses), ()), policies[0], seed, proof=proof)
+    search = Search(prepare(Formula.from_clauses(clauses), None), policies[0], seed, proof=proof)
     for turn in range(1, 100):
         search.advance(conflicts=turn * leg)
         search.switch(policies[turn % len(policies)])

@@ -3,9 +3,11 @@ from types import SimpleNamespace
 
 import pytest
 
+from solver import Formula
 from tuner.families.instance import Instance
 from tuner.runs import instance_cache
 from tuner.runs.run import Request
+from tuner.targets.builtin import BuiltIn
 
 LARGE = [Instance(name, Path(), name, 0, 10**7) for name in "abc"]
 
@@ -28,3 +30,11 @@ def test_formula_is_prepared_again_only_if_memory_is_short(gigabytes, prepared):
     for instance in (LARGE[place] for place in (0, 1, 0, 2, 0, 1)):
         cache.run(Request("", instance, 0, 1, ""), lambda name=instance.name: name, lambda: False)
     assert "".join(log) == prepared
+
+
+@pytest.mark.parametrize(("gigabytes", "kept"), [(64, 4), (1, 2)])
+def test_simplified_forms_are_dropped_only_if_memory_is_short(gigabytes, kept):
+    cache, formula = instance_cache.InstanceCache(BuiltIn(), gigabytes << 30), Formula.from_clauses([[1, 2]])
+    for effort in range(4):
+        cache.run(Request(f"luby:eliminate={effort}", LARGE[0], 0, 1e9, ""), lambda: formula, bool)
+    assert len(cache.prepare(LARGE[0], None, bool)) == kept

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 from solver.formula import Trace
 from solver.policies.policy import Policy
-from solver.problem import Problem, prepare
+from solver.policies.preprocessing import USUAL
+from solver.problem import prepare
 from solver.search import Search
 from tuner.selector.features.probing import probe, probing_features
-from tuner.targets.builtin import BuiltIn
+from tuner.targets.builtin import BuiltIn, Prepared
 from tuner.targets.target import Measurement
 
 PROBE = "probe "
@@ -22,12 +23,15 @@ PROBE = "probe "
 @dataclass(frozen=True)
 class Experimenter(BuiltIn):
     def run(
-        self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+        self, prepared: Prepared, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
         if not policy.startswith(PROBE):
             return super().run(prepared, policy, seed, cap, interrupted)
+        preprocessing = USUAL if self.preprocess else None
+        problem = (
+            prepare(prepared) if isinstance(prepared, Trace) else prepared.get(preprocessing, interrupted)
+        )
         started = time.thread_time()
-        problem = prepare(prepared) if isinstance(prepared, Trace) else prepared
         search = Search(problem, Policy.parse(policy.removeprefix(PROBE)), seed)
         probe(search, interrupted)
         detail = json.dumps({"features": probing_features(search), "ticks": search.ticks})
