@@ -1,5 +1,6 @@
 """One formula, preprocessed in each way that some run has asked for."""
 
+import math
 import threading
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable
@@ -28,6 +29,7 @@ class Preparations:
         preprocessing: Preprocessing | None,
         interrupted: Callable[[], bool],
         assumed: tuple[int, ...] = (),
+        cap: float = math.inf,
     ) -> Problem:
         """What `prepare` gives."""
         key = preprocessing, assumed if preprocessing else ()
@@ -38,8 +40,9 @@ class Preparations:
                 if key in self._kept:
                     self._kept.move_to_end(key)
                     return self._kept[key]
-            problem = prepare(self.formula, preprocessing, assumed=assumed, interrupted=interrupted)
-            if not interrupted():  # else it may be only partly prepared, and runs on it would not repeat
+            problem = prepare(self.formula, preprocessing, assumed=assumed, interrupted=interrupted, cap=cap)
+            is_whole = bool(problem.origin or not preprocessing) and not interrupted()
+            if is_whole:  # else it may be only partly prepared, and runs on it would not repeat
                 with self._lock:
                     self._kept[key] = problem
             return problem

@@ -1,5 +1,6 @@
 """A formula made ready for search. That depends only on the settings for preprocessing, so many runs can share it."""
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,7 +13,7 @@ from solver.errors import WrongModelError
 from solver.formula import Formula
 from solver.io.proof import ProofWriter
 from solver.kernel.preprocess.extension import extend_model
-from solver.kernel.preprocess.simplify import simplify
+from solver.kernel.preprocess.simplify import TICKS_PER_STEP, simplify
 from solver.kernel.preprocess.state import Simplifier
 from solver.kernel.reading import satisfies
 from solver.kernel.runtime import Bytes, Ints, Words
@@ -20,9 +21,11 @@ from solver.locality import renumbered
 from solver.model import Model
 from solver.numbering import Numbering, without_gaps
 from solver.policies.preprocessing import USUAL, Preprocessing
+from solver.reencoding import Reencoder
+from solver.symmetry.automorphisms import is_available
 
 BASE_STEPS, STEPS_PER_LITERAL = 20_000_000, 60  # the usual limit on effort
-TICKS_PER_LITERAL, TICKS_PER_STEP = 15, 4  # of reading a formula, and of preprocessing it
+TICKS_PER_LITERAL = 15  # of reading a formula
 MAX_RESOLVENT = 20  # literals
 
 
@@ -38,6 +41,7 @@ class Problem:
     seconds: float = 0.0  # of CPU time
     steps: int = 0
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
+    given: "Problem | None" = None  # the input, where the origin is a reencoding of it with more variables
 
     @property
     def ticks(self) -> int:
@@ -46,13 +50,17 @@ class Problem:
 
     def with_clauses(self, clauses: NDArray[np.int32]) -> "Problem":
         """With more clauses, in the input's numbers. One with a variable that preprocessing removed undoes it."""
+        if (
+            self.given and self.preprocessing.symmetry
+        ):  # the clauses may rule out just the models that it kept
+            return self.given.with_clauses(clauses)
         if self.origin and not self.numbering.covers(clauses):
             return self.before_preprocessing().with_clauses(clauses)
         literals = np.concatenate([self.literals, self.numbering.to_kernel(clauses)])
         return replace(self, literals=literals, added=np.concatenate([self.added, clauses]))
 
     def before_preprocessing(self) -> "Problem":
-        """The formula as it was read, with the clauses that were added since."""
+        """The formula as it was read or reencoded, with the clauses that were added since."""
         if self.origin is None:
             return self
         return self.origin.with_clauses(self.added) if len(self.added) else self.origin
@@ -69,9 +77,11 @@ class Problem:
         full = np.zeros(len(self.numbering), np.uint8)
         full[variables] = truth
         extend_model(Words.borrow(extension), Bytes.borrow(full))
-        if not satisfies(Ints.borrow(self.literals), Bytes.borrow(full)):
-            raise WrongModelError
-        return Model(self.formula.variables, np.sort(self.numbering.numbers[full > 0]))
+        for each in filter(None, (self, self.given)):
+            if not satisfies(Ints.borrow(each.literals), Bytes.borrow(full)):
+                raise WrongModelError
+        true = self.numbering.numbers[full > 0]
+        return Model(self.formula.variables, np.sort(true[true <= self.formula.variables]))
 
 
 def prepare(
@@ -81,20 +91,29 @@ def prepare(
     assumed: Sequence[int] = (),
     proof: IO[bytes] | None = None,
     interrupted: Callable[[], bool] = lambda: False,
+    cap: float = math.inf,
 ) -> Problem:
     """With no settings, or if interrupted, the clauses are left as they were.
 
     `assumed` has the literals that will be added as unit clauses. Their variables are not eliminated, and no
-    technique may then choose among the models.
+    technique may then choose among the models. Reencoding gives up, as if interrupted, once it has cost `cap` ticks.
     """
     plain = _unchanged(formula, interrupted)
     if not preprocessing:
         return plain
     if proof is not None:
         preprocessing = preprocessing.provable()
+    if preprocessing.symmetry and (assumed or not is_available()):
+        preprocessing = preprocessing.with_all_symmetric_models()
     started, done = time.thread_time(), False
     if better := renumbered(plain.literals, len(plain.numbering), interrupted):
         plain = Problem(formula, better[0], plain.numbering.keeping(better[1]))
+    reencoder = Reencoder(preprocessing, formula.variables + 1, proof, interrupted, cap)
+    if preprocessing.symmetry or preprocessing.add_variables:
+        if reencoded := reencoder.reencode(plain.literals, plain.numbering):
+            plain = Problem(formula, *reencoded, preprocessing=preprocessing, given=plain)
+        elif reencoder.stopped():
+            return replace(plain, seconds=time.thread_time() - started, steps=reencoder.steps)
     state = new_simplifier(len(plain.numbering), len(plain.literals), preprocessing)
     state.may_choose = not assumed
     if assumed:
@@ -116,8 +135,9 @@ def prepare(
         origin=plain,
         extension=state.extension.copy(),
         seconds=time.thread_time() - started,
-        steps=state.steps,
+        steps=reencoder.steps + state.steps,
         preprocessing=preprocessing,
+        given=plain.given,
     )
 
 

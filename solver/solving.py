@@ -20,8 +20,11 @@ from solver.problem import Problem, prepare
 from solver.result import Answer, Result, Status, TraceResult, deciding_answer
 from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search
+from solver.symmetry.automorphisms import is_available
 
 NO_PARITY = "Gaussian elimination is off, since a proof cannot hold it"
+NO_SYMMETRY = "symmetry breaking is off, since a proof cannot hold it"
+NO_LIBRARY = "symmetry breaking is off, since the package pybliss is not installed"
 NO_SHARING = "the threads share no clauses, since a proof cannot hold them"
 THREAD_SEEDS = 1_000_003  # the step from one thread's seed to the next
 
@@ -96,6 +99,8 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     notes = []
     if file is not None and preprocessing and preprocessing.parity:
         notes.append(NO_PARITY)
+    if preprocessing and preprocessing.symmetry and (file is not None or not is_available()):
+        notes.append(NO_LIBRARY if file is None else NO_SYMMETRY)
     if file is not None and others:
         notes.append(NO_SHARING)
     if len(searches) < options.jobs:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from solver.policies.parameters import BY_GLUE, COMMON, PHASE_KEYS, PRIORITY_KEYS, text_of
 from solver.policies.policy import Policy
+from solver.policies.preprocessing import KEYS as PREPROCESSING_KEYS
 
 INT_MAX = 2**31 - 1
 HORIZON = 1_000_000  # conflicts over which one schedule is made to resemble another
@@ -36,7 +37,7 @@ _FEATURES = {  # what a solver lacks if its dialect has nothing to say about the
     "sweep": "does not sweep the circuit in this way",
     "sweep_call": "does not sweep the circuit in this way",
     "enumerate": "does not enumerate the inputs of a circuit",
-    "preprocess": "preprocesses by its own rule",
+    **dict.fromkeys(("preprocess", *PREPROCESSING_KEYS), "preprocesses by its own rule"),
 }
 
 

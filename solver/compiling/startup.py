@@ -15,6 +15,7 @@ SIMPLIFYING = (
     "incremental.answers",
     "incremental.hints",
     "preprocess.simplify",
+    "preprocess.addition",
     "preprocess.extension",
     "preprocess.renumber",
     "features",

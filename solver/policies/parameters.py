@@ -76,8 +76,10 @@ def _choice(name: str, meaning: str, *choices: str) -> Parameter:
     return Parameter(name, choices[0], meaning, choices=choices)
 
 
-def _effort(name: str, technique: str) -> Parameter:
-    return Parameter(name, 1.0, f"the limit on {technique}, as a multiple of the usual; 0 never", high=1000)
+def _effort(name: str, technique: str, default: float = 1.0) -> Parameter:
+    return Parameter(
+        name, default, f"the limit on {technique}, as a multiple of the usual; 0 never", high=1000
+    )
 
 
 _FIRST = Parameter("first", 100.0, "the first interval", low=1)
@@ -199,6 +201,8 @@ COMMON = (
     _effort("subsume", "subsumption and strengthening"),
     _effort("eliminate", "bounded variable elimination"),
     Parameter("eliminate_growth", 2, "clauses that eliminating a variable may add, in steps of 2", high=100),
+    _effort("add_variables", "bounded variable addition", 0.0),
+    _effort("symmetry", "symmetry breaking", 0.0),
 )
 
 

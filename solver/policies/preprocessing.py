@@ -14,6 +14,8 @@ class Preprocessing:
     subsume: float = 0.0
     eliminate: float = 0.0
     eliminate_growth: int = 2
+    add_variables: float = 0.0
+    symmetry: float = 0.0
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
@@ -21,7 +23,10 @@ class Preprocessing:
 
     def provable(self) -> Self:
         """Without what a DRAT proof cannot hold."""
-        return replace(self, parity=0.0)
+        return replace(self, parity=0.0, symmetry=0.0)
+
+    def with_all_symmetric_models(self) -> Self:
+        return replace(self, symmetry=0.0)
 
     def with_merging(self) -> Self:
         """Sweeping needs it, to make use of the equivalences that it proves."""

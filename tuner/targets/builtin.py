@@ -127,9 +127,10 @@ class BuiltIn:
         """
         if isinstance(prepared, Trace):
             return self._search(prepared, policy, seed, cap, interrupted)
-        problem = prepared.get(_parse(policy).preprocessing if self.preprocess else None, interrupted)
+        preprocessing = _parse(policy).preprocessing if self.preprocess else None
         if isinstance(prepared, SubProblem):
-            return self._search(problem, policy, seed, cap, interrupted)
+            return self._search(prepared.get(preprocessing, interrupted), policy, seed, cap, interrupted)
+        problem = prepared.get(preprocessing, interrupted, cap=cap)
         spent, preparation = problem.ticks, problem.formula.parse_seconds + problem.seconds
         if spent >= cap:
             return Measurement(CAPPED, cap, 0.0, 0, preparation=preparation * cap / max(spent, 1))

@@ -16,6 +16,7 @@ from solver.kernel.runtime import Ints, entry, inline
 
 STARTING, COUNTING, LOADING, MERGING, PARITY, SUBSUMING, ELIMINATING, WRITING, DONE = range(9)
 SLICE = 5_000_000  # steps
+TICKS_PER_STEP = 4
 
 
 @entry
