@@ -48,14 +48,15 @@ class Reencoder:
         if propagated is None or not len(propagated.numbers):
             return None
         kept, before = propagated.originals.copy(), propagated.numbers.copy()
-        clauses, variables = before, len(kept)
+        clauses, breaking, variables = before, np.empty(0, np.int32), len(kept)
         allowance = BASE_TICKS + TICKS_PER_LITERAL * len(clauses)
         if self.settings.symmetry:
-            clauses = self._break_symmetries(clauses, variables, self.settings.symmetry * allowance)
-            variables = int(np.abs(clauses).max())
+            breaking = self._break_symmetries(clauses, variables, self.settings.symmetry * allowance)
+            variables = int(np.abs(breaking).max(initial=variables))
         if self.settings.add_variables:
             allowance = int(self.settings.add_variables * allowance)
             clauses, variables = self._add_variables(clauses, variables, numbering.keeping(kept), allowance)
+        clauses = np.concatenate([clauses, breaking])
         if self.stopped() or np.array_equal(clauses, before) or self.first_number + variables > MAX_VARIABLES:
             return None
         whole = self._extended(numbering, len(numbering) + variables - len(kept))
@@ -84,7 +85,7 @@ class Reencoder:
         )
         added = breaking_clauses(clauses, variables, effort)
         self.ticks += effort.ticks
-        return np.concatenate([clauses, added])
+        return added
 
     def _add_variables(
         self, clauses: Clauses, variables: int, numbering: Numbering, allowance: int

@@ -43,13 +43,12 @@ def by_length(numbers: NDArray[np.int32], effort: Effort) -> Clauses:
     return tables
 
 
-def find_symmetries(clauses: Clauses, preference: NDArray[np.float64], effort: Effort) -> list[Literals]:
+def find_symmetries(clauses: Clauses, variables: int, effort: Effort) -> list[Literals]:
     """Generators of the group, or those found within the effort.
 
-    The search fixes literals one by one, those of high `preference` first, and reports on its way back. So early
-    generators fix the most.
+    The search fixes vertices one by one, and reports on its way back. So early generators fix the most.
     """
-    colours = _refined(clauses, len(preference), effort)
+    colours = _refined(clauses, 2 * variables, effort)
     may_move = np.bincount(colours)[colours] > 1
     clauses = [table[may_move[table].any(axis=1)] for table in clauses]
     used = np.unique(np.concatenate([np.empty(0, np.int64), *(table.ravel() >> 1 for table in clauses)]))
@@ -59,8 +58,7 @@ def find_symmetries(clauses: Clauses, preference: NDArray[np.float64], effort: E
     effort.charge(20, len(edges))
     if not len(literals) or BUILDING * (vertices + len(edges)) > effort.left:
         return []
-    ranks = np.argsort(np.argsort(np.bincount(colours, -preference) / np.bincount(colours), kind="stable"))
-    found, symmetries = _automorphisms(vertices, edges, ranks[colours[literals]], effort), []
+    found, symmetries = _automorphisms(vertices, edges, colours[literals], effort), []
     effort.begin_stage()
     for images in found:
         if np.array_equal(images[::2] ^ 1, images[1::2]):  # or it took a binary clause for a negation
@@ -136,6 +134,8 @@ def _automorphisms(
         effort.ticks += TICKS_PER_CALLBACK + NODE * size
         return effort.is_spent()
 
-    graph.set_splitting_heuristic(pybliss.Graph.SplittingHeuristic.shs_f)  # the first colour first
+    graph.set_splitting_heuristic(
+        pybliss.Graph.SplittingHeuristic.shs_flm
+    )  # the largest cell keeps the tree shallow
     graph.find_automorphisms(pybliss.Stats(), report, at_node)
     return found

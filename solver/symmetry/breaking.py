@@ -23,11 +23,10 @@ END = -2  # of a clause: the code that becomes 0 in DIMACS
 def breaking_clauses(numbers: NDArray[np.int32], variables: int, effort: Effort) -> NDArray[np.int32]:
     """Clauses that leave these satisfiable if they are. Their new variables are numbered above `variables`."""
     clauses = by_length(numbers, effort)
-    impact = impacts(clauses, 2 * variables)
-    generators = find_symmetries(clauses, impact, effort) if clauses else []
+    generators = find_symmetries(clauses, variables, effort) if clauses else []
     if not generators or effort.interrupted():
         return np.empty(0, np.int32)
-    structure = find_structure(generators, effort)
+    structure, impact = find_structure(generators, effort), impacts(clauses, 2 * variables)
     ranks = ranks_of(structure.matrices, generators, clauses, impact, effort)
     high = np.arange(0, 2 * variables, 2) + (impact[1::2] > impact[::2])
     symmetries = [_in_order(each, ranks, high) for each in _moves(structure, ranks)]

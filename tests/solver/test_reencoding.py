@@ -164,6 +164,27 @@ def test_model_is_checked_against_the_input_and_not_only_its_reencoding():
         emptied.model(np.zeros(len(problem.numbering), np.bool_))
 
 
+def classes_of_models(clauses, variables):
+    """Under every renaming and flipping of variables that leaves the clauses the same."""
+    formula, group = set(map(frozenset, clauses)), []
+    for order in itertools.permutations(range(1, variables + 1)):
+        for images in itertools.product(*((each, -each) for each in order)):
+            image = {s * a: s * b for a, b in enumerate(images, start=1) for s in (1, -1)}
+            if all(frozenset(map(image.get, clause)) in formula for clause in formula):
+                group.append(image)
+    models = models_of(clauses, variables)
+    return {frozenset(tuple(sorted(map(each.get, model), key=abs)) for each in group) for model in models}
+
+
+@needs_bliss
+def test_breaking_leaves_a_model_of_every_class(seeds=range(40)):
+    for seed in seeds:
+        clauses = closed_under_a_group(random.Random(seed), 5)
+        added = as_clauses(breaking_clauses(Formula.from_clauses(clauses).literals, 5, Effort(1e9, bool)))
+        left = set(extendable(added, models_of(clauses, 5)))
+        assert all(left & each for each in classes_of_models(clauses, 5)), seed
+
+
 @needs_bliss
 def test_breaking_leaves_one_of_the_ways_to_seat_four_pigeons():
     for seed in range(5):

@@ -10,7 +10,7 @@ the most paths of three clauses to the pivot, so that the groups follow the prob
 (Haberlandt, Green and Heule 2023).
 """
 
-from solver.kernel.clauses import GARBAGE, SIZE, allocate, following, has, literals, set_flag
+from solver.kernel.clauses import ACTIVITY, GARBAGE, SIZE, allocate, following, has, literals, set_flag
 from solver.kernel.heap import Heap, contains, key_for, pop_top, promote, start_heap, top, update
 from solver.kernel.lists import Lists, back, cut_back, extend, lay_out
 from solver.kernel.literals import NONE, negation, positive, to_dimacs, variable_of
@@ -18,6 +18,7 @@ from solver.kernel.proof import Proof, log_added
 from solver.kernel.reading import read_clause
 from solver.kernel.runtime import Bytes, Ints, Longs, Span, Struct, Words, entry, inline, kernel, struct
 
+PATHS = ACTIVITY  # this technique's use of that word: the paths that have come to the clause
 SLICE = 5_000_000  # steps
 ROW, LITERAL, CLAUSE, MATCH = range(4)  # a match: CLAUSE is the pivot's clause ROW with LITERAL for the pivot
 
@@ -49,6 +50,7 @@ class Addition(Struct):
     matches: Words  # those of the rows
     tallies: Words  # scratch by literal
     candidates: Words  # the literals that match the most rows
+    crossed: Words  # the clauses that paths have come to
     paths_of_one: Paths
     paths_of_two: Paths
     paths_of_three: Paths  # only to those variables that were asked for
@@ -273,9 +275,11 @@ def nearest_candidate(state: Addition, pivot: int) -> int:
 def paths_to(state: Addition, variable: int, pivot: int) -> int:
     one, two, three = state.paths_of_one, state.paths_of_two, state.paths_of_three
     if not len(one.reached):
-        spread(state, pivot, 1, one)
+        enter_clauses(state, pivot, 1)
+        leave_clauses(state, one)
         for neighbour in one.reached:
-            spread(state, neighbour, one.counts[neighbour], two)
+            enter_clauses(state, neighbour, one.counts[neighbour])
+        leave_clauses(state, two)
     if not three.counts[variable] and state.steps < state.budget:
         three.reached.append(variable)
         for sign in range(2):
@@ -287,15 +291,26 @@ def paths_to(state: Addition, variable: int, pivot: int) -> int:
 
 
 @kernel
-def spread(state: Addition, variable: int, count: int, paths: Paths) -> None:
-    """Lengthen so many paths that end in a variable by each of its clauses."""
-    for sign in range(2 if state.steps < state.budget else 0):
+def enter_clauses(state: Addition, variable: int, paths: int) -> None:
+    """Lead so many paths that end in a variable into each of its clauses."""
+    for sign in range(2):
         for clause in clauses_with(state, positive(variable) + sign):
-            for literal in literals(state.arena, clause):
-                if not paths.counts[variable_of(literal)]:
-                    paths.reached.append(variable_of(literal))
-                paths.counts[variable_of(literal)] += count
-            state.steps += state.arena[clause + SIZE]
+            if not state.arena[clause + PATHS]:
+                state.crossed.append(clause)
+            state.arena[clause + PATHS] += paths
+
+
+@kernel
+def leave_clauses(state: Addition, paths: Paths) -> None:
+    """Lead those paths on to each variable of their clauses."""
+    for clause in state.crossed:
+        for literal in literals(state.arena, clause):
+            if not paths.counts[variable_of(literal)]:
+                paths.reached.append(variable_of(literal))
+            paths.counts[variable_of(literal)] += state.arena[clause + PATHS]
+        state.arena[clause + PATHS] = 0
+        state.steps += state.arena[clause + SIZE]
+    state.crossed.clear()
 
 
 @inline
