@@ -89,3 +89,4 @@ class Figures:
     validation: list[str] = field(repr=False)  # those of `train` that the final race chose on
     test: list[str] = field(repr=False)
     notes: list[str] = field(repr=False)
+    learned: list[str] = field(repr=False, default_factory=list)  # the weights of `policy`, in words

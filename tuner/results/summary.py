@@ -46,6 +46,8 @@ def verdict_of(figures: Figures) -> str:
 
 
 def facts_of(figures: Figures) -> Iterator[Line]:
+    if figures.learned:
+        yield "Learned", "; ".join(figures.learned)
     if figures.candidate:
         yield from _test_facts(figures, figures.candidate)
     if figures.subproblems:

@@ -11,6 +11,7 @@ from tuner.evaluation.evidence import Evidence
 from tuner.evaluation.holdout import speedup_over
 from tuner.evaluation.speedup import MIN_INSTANCES
 from tuner.results.figures import KEPT, Subproblems
+from tuner.results.learned import learned_by
 from tuner.results.outcome import Outcome
 from tuner.search.constants import CONFIRMING_CUTOFF
 from tuner.store.study import CANDIDATE, HELD_OUT
@@ -70,6 +71,7 @@ def conclude(findings: Findings) -> Outcome:
         validation=[each.name for each in sides.validation],
         test=[each.name for each in sides.test],
         notes=notes_of(findings),
+        learned=learned_by(verdict.policy) if setup.target.is_builtin else [],
     )
 
 
