@@ -53,9 +53,9 @@ class Features:
         return self.counts[:, POSITIVE] + self.counts[:, NEGATIVE]
 
     @cached_property
-    def signs(self) -> Column:
-        """From -1, if all occurrences are negative, to 1."""
-        return (self.counts[:, POSITIVE] - self.counts[:, NEGATIVE]) / self.occurrences
+    def imbalance(self) -> Column:
+        """From 0 to 1, if all occurrences have the same sign."""
+        return np.abs(self.counts[:, POSITIVE] - self.counts[:, NEGATIVE]) / self.occurrences
 
     @cached_property
     def depths(self) -> Column:
@@ -83,9 +83,8 @@ MEASURES: dict[str, Callable[[Features], Column]] = {
     "frequent": lambda each: ranks(each.occurrences),
     "binary": lambda each: ranks(each.counts[:, BINARIES]),
     "long": lambda each: ranks(each.counts[:, LENGTHS] / each.occurrences),
-    "balanced": lambda each: ranks(-np.abs(each.signs)),
+    "balanced": lambda each: ranks(-each.imbalance),
     "inputs": lambda each: ranks(each.depths == 0),
     "deep": lambda each: ranks(each.depths),
-    "positive": lambda each: each.signs,  # not ranked, since its 0 has a meaning
 }
 OF_CIRCUIT = {"inputs", "deep"}

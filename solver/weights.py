@@ -2,6 +2,8 @@
 
 The scores of the decision heuristic stay as they are, and count e^priority times in the order of decisions. So a
 priority holds under every heuristic, through resets and changes of mode, and each member of a portfolio has its own.
+Small ones matter, since the variables at the top of the order have nearly equal scores.
+
 Strichman (CAV 2000) ordered variables by time frame; Tönshoff and Grohe's RLAF learns such factors and phases.
 """
 
@@ -19,7 +21,9 @@ from solver.numbering import Numbering
 from solver.policies.parameters import PHASE_KEYS, PRIORITY_KEYS
 from solver.policies.policy import Policy
 
-BITS_PER_E = (1 << 52) / math.log(2)  # adding this to the bits of a real number multiplies it by about e
+BITS_PER_E = (1 << 52) / math.log(
+    2
+)  # adding this to the bits of a real number multiplies it by e, to within 7%
 LEAST_LEANING = (
     0.25  # a variable whose phase weights sum to less, in size, keeps the policy's `initial_phase`
 )

@@ -143,13 +143,10 @@ _PRIORITIES = tuple(
         "deep": "that are deep in the circuit",
     }.items()
 )
-_FIRST_PHASES = tuple(
-    Parameter(f"true_{feature}", 0.0, f"variables {which} start true; below 0, false", -5, 5)
-    for feature, which in {
-        "late": "that are numbered late in the file",
-        "positive": "that occur mostly positive",
-        "inputs": "that are inputs of the circuit",
-    }.items()
+_FIRST_PHASES = (
+    Parameter(
+        "true_late", 0.0, "late variables start true and early ones false; below 0, the reverse", -5, 5
+    ),
 )
 PRIORITY_KEYS, PHASE_KEYS = (tuple(each.name for each in group) for group in (_PRIORITIES, _FIRST_PHASES))
 

@@ -64,13 +64,13 @@ def slopes(runs: Runs, paths: Sequence[Path], pairs: int) -> dict[str, float]:
     """The gain in log cost for a probe's worth of each weight, where that is clear of the noise."""
     source, signs, gains = random.Random(0), [], []
     for pair in range(pairs):
-        drawn = {key: source.choice((-1, 1)) for key in (*PRIORITY_KEYS, source.choice(PHASE_KEYS))}
+        drawn = {key: source.choice((-1, 1)) for key in KEYS}
         sizes = {key: sign * (PROBE if key in PRIORITY_KEYS else 1) for key, sign in drawn.items()}
         one, opposite = (
             runs.cost([paths[pair % len(paths)]], weights, [100 + pair], CHOOSING_CUTOFF, "search")
             for weights in (sizes, {key: -size for key, size in sizes.items()})
         )
-        signs.append([drawn.get(key, 0) for key in KEYS])
+        signs.append(list(drawn.values()))
         gains.append(math.log(opposite / one) / 2)
     design = np.array(signs, float)
     fitted, squares, *_ = np.linalg.lstsq(design, np.array(gains), rcond=None)

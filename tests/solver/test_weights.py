@@ -1,6 +1,7 @@
 """Learned weights: the features, what they do to decisions, and that they last."""
 
 import random
+from array import array
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from helpers import (
     decisions_of,
     gate_clauses,
     is_model,
+    pigeonhole,
     pysat_answer,
     random_ksat,
     start_search,
@@ -16,10 +18,13 @@ from helpers import (
 )
 
 from solver import Formula, InputError, Policy, Solver, solve
+from solver.cubes import restrict
 from solver.features import MEASURES, Features
+from solver.incremental.search import IncrementalSearch
+from solver.policies.preprocessing import Preprocessing
 from solver.problem import prepare
 from solver.search import Search
-from solver.weights import BITS_PER_E, Weigher
+from solver.weights import BITS_PER_E
 from tuner.families.synthetic.equivalence import encode
 
 
@@ -50,7 +55,6 @@ def test_features_are_ranks_of_what_the_clauses_show(seed):
         "binary": ranks_of([sum(size == 2 for _, size in each) for each in found]),
         "long": ranks_of([sum(size for _, size in each) / len(each) for each in found]),
         "balanced": ranks_of([-abs(each) for each in signs]),
-        "positive": signs,
     }
     assert features.numbering.numbers.tolist() == used
     for name in MEASURES:
@@ -107,11 +111,11 @@ def test_the_sign_of_a_weight_says_which_variables_are_decided(policy):
 
 
 def test_first_phases_follow_the_weights_and_the_rest_keep_the_initial_phase():
-    clauses = [[1, -2, 3, 4], [1, -2, -3, -4]]
+    clauses = [[1, 2, 3, 4, 5]]
     for initial, middle in (("false", 1), ("true", 0)):
-        phases = start_search(clauses, f"luby:true_positive=1,initial_phase={initial}").state.phases
+        phases = start_search(clauses, f"luby:true_late=1,initial_phase={initial}").state.phases
         for vector in (phases.initial, phases.saved, phases.target):
-            assert vector.copy().tolist() == [0, 1, middle, middle]
+            assert vector.copy().tolist() == [1, 1, middle, 0, 0]
 
 
 def test_each_member_of_a_portfolio_has_its_own_priorities():
@@ -130,20 +134,13 @@ def test_priorities_follow_the_files_numbers_through_preprocessing_and_sweeping(
         clauses = encode("multipliers", 3, 4, seed).clauses
         used = sorted({abs(x) for clause in clauses for x in clause})
         rank = dict(zip(used, ranks_of(used), strict=True))
-        problem = prepare(Formula.from_clauses(clauses), ["eliminating"])
+        problem = prepare(Formula.from_clauses(clauses), Preprocessing(eliminate=1))
         search = Search(problem, Policy.parse("luby:unit=1,sweep=10,prefer_late=1"), seed)
         search.state.inprocessing.next = 0
         search.advance()
         moved += search.state.loading.again
         assert priorities_of(search) == pytest.approx([rank[each] for each in search.numbering.numbers])
     assert moved
-
-
-def test_a_variable_that_the_file_lacks_is_neutral():
-    search = start_search([[1, 2, 3]], "luby")
-    weigher = Weigher(Formula.from_clauses([[1, 2]]))
-    weigher.weigh(search.state, Policy("luby", prefer_late=1), search.numbering, True)
-    assert priorities_of(search) == pytest.approx([-0.5, 0.5, 0])
 
 
 def test_features_are_charged_to_every_run_and_only_if_used():
@@ -165,11 +162,11 @@ def test_features_are_charged_to_every_run_and_only_if_used():
 def test_threads_take_weights():
     for seed in range(4):
         clauses = random_ksat(seed, 100)
-        policy = "luby:prefer_frequent=0.5,true_positive=1 + modern:prefer_deep=-1"
+        policy = "luby:prefer_frequent=0.5,true_late=1 + modern:prefer_deep=-1"
         assert solve(clauses, policy, jobs=2).status == pysat_answer(clauses)
 
 
-@pytest.mark.parametrize("policy", ["modern:prefer_late=-1,true_positive=1", "tinisat:prefer_deep=1 + luby"])
+@pytest.mark.parametrize("policy", ["modern:prefer_late=-1,true_late=1", "tinisat:prefer_deep=1 + luby"])
 def test_incremental_calls_are_weighted_and_right(policy):
     clauses, rng = random_ksat(3, 90), random.Random(0)
     with Solver(policy=policy) as solver:
@@ -182,13 +179,36 @@ def test_incremental_calls_are_weighted_and_right(policy):
 
 
 def test_incremental_first_phases_give_way_to_the_users():
-    with Solver(policy="luby:true_positive=1") as solver:
-        solver.set_phases([-2])
+    with Solver(policy="luby:true_late=1") as solver:
+        solver.set_phases([-3])
         solver.add_clause([1, 2, 3, 4])
-        assert solver.solve() and solver.get_model() == [1, -2, 3, 4]
+        assert solver.solve() and solver.get_model() == [-1, -2, -3, 4]
 
 
 @pytest.mark.parametrize("policy", ["tinisat:true_late=1", "luby:phase=false,true_late=1"])
 def test_a_first_phase_without_effect_is_refused(policy):
     with pytest.raises(InputError, match="true_late"):
         Policy.parse(policy)
+
+
+def test_incremental_priorities_follow_the_clauses_as_they_grow():
+    search = IncrementalSearch(Policy("luby", prefer_late=1), 0)
+    search.begin(array("i", [9, 4, 0]), array("i"))
+    assert priorities_of(search) == pytest.approx([0.5, -0.5])
+    search.begin(array("i", [1, 12, 0]), array("i"))
+    assert priorities_of(search) == pytest.approx([0.25, -0.25, -0.75, 0.75])
+
+
+def test_a_sub_problem_has_the_priorities_of_its_formula():
+    problem = prepare(Formula.from_clauses(random_ksat(1, 200)), None)
+    search = Search(restrict(problem, [3, -7]), Policy("luby", prefer_late=1), 0)
+    search.advance(conflicts=0)
+    assert priorities_of(search) == pytest.approx(ranks_of(range(200)))
+
+
+def test_variables_that_preprocessing_adds_are_neutral():
+    policy, clauses = Policy("luby", prefer_late=1, add_variables=1, eliminate=0), pigeonhole(9)
+    search = Search(prepare(Formula.from_clauses(clauses), policy.preprocessing), policy, 0)
+    search.advance(conflicts=0)
+    added = search.numbering.numbers > 90
+    assert added.any() and ((priorities_of(search) == 0) == added).all()

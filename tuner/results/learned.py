@@ -24,8 +24,6 @@ WORDS = {
         "starts late variables true and early ones false",
         "starts early variables true and late ones false",
     ),
-    "true_positive": ("starts variables at their commoner sign", "starts variables at their rarer sign"),
-    "true_inputs": ("starts inputs true and gates false", "starts gates true and inputs false"),
 }
 
 

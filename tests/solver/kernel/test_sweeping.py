@@ -35,7 +35,7 @@ from tuner.families.synthetic.equivalence import encode
 POLICIES = (
     "luby:unit=1,sweep=0.1,reduce_first=10,reduce_step=3",
     "luby:unit=2,sweep=10,sweep_call=1",
-    "luby:unit=2,sweep=10,prefer_late=-1,prefer_deep=0.5,true_positive=1",
+    "luby:unit=2,sweep=10,prefer_late=-1,prefer_deep=0.5,true_late=1",
     "fixed:interval=3,sweep=1,sweep_call=0.001,branching=tinisat",
     "alternate:first=5,unit=2,phase=target,rephase=7,reuse=reused,sweep=1,reduce_first=20",
     "ema:fast=3,slow=50,margin=0,phase=jw,sweep=3,sweep_call=0.2,enumerate=12",

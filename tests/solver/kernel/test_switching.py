@@ -24,7 +24,7 @@ POLICIES = [
         "mlr:deviations=1,reuse=random,reset=bandit",
         "luby:unit=2,agility=0.02,reset=cold,reset_interval=5",
         "luby:unit=1,reuse=permuted,decay=0.6",
-        "alternate:first=5,unit=2,branching=chb,reuse=matching,prefer_late=-2,true_positive=1",
+        "alternate:first=5,unit=2,branching=chb,reuse=matching,prefer_late=-2,true_late=1",
         "tinisat:prefer_frequent=1",
         "fixed:interval=3,scope=local,phase=jw,random=0.1",
     )
