@@ -113,3 +113,10 @@ def test_a_third_of_each_family_is_held_out_and_they_take_turns():
         Family("all", tuple(instances), (), ()), {each.digest: each.name[0] for each in instances}, 0
     )
     assert "".join(each.name[0] for each in split.test) == "ababaa"
+
+
+def test_the_baselines_weights_on_variables_hold_for_every_entrant():
+    for entrant in entrants("luby", "ema", baseline="modern:prefer_late=0.2,true_late=1"):
+        assert {(each.values["prefer_late"], each.values["true_late"]) for each in drawn(entrant)} == {
+            (0.2, 1)
+        }
