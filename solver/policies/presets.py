@@ -57,7 +57,8 @@ def _adaptive() -> Iterator[Preset]:
 
 def _biere() -> Iterator[Preset]:
     schedule = "inner-outer:inner=100,outer=100,factor=1.1,"
-    rest = "decay=0.909,initial_phase=jw,reduce=activity,reduce_step=0,reduce_factor=1.05,vivify=0"
+    # The talk's reduction interval grows by 5% a restart. Ours would then outrun the conflicts, and never come due.
+    rest = "decay=0.909,initial_phase=jw,reduce=activity,vivify=0"
     # The talk does not give PicoSAT's share of random decisions.
     yield Preset("biere-base", f"{schedule}{rest},random=0.001", BIERE)
     yield Preset("biere-norandom", f"{schedule}{rest}", BIERE)

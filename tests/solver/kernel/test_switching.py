@@ -16,7 +16,7 @@ POLICIES = [
         "minisat-2.2",
         "modern",
         "tinisat",
-        "biere-base",
+        "biere-base:reduce_step=0,reduce_factor=1.05",
         "ema:branching=tinisat,reduce_first=30",
         "alternate:first=5,unit=2,phase=target,rephase=7,reduce_first=20",
         "glucose:window=3,trail_window=4,phase=false,reduce_first=25,vivify=0.3",
