@@ -1,45 +1,35 @@
-"""Biere's talk on PicoSAT: his standard features taken away one at a time, and the ways to choose a phase."""
+"""Biere's talk on PicoSAT: his standard features taken away one at a time, and those that he credits to MiniSat."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import pandas as pd
 
-from solver import Policy
-from studies.papers.experiment import experiment
-from studies.support.common import geomean, publish
+from studies.papers.claims import NO_DIFFERENCE, Claim
+from studies.papers.experiment import answer
+
+ALWAYS_FALSE = "phase=false,initial_phase=false"
+POLICIES = {
+    "base": "biere-base:preprocess=off",
+    "norandom": "biere-norandom:preprocess=off",
+    "norestart": "biere-norestart:preprocess=off",
+    "false": f"biere-base:preprocess=off,{ALWAYS_FALSE}",
+    "false, norestart": f"biere-norestart:preprocess=off,{ALWAYS_FALSE}",
+    "noreduce": "biere-base:preprocess=off,reduce=none",
+    "preprocessed": "biere-base",
+}
 
 
-def variant(**changes: str | float) -> str:
-    base = Policy.parse("biere-base")
-    return str(Policy(base.kind, **{**base.values, **changes}))
-
-
-def main() -> None:
-    study = experiment(__file__, __doc__, instances=20, first_share=0.8)
-    policies = {
-        "base": "biere-base",
-        "norandom": "biere-norandom",
-        "norestart": "biere-norestart",
-        "always false": variant(phase="false", initial_phase="false"),
-        "always Jeroslow-Wang": variant(phase="jw", initial_phase="false"),
-        "no reduction": variant(reduce="none"),
-        "frequent reduction": variant(reduce_factor=1, reduce_step=100),
-    }
-    plain = study.run(list(policies.values()), preprocess=False)
-    runs = {name: plain.runs[policy] for name, policy in policies.items()}
-    runs["preprocessed (search only)"] = study.run(["biere-base"]).runs["biere-base"]
-    runs["another seed"] = study.run(["biere-base"], preprocess=False, seed=1).runs["biere-base"]
-    study.show(replace(plain, runs=runs), "features", "Speed-up over the base")
-    moves = [
-        max(a.cost / b.cost, b.cost / a.cost) for a, b in zip(runs["base"], runs["another seed"], strict=True)
-    ]
-    by_answer = pd.DataFrame({"answer": [run.status for run in runs["base"]], "factor": moves}).groupby(
-        "answer"
-    )
-    publish(
-        by_answer.agg(geomean).reset_index(), study.folder / "seeds.csv", "How far a new seed moves a run"
-    )
+def claims(runs: pd.DataFrame) -> Iterator[Claim]:
+    cost, whole = runs["cost"], runs["cost"] + runs["preparation"]
+    gain = cost["norestart"] / cost["base"]
+    yield Claim("restarts help", gain)
+    yield Claim("they help more with saved phases", gain / (cost["false, norestart"] / cost["false"]))
+    yield Claim("saved phases beat always false", cost["false"] / cost["base"])
+    yield Claim("random decisions make no difference", cost["norandom"] / cost["base"], NO_DIFFERENCE)
+    yield Claim("reducing the learned clauses helps", cost["noreduce"] / cost["base"])
+    yield Claim("preprocessing shortens the search", cost["base"] / cost["preprocessed"])
+    yield Claim("preprocessing helps, with its cost counted", whole["base"] / whole["preprocessed"])
 
 
 if __name__ == "__main__":
-    main()
+    answer(__file__, __doc__, POLICIES, claims)

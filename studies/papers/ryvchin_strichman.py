@@ -1,33 +1,45 @@
-"""Ryvchin and Strichman: every global, local and dynamic configuration of figures 3 to 5."""
+"""Ryvchin and Strichman: for each claim, the rows of figures 3 to 5 that bear on it most."""
 
-from dataclasses import replace
+import math
+from collections.abc import Iterator
 
-from solver.policies.presets import PRESETS
-from studies.papers.experiment import experiment
+import pandas as pd
 
-BASELINE = "rs-geom-global-100-1.5"  # MiniSat 2007's
-BEST_LOCAL = "rs-io-local-100-1000-1.1"
-WEIGHED = [
-    f"inner-outer:inner=100,outer=1000,factor=1.1,scope=local,backjump={power}" for power in (-0.5, 0.5)
-]
+from studies.papers.claims import NO_GAIN, Claim, best
+from studies.papers.experiment import answer
+
+# The presets give only the schedules. The paper's MiniSat saved no phases, and made some decisions at random.
+MINISAT_2007 = "phase=false,random=0.02,reduce=activity,vivify=0"
+ORIGINAL, CHAMPION = "geom-global-100-1.5", "io-local-100-1000-1.1"
+# Each strategy's best row of figure 3, and the global forms of the two best local ones. Both sides have five.
+GLOBAL = [ORIGINAL, "io-global-100-1000-1.5", "luby-global-1024", "io-global-100-1000-1.1", "luby-global-32"]
+LOCAL = [CHAMPION, "luby-local-32", "arith-local-100-10", "geom-local-100-1.1", "io-local-100-1000-1.5"]
+DYNAMIC_IO = ["d-io-local-0.5-10", "d-io-local-5-50"]  # the best of figure 5, and a steeper one
+DYNAMIC_FIXED = "d-arith-local-1000-0.1-20-10"
+POLICIES = {
+    **{name: f"rs-{name}:{MINISAT_2007}" for name in (*GLOBAL, *LOCAL, *DYNAMIC_IO, DYNAMIC_FIXED)},
+    "none": f"none:{MINISAT_2007}",
+}
 
 
-def main() -> None:
-    study = experiment(__file__, __doc__, instances=8, first_share=0.9)
-    names = [BASELINE, *(name for name in PRESETS if name.startswith("rs-") and name != BASELINE), *WEIGHED]
-    comparison = study.run(names)
-    dynamic = [name for name in names if name.startswith("rs-d-io")]
-    static = {name: runs for name, runs in comparison.runs.items() if name not in dynamic + WEIGHED}
-    table = study.show(replace(comparison, runs=static), "figures-3-4", "Speed-up over MiniSat 2007's policy")
-    varied = {name: comparison.runs[name] for name in (BEST_LOCAL, *dynamic, *WEIGHED)}
-    study.show(replace(comparison, runs=varied), "figure-5", "Dynamic and weighed variants, over their base")
-
-    # The best of many looks better than it is, so the two champions meet again on new seeds.
-    ranked = table[table["group"] == "all"].sort_values("speedup", ascending=False)["name"]
-    champions = [next(name for name in ranked if f"-{scope}-" in name) for scope in ("global", "local")]
-    rematch = replace(study, seeds=4 * study.seeds).run(champions, seed=1)
-    study.show(rematch, "champions", "The best local configuration over the best global one, on new seeds")
+def claims(runs: pd.DataFrame) -> Iterator[Claim]:
+    cost, size = runs["cost"], runs["literals"] / runs["conflicts"]
+    unsatisfiable = (runs["status"] == "UNSAT").any(axis=1).groupby(["family", "formula"]).transform("any")
+    yield Claim("the best local policy beats the best global one", best(cost[GLOBAL]) / best(cost[LOCAL]))
+    yield Claim(
+        "it saves 15% or more over MiniSat's own", cost[ORIGINAL] / best(cost[LOCAL]), (1 / 0.85, math.inf)
+    )
+    for name in (CHAMPION, "luby-local-32"):
+        yield Claim(f"{name} beats its global form", cost[name.replace("local", "global")] / cost[name])
+    yield Claim(
+        "dynamic thresholds do not help inner-outer", cost[CHAMPION] / best(cost[DYNAMIC_IO]), NO_GAIN
+    )
+    yield Claim(
+        "dynamic-fix beats MiniSat's own if unsatisfiable",
+        (cost[ORIGINAL] / cost[DYNAMIC_FIXED])[unsatisfiable],
+    )
+    yield Claim("learned clauses are longer without restarts", size["none"] / size[CHAMPION])
 
 
 if __name__ == "__main__":
-    main()
+    answer(__file__, __doc__, POLICIES, claims)
