@@ -40,12 +40,12 @@ class Ledger:
         whole_lines = text[: text.rfind("\n") + 1]
         if whole_lines != text:  # a study was killed as it wrote
             path.write_text(whole_lines)
-        self._records: dict[str, Record] = dict(map(json.loads, whole_lines.splitlines()))
+        self.records: dict[str, Record] = dict(map(json.loads, whole_lines.splitlines()))
 
     def run(self, key: Sequence[object], make: Callable[[], Record]) -> Record:
         """The record under this key, which is made if there is none."""
         name = " ".join(map(str, key))
-        if name not in self._records:
+        if name not in self.records:
             if self._interrupted or time.monotonic() >= self._started + 60 * self.minutes:
                 raise NoTimeLeftError
             record = make()
@@ -53,8 +53,8 @@ class Ledger:
                 raise NoTimeLeftError
             with self._lock, self._path.open("a") as file:
                 file.write(json.dumps([name, record]) + "\n")
-                self._records[name] = record
-        return self._records[name]
+                self.records[name] = record
+        return self.records[name]
 
     def complete(self, work: Callable[[Item], Outcome], items: Sequence[Item], jobs: int) -> list[Outcome]:
         """The outcome of `work` for each item whose runs are all there in the end."""

@@ -1,16 +1,14 @@
 # Elitist irace with adaptive capping, on parameters.txt and starts.txt of the current folder.
-# It asks for runs on standard output. Times are in milliseconds, since irace rounds its bounds to whole numbers.
+# It asks for runs on standard output. All times are in microseconds.
 suppressMessages(library(irace))
 
-arguments <- commandArgs(trailingOnly = TRUE)
-objective <- arguments[1]
-given <- as.list(as.numeric(arguments[-1]))
-names(given) <- c("instances", "seconds", "cutoff", "penalty", "workers", "seed")
+given <- as.list(as.numeric(commandArgs(trailingOnly = TRUE)))
+names(given) <- c("instances", "time", "cutoff", "seed")
 answers <- file("stdin", "r")
 asks <- file("/dev/stdout", "w", raw = TRUE)
 sink(stderr())
 parameters <- readParameters("parameters.txt", digits = 4)
-left <- 1000 * given$seconds
+left <- given$time
 
 say <- function(lines) {
   writeLines(lines, asks)
@@ -23,9 +21,9 @@ run_batch <- function(experiments, exec.target.runner, scenario, target.runner) 
   lines <- sapply(experiments, function(each) paste(each$instance, sprintf("%d", each$seed)))
   say(c(paste("runs", length(experiments)), paste(lines, bounds, sapply(experiments, function(each) values(each$configuration)))))
   reply <- as.numeric(strsplit(readLines(answers, n = 1), " ")[[1]])
-  left <<- given$workers * reply[1]
+  left <<- reply[1]
   if (length(reply) == 1) stop("out of time")
-  times <- ifelse(reply[-1] >= pmin(bounds, 1000 * given$cutoff) * (1 - 1e-9), bounds, reply[-1])
+  times <- ifelse(reply[-1] >= pmin(bounds, given$cutoff) * (1 - 1e-9), bounds, reply[-1])
   lapply(times, function(time) list(cost = time, time = time)) # irace adds the penalty itself
 }
 
@@ -36,10 +34,10 @@ race <- function(round, starts, survivors) {
     targetRunner = function(...) NULL, targetRunnerParallel = run_batch, logFile = log, quiet = TRUE,
     instances = as.character(seq_len(given$instances) - 1), initConfigurations = starts, maxTime = round(left),
     # irace 3.5 fails on starts that its estimate of time did not reach. With this, it reaches them all.
-    parallel = max(given$workers, 5 * nrow(starts)),
-    capping = TRUE, boundMax = ceiling(1000 * given$cutoff), boundPar = given$penalty,
+    parallel = 5 * nrow(starts),
+    capping = TRUE, boundMax = ceiling(given$cutoff), boundPar = 2,
     # Ranks weigh all formulas alike, as a geometric mean does.
-    testType = if (objective == "geomean") "F-test" else "t-test",
+    testType = "F-test",
     minNbSurvival = survivors, seed = 1000 * given$seed + round
   )
   tryCatch(irace(scenario, parameters), error = function(error) {
@@ -55,7 +53,7 @@ elites <- readConfigurationsFile("starts.txt", parameters)
 found <- race(1, elites, 0)
 if (is.null(found)) {
   say("again")
-  left <- 1000 * given$seconds
+  left <- given$time
   found <- race(1, elites, 2)
 }
 # irace can stop with much of its time left. It then goes on from its elites.
@@ -63,6 +61,6 @@ for (round in 2:20) {
   if (is.null(found)) break
   elites <- removeConfigurationsMetaData(found)
   rownames(elites) <- NULL
-  found <- if (left > 250 * given$seconds) race(round, head(elites, 2), 2)
+  found <- if (left > given$time / 4) race(round, head(elites, 2), 2)
 }
 say(paste("best", values(elites[1, ])))

@@ -1,6 +1,5 @@
 """irace and SMAC3, each as a program of its own that asks for runs through a pipe."""
 
-import heapq
 import json
 import math
 import os
@@ -10,14 +9,16 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import IO, Any
 
-from studies.engine.peers.task import Found, Job, Task, keep_busy
+from studies.engine.peers.task import Task
 from studies.support.common import output_folder
+from studies.support.ledger import Record
 
 HERE = Path(__file__).absolute().parent
 SMAC = "smac==2.4.1"
+MICRO = 1e6
+SLACK = 2  # SMAC's runs are capped at so many times what would put a challenger level with the incumbent
 ONE_THREAD = {**os.environ, "LOKY_MAX_CPU_COUNT": "1", "OMP_NUM_THREADS": "1"}
 OVERRUN = (
     1.25  # irace has no limit on wall time; rather than lose its last race, it may overrun by this factor
@@ -25,9 +26,9 @@ OVERRUN = (
 
 
 @contextmanager
-def _running(command: list[str], files: dict[str, str]) -> Iterator[tuple[IO[str], IO[str]]]:
+def _running(command: list[str], files: dict[str, str], folder: Path) -> Iterator[tuple[IO[str], IO[str]]]:
     """The program's output and input. If it breaks, we stop: a broken peer must not pass for a weak one."""
-    with TemporaryDirectory() as folder, Path(folder, "log").open("w+") as log:
+    with Path(folder, "log").open("w+") as log:
         for name, text in files.items():
             Path(folder, name).write_text(text)
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": log}
@@ -42,54 +43,36 @@ def _running(command: list[str], files: dict[str, str]) -> Iterator[tuple[IO[str
             process.wait()
 
 
-def with_irace(task: Task) -> Found:
-    """Its runs come in batches, each of which ends with its last run. It is told times in milliseconds."""
+def with_irace(task: Task, folder: Path) -> Record:
+    """Its runs come in batches. It is told times in microseconds, since it rounds its caps to whole numbers."""
     if not shutil.which("Rscript"):
         raise SystemExit("error: irace needs R. Install both with `apt install r-cran-irace`.")
-    names = list(task.scenario.space.dimensions)
+    names = list(task.space.dimensions)
     starts = [[str(task.spelled(start).get(name, "NA")) for name in names] for start in task.starts]
     rows = [[f"p{n}" for n in range(len(names))], *starts]
     files = {
         "starts.txt": "".join(" ".join(row) + "\n" for row in rows),
         "parameters.txt": "".join(_irace_parameter(each, names) for each in task.dimensions),
     }
-    scenario = task.scenario
-    numbers = (
-        len(task.formulas),
-        task.time * task.workers,
-        scenario.cutoff,
-        task.penalty,
-        task.workers,
-        task.seed,
-    )
-    now, busy, runs = 0.0, 0.0, 0
-    with _running(["Rscript", str(HERE / "irace.R"), task.objective, *map(str, numbers)], files) as (
-        asks,
-        answers,
-    ):
+    numbers = len(task.formulas), MICRO * task.time, MICRO * task.runs.cutoff, task.seed
+    now, runs = 0.0, 0
+    with _running(["Rscript", str(HERE / "irace.R"), *map(str, numbers)], files, folder) as (asks, answers):
         while True:
             word, *rest = asks.readline().split()
             if word == "best":
-                winner = scenario.space.render(task.point(dict(zip(names, rest, strict=True))))
-                return Found(
-                    winner,
-                    winner,
-                    busy / task.workers / max(now, task.time),
-                    busy / task.workers / max(now, task.time),
-                    runs,
-                )
+                return {"policy": task.space.render(task.point(dict(zip(names, rest, strict=True)))), "runs": runs}
             if word == "again":  # it refused its budget, and starts again with smaller races
-                now, busy, runs = 0.0, 0.0, 0
+                now, runs = 0.0, 0
                 continue
-            free, results = [now] * task.workers, []
-            for formula, seed, bound, *values in (asks.readline().split() for _ in range(int(rest[0]))):
+            batch, results = [asks.readline().split() for _ in range(int(rest[0]))], []
+            for formula, seed, cap, *values in batch:
                 point = task.point(dict(zip(names, values, strict=True)))
-                results.append(task.run(point, int(formula), int(seed), float(bound) / 1000)[0])
-                heapq.heapreplace(free, free[0] + results[-1])
-            if late := max(free) > OVERRUN * task.time:
-                results = []
-            now, busy, runs = now if late else max(free), busy + sum(results), runs + len(results)
-            print(*(1000 * seconds for seconds in (task.time - now, *results)), file=answers)
+                results.append(task.run(point, int(formula), int(seed), float(cap) / MICRO)[0])
+                if (now := now + results[-1]) > OVERRUN * task.time:
+                    results = []
+                    break
+            runs += len(results)
+            print(*(MICRO * seconds for seconds in (task.time - now, *results)), file=answers)
 
 
 def _irace_parameter(dimension: dict[str, Any], names: list[str]) -> str:
@@ -119,29 +102,33 @@ def smac_python() -> Path:
     return folder / "bin/python"
 
 
-def with_smac(task: Task) -> Found:
-    """Its capping needs a cost that is a time, so it minimises PAR. A formula's feature is the baseline's log cost."""
-    scenario = task.scenario
+def with_smac(task: Task, folder: Path) -> Record:
+    """It minimises a mean, so it is told the logarithms of costs. A formula's feature is a preset's log cost."""
+    floor, cutoff = task.runs.target.floor / task.runs.target.per_second, task.runs.cutoff
+
+    def cost(seconds: float) -> float:
+        return math.log1p(seconds / floor)
+
+    first = task.space.render(task.starts[0])
     given = {
         "dimensions": task.dimensions,
         "starts": [task.spelled(start) for start in task.starts[1:]],
-        "features": [[math.log(task.run(task.starts[0], n, -1)[0])] for n in range(len(task.formulas))],
-        "crash_cost": task.penalty * scenario.cutoff,
+        "features": [[cost(task.runs.seconds(first, each, 1)[0])] for each in task.formulas],
+        "crash_cost": cost(2 * cutoff),
         "seed": task.seed,
     }
     command = [str(smac_python()), "-P", str(HERE / "smac_program.py")]
-    with _running(command, {"scenario.json": json.dumps(given)}) as (answers, asks):
+    with _running(command, {"scenario.json": json.dumps(given)}, folder) as (answers, asks):
 
         def call(*message: object) -> Any:
             print(json.dumps(message), file=asks)
             return json.loads(answers.readline())
 
-        def ask() -> Job:
-            number, values, pair, cap = call("ask")
-            seconds, solved = task.run(
-                task.point(values), pair % len(task.formulas), pair, max(cap, scenario.solver.floor)
-            )
-            cost = seconds * (task.penalty if not solved and seconds >= scenario.cutoff else 1)
-            return seconds, lambda: call("tell", number, cost)
-
-        return keep_busy(task, ask, lambda: task.point(call("best")))
+        now, runs = 0.0, 0
+        while now < task.time:
+            number, values, pair, level = call("ask")
+            cap = SLACK * floor * math.exp(min(level, cost(cutoff)))
+            seconds, solved = task.run(task.point(values), pair % len(task.formulas), pair, cap)
+            call("tell", number, cost(seconds * (1 if solved else 2)))
+            now, runs = now + seconds, runs + 1
+        return {"policy": task.space.render(task.point(call("best"))), "runs": runs}

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-SLACK = 1.3  # a challenger may cost this many times the incumbent before it is capped
 UNLIMITED = 10**9
 MOST_LEAVES = (
     1 << 13
@@ -65,7 +64,7 @@ def make_optimizer(smac: Any, spaces: Any, given: dict[str, Any]) -> Any:
         seed=given["seed"],
         crash_cost=given["crash_cost"],
         adaptive_capping=True,
-        adaptive_capping_slackfactor=SLACK,
+        adaptive_capping_slackfactor=1.0,  # the caller adds the slack, to the time and not to its logarithm
         runtime_cutoff=UNLIMITED,  # SMAC takes this as a limit on the sum of the incumbent's runs
     )
     facade = smac.AlgorithmConfigurationFacade

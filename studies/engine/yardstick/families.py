@@ -1,0 +1,146 @@
+"""The yardstick's families: real formulas that are short enough for thousands of runs.
+
+A formula is short if one run of a fixed reference policy solves it within its family's limit. Each family is written
+once, as a list of files, so that later changes to the solver do not change it.
+"""
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from solver.formula import Formula
+from solver.io.dimacs import read, write_dimacs
+from solver.search import TICKS_PER_SECOND
+from studies.support.circuits import lot
+from studies.support.common import SHARED, output_folder, program
+from tuner.families.instance import Instance
+from tuner.families.loading import load_family
+from tuner.families.split import Split, spread_split
+from tuner.families.twins import grouped
+from tuner.support.files import list_text, replacing, write_text
+from tuner.targets.builtin import BuiltIn
+from tuner.targets.target import SOLVED
+
+REFERENCE = (
+    "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75,"
+    "phase=target,rephase=1000,sweep=0.1,enumerate=20"
+)
+MOST_FORMULAS = 36
+LEAST_CONFLICTS = 100  # with fewer, a run says nothing of a policy
+SHALLOWER = 0.8  # the factor between the depths at which a circuit is tried
+CIRCUITS, APPLICATIONS = SHARED.parent / "circuits", SHARED.parent / "applications"
+
+Source = Callable[[Path, float], Path | str]  # from a folder to write in, and the limit, to a family
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    source: Source
+    limit: float  # seconds
+    is_set_aside: bool = False  # if so, no change to the engine or the solver was judged on it
+    solver: str | None = None
+
+    @property
+    def folder(self) -> Path:
+        (folder := output_folder("yardstick") / self.name).mkdir(exist_ok=True)
+        return folder
+
+    @cached_property
+    def formulas(self) -> Sequence[Instance]:
+        if not (listed := self.folder / "formulas.txt").exists():
+            found = load_family(self.source(self.folder / "formulas", self.limit)).instances
+            short = (each for each in sorted(found, key=lambda each: lot(each.name)) if self._suits(each))
+            paths = (self._file_of(each) for _, each in zip(range(MOST_FORMULAS), short, strict=False))
+            write_text(listed, list_text(paths))
+        [family] = grouped([load_family(listed, sketched=True)], None)
+        return family.instances
+
+    def split(self, seed: int) -> Split:
+        """The designs that a tuner gets, and the third on which it is scored. Each seed draws them anew."""
+        return spread_split(self.formulas, (), (), seed=-1 - seed)
+
+    def _suits(self, instance: Instance) -> bool:
+        return (_conflicts(instance.read(), self.limit) or 0) >= LEAST_CONFLICTS
+
+    def _file_of(self, instance: Instance) -> Path:
+        return _written(instance.read(), self.folder / "formulas" / f"{instance.name.partition('.cnf')[0]}.cnf")
+
+
+def _conflicts(formula: Formula, limit: float) -> int | None:
+    """Of the reference policy. None if it takes longer than the limit."""
+    target = BuiltIn()
+    target.start()
+    found = target.run(target.prepare(formula, bool), REFERENCE, 0, limit * TICKS_PER_SECOND, bool)
+    return found.conflicts if found.status in SOLVED else None
+
+
+def _written(formula: Formula, path: Path) -> Path:
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        with replacing(path) as file:
+            write_dimacs(formula, file)
+    return path
+
+
+def _as_it_is(source: Path | str, folder: Path, limit: float) -> Path | str:
+    return source
+
+
+def _bit_vectors(folder: Path, limit: float) -> Path:
+    checks = [f"search:{size}:{bits}" for size in range(6, 17) for bits in (6, 7, 8)]
+    subprocess.run([sys.executable, APPLICATIONS / "bit-vectors", folder, *checks], check=True)
+    return folder
+
+
+def _unrolled(group: str, folder: Path, limit: float) -> Path:
+    """Each design, from the depth of the `easy` tier downwards, at the first depth that is short."""
+    index = pd.read_csv(CIRCUITS / "index.tsv", sep="\t").query("group == @group").dropna(subset="easy")
+    for design in sorted(index.itertuples(), key=lambda each: lot(each.design))[:MOST_FORMULAS]:
+        depth = int(design.easy)
+        while (depth := int(SHALLOWER * depth)) > 1:
+            if _conflicts(formula := _with_abc(CIRCUITS / group / f"{design.design}.aig", depth), limit) is not None:
+                _written(formula, folder / f"{design.design}-k{depth}.cnf")
+                break
+    return folder
+
+
+def _with_abc(circuit: Path, depth: int) -> Formula:
+    with TemporaryDirectory() as folder:
+        shutil.copy(circuit, Path(folder, "design.aig"))
+        steps = f"read design.aig; strash; frames -i -F {depth}; orpos; strash; trim; write_cnf unrolled.cnf"
+        subprocess.run([program("berkeley-abc"), "-s", "-q", steps], cwd=folder, check=True, capture_output=True)
+        return read(Path(folder, "unrolled.cnf"))
+
+
+def _given(source: Path | str) -> Source:
+    return partial(_as_it_is, source)
+
+
+FAMILIES = {
+    each.name: each
+    for each in (
+        Family("bit-vectors", _bit_vectors, 0.2),
+        Family("ecdlp", _given(APPLICATIONS / "ecdlp"), 0.3),
+        Family("fifo", partial(_unrolled, "fifo"), 0.15),
+        Family("flat200", _given(SHARED / "flat200"), 0.2),
+        Family("numberlink", _given(APPLICATIONS / "numberlink"), 0.4),
+        Family("qspiflash", partial(_unrolled, "qspiflash"), 0.15),
+        Family("sygus", _given(APPLICATIONS / "sygus"), 0.45),
+        Family("velev-pipe", _given("velev-pipe"), 0.12),
+        Family("kissat-velev-pipe", _given("velev-pipe"), 0.12, solver="kissat"),
+        Family("llbmc", _given(APPLICATIONS / "llbmc"), 1.5),
+        Family("biere-bmc", _given(SHARED / "biere-bmc"), 0.2, is_set_aside=True),
+        Family("eijk", partial(_unrolled, "eijk"), 0.15, is_set_aside=True),
+        Family("quasigroup", _given(SHARED / "quasigroup"), 0.2, is_set_aside=True),
+        Family("sort-miter", _given(CIRCUITS / "sort-miter"), 0.3, is_set_aside=True),
+        Family("uf250", _given(SHARED / "uf250"), 0.2, is_set_aside=True),
+    )
+}
