@@ -34,6 +34,7 @@ LEAST_CHANCE = 0.025  # a policy with less probability of beating the leader get
 LONG_RUNS = 2  # but it has at least so many on formulas that take half of the mean time or more
 MOST_ROUNDS = 25  # of a race over its formulas; further seeds on the same ones would add next to nothing
 FINALISTS = 2  # of the search's own policies, which join the final race
+LASTING_SHARE = 0.5  # of the lead that the search saw, which that race expects of them on new designs
 OVERSHOOT = 2  # in a race, a capped run counts as so many times its cap
 GIVE_UP_AFTER = 4  # timeouts, with nothing solved, after which the formulas count as too hard for that cap
 CAP_GROWTH = 4  # the factor by which a cap rises when a capped run is repeated

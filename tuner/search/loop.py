@@ -26,6 +26,7 @@ from tuner.runs.feeding import feed
 from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
 from tuner.search.allocator import Allocator
+from tuner.search.changes import Changes
 from tuner.search.constants import (
     CLOSING_SHARE,
     CONTENDER_SHARE,
@@ -102,24 +103,23 @@ class Search:
     def runs(self) -> int:
         return self._allocator.asked
 
-    @property
-    def best_start_point(self) -> Point:
-        """Of the best start that lies in the space, the baseline among them. Empty if none does."""
-        seen, terms = self.seen, self._terms
-        starts = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
-        inside = sorted((each for each in starts if seen.points[each]), key=self.posterior.scores.item)
-        return next((seen.points[each] or {} for each in inside), {})
+    def lead(self, policy: str, over: str) -> tuple[float, float]:
+        """The logarithm of its speed-up on further designs, and the standard deviation of that."""
+        one, other = self.seen.numbers[policy], self.seen.numbers[over]
+        unchanged = np.zeros((1, self.seen.steps.count))
+        [cost], [[variance]], _ = self.posterior.against(other, np.array([one]), unchanged)
+        rows = [self.seen.steps.row(self.seen.points[each] or {}) for each in (one, other)]
+        by_designs = self.posterior.variance_by_designs(rows[1] - rows[0])
+        return round(-cost, 9), round(math.sqrt(max(variance, by_designs)), 9)
 
     @property
     def clear_leader(self) -> str | None:
         """The leader, if it is all but sure to beat the baseline and every start."""
-        seen, posterior, terms = self.seen, self.posterior, self._terms
-        known = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
-        start = min((each for each in known if each < len(posterior.scores)), key=posterior.scores.item)
-        unchanged = np.zeros((1, seen.steps.count))
-        [cost], [[variance]], _ = posterior.against(start, np.array([posterior.leader]), unchanged)
-        is_clear = cost < ndtri(LEAST_CHANCE) * math.sqrt(abs(variance))
-        return seen.policies[posterior.leader] if is_clear else None
+        seen, scores, terms = self.seen, self.posterior.scores, self._terms
+        known = [each for each in (terms.baseline, *terms.starts) if seen.numbers.get(each, math.inf) < len(scores)]
+        leader = seen.policies[self.posterior.leader]
+        gain, deviation = self.lead(leader, min(known, key=lambda each: scores[seen.numbers[each]]))
+        return leader if gain > -ndtri(LEAST_CHANCE) * deviation else None
 
     def speedup(self, policy: str) -> float | None:
         """As estimated, over the baseline. None for an unsound policy."""
@@ -195,13 +195,20 @@ class Search:
         self._allocator.tell(run)
         self._fresh.append(run.policy)
 
+    def _start_points(self) -> list[Point]:
+        """Of the starts that lie in the space, the baseline among them. The best is first."""
+        seen, terms = self.seen, self._terms
+        starts = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
+        return list(filter(None, (seen.points[each] for each in sorted(starts, key=self.posterior.scores.item))))
+
     def _refit(self, *, converge: bool = False) -> None:
         """One fit is one step of Newton's method. That is too little after many new runs, or for the last word."""
         seen = self.seen
         unsound = [seen.numbers[policy] for policy in self._runner.table.unsound if policy in seen.numbers]
         for _ in range(5 if converge else 1):
             self.posterior = self.model.fit(unsound, closing=self._closing_from is not None)
-        self._own_sampler.learn(self.posterior, self.best_start_point)
+        self.changes = Changes(seen, self.posterior, self._start_points())
+        self._own_sampler.learn(self.posterior, self.changes)
         for policy in self._fresh:
             if trial := self.trials.tell(policy, self.speedup(policy)):
                 self.on_told(trial)

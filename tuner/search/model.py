@@ -95,6 +95,7 @@ class Model:
                 sums=runs.by_cell(weights * values)[:, solved],
                 sensitivities=self._sensitivities[solved],
                 offsets=self._offsets[solved],
+                groups=seen.groups[solved],
             ),
             np.concatenate([means[taken], np.zeros(len(taken)), usual]),
             np.concatenate(

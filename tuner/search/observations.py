@@ -47,6 +47,7 @@ class Observations:
         self.numbers: dict[str, int] = {}  # of the policies
         self.places = {each.digest: place for place, each in enumerate(instances)}
         self.is_whole = np.array([not each.cube for each in instances])
+        self.groups = np.unique([each.whole.unit for each in instances], return_inverse=True)[1]
         self.is_tried, self.is_solved = np.zeros((2, len(instances)), bool)
         self.told = 0  # how many runs have been added
         self._rows = np.zeros((1, self.steps.count), np.float32)

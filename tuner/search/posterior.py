@@ -49,6 +49,17 @@ class Posterior:
             else two[-1]
         )
 
+    def gain(self, steps: Reals) -> tuple[float, float]:
+        """Of a policy over the one that these steps lead to, on further designs of the family; and its variance."""
+        taken, count = steps[self.taken], len(self.taken)
+        untried = np.delete(steps * self.effect_deviations, self.taken)
+        by_runs = taken @ self.regression.covariance[:count, :count] @ taken + untried @ untried
+        return float(steps @ self.effects), max(float(by_runs), self.variance_by_designs(steps))
+
+    def variance_by_designs(self, steps: Reals) -> float:
+        """Of the effect of these steps, from how much the designs disagree about it."""
+        return float(np.square(self.regression.influences @ steps[self.taken]).sum())
+
     def against(self, reference: int, policies: Numbers, changes: Reals) -> tuple[Reals, Reals, Reals]:
         """For policies with further steps: their log costs over the reference's, and the covariance of those.
 

@@ -31,7 +31,7 @@ from tuner.search.constants import (
     MOST_ROUNDS,
     REFITS,
 )
-from tuner.search.standings import standings_of
+from tuner.search.standings import Origin, standings_of
 from tuner.support.clock import Clock
 
 
@@ -43,7 +43,7 @@ class Field:
     instances: Sequence[Instance]  # in the order in which they are taken up
     objective: Objective
     seed: int
-    origins: Mapping[str, str] = field(default_factory=dict)  # for each policy that was tuned, its start
+    origins: Mapping[str, Origin] = field(default_factory=dict)  # of the policies that were tuned
     tuned_on: Collection[str] = ()  # the digests of the formulas on which those policies may not run
 
 

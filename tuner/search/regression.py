@@ -8,6 +8,7 @@ residual, so these are solved for and substituted, and the system that is left d
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import cholesky, lapack
@@ -22,6 +23,7 @@ class Design:
     sums: Reals  # and of their values times those
     sensitivities: Reals
     offsets: Reals
+    groups: Numbers  # of each instance: the number of its group of near twins
 
 
 class Regression:
@@ -53,7 +55,26 @@ class Regression:
         estimates = self.covariance @ (evidence - self._leverage.T @ own_sums + means / variances)
         self.effects, self.slopes, self.difficulties = np.split(estimates, [count, 2 * count])
         self.residuals = self.own_variances * own_sums - self._leverage @ estimates
+        self._design = design
         self.known = 1 - self.covariance.diagonal() / variances  # how far the runs have settled each
+
+    @cached_property
+    def influences(self) -> Reals:
+        """A row for each group of instances: how far it draws the effects away from what the other groups show.
+
+        Their squares add up to the cluster-robust variance (Liang and Zeger 1986), which is large for an effect that
+        only some groups have, however many runs they had.
+        """
+        design, steps = self._design, self._steps
+        scores, slopes = steps @ self.effects + self.residuals, steps @ self.slopes
+        fitted = self.difficulties + np.outer(scores, design.sensitivities) + np.outer(slopes, design.offsets)
+        errors = design.sums - design.weights * fitted
+        scaled = errors * design.sensitivities
+        gradients = np.hstack([scaled.T @ steps, (errors * design.offsets).T @ steps, np.diag(errors.sum(axis=0))])
+        by_instance = (gradients - scaled.T @ self._leverage) @ self.covariance[:, : steps.shape[1]]
+        by_group = (np.unique(design.groups)[:, None] == design.groups) @ by_instance
+        count = len(by_group)
+        return np.asarray((by_group - by_group.sum(axis=0) / max(count, 1)) * (count / max(count - 1, 1)) ** 0.5)
 
     def score_covariance(self, policies: Numbers, further_steps: Reals | float = 0.0) -> Reals:
         """Of these policies' effects and residuals together."""

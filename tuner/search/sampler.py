@@ -1,10 +1,10 @@
 """Our Optuna sampler: Thompson sampling of changes to a good policy.
 
-It draws effects from the posterior, and makes a few changes to a contender that gain under that draw. So it favours
-what has paid, and what is still uncertain. Some proposals first move to another kind, which is judged with the
-parameters that come with it at their best, and then change those. That gives every kind a trial with tuned numbers,
-until the runs rule it out. Now and then it proposes the best guess instead: the best start with every change that is
-expected to pay, and with no other.
+It draws effects from the posterior, and takes a contender. That loses the changes which gain nothing under the draw, and
+gets a few that gain, the more likely the more they do. So it favours what has paid and what is still uncertain, and
+idle changes do not pile up. Some proposals first move to another kind, which is judged with the parameters that come
+with it at their best, and then change those. That gives every kind a trial with tuned numbers, until the runs rule it
+out. Now and then it proposes the best guess instead: a start with every change that has earned its place, and no other.
 """
 
 import random
@@ -17,6 +17,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 from optuna.trial import FrozenTrial
 
 from search_spaces.space import Dimension, Point, Value, allowed_point
+from tuner.search.changes import Changes, names_changed
 from tuner.search.constants import GUESS_SHARE, MAX_ATTEMPTS, MAX_CHANGES, OTHER_KIND_SHARE, WORTHWHILE_GAIN
 from tuner.search.observations import Observations
 from tuner.search.posterior import Posterior
@@ -51,9 +52,9 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
                 self._children[parent].append((name, comes))
         self.wants_best_guess = False
 
-    def learn(self, posterior: Posterior, best_start: Point) -> None:
+    def learn(self, posterior: Posterior, changes: Changes) -> None:
         """Called before the first trial, and after each fit."""
-        self._posterior, self._best_start = posterior, best_start
+        self._posterior, self._changes = posterior, changes
         self._expected = self._costs_of_levels(posterior.effects)
 
     def infer_relative_search_space(
@@ -87,38 +88,43 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
         return point
 
     def _best_guess(self) -> Point:
-        """A value must be expected to gain something over the best start's, or the policy would only be longer."""
+        """The leader with every parameter at its best, less the changes that have not earned their place."""
         leader, effects = self._first_inside(self._posterior.contenders.tolist()), self._posterior.effects
+        plain = self._changes.plain_values(leader)
 
         def choose(name: str, _: Dimension) -> Value:
-            plain, best = (
-                self._best_start.get(name, self._steps.of[name].usual),
-                self._best(name, self._expected),
-            )
+            best = self._best(name, self._expected)
             return min(
-                (plain, leader.get(name, best), best),
+                (plain[name], leader.get(name, best), best),
                 key=lambda value: (
-                    self._cost(name, value, effects, self._expected) + WORTHWHILE_GAIN * (value != plain)
+                    self._cost(name, value, effects, self._expected) + WORTHWHILE_GAIN * (value != plain[name])
                 ),
             )
 
-        return self._space.point(choose)
+        return self._changes.earned(self._space.point(choose))
 
     def _improved(self, parent: Point, effects: Reals, source: random.Random) -> Point:
-        """With a few of the changes that gain under these effects."""
+        """With a few more changes that gain under these effects, and without those that do not."""
+        parent = self._without_idle_changes(parent, effects)
         names = list(parent)
         if source.random() < OTHER_KIND_SHARE:
             tuned = self._costs_of_levels(effects)
-            if kinds := self._gains(parent, self._space.structural, effects, tuned):
-                [name] = source.choices(list(kinds), list(kinds.values()))
+            for name in _drawn(self._gains(parent, self._space.structural, effects, tuned), 1, source):
                 parent = self._changed(parent, {name: self._best(name, tuned)})
                 names = [each for each in parent if each not in names]
         costs = self._costs_of_levels(effects, self._expected)
-        gaining = list(self._gains(parent, names, effects, costs))
-        chosen = source.sample(gaining, min(source.randint(1, MAX_CHANGES), len(gaining)))
+        chosen = _drawn(self._gains(parent, names, effects, costs), source.randint(1, MAX_CHANGES), source)
         return self._changed(
             parent, {name: self._near(name, self._best(name, costs), source) for name in chosen}
         )
+
+    def _without_idle_changes(self, point: Point, effects: Reals) -> Point:
+        plain, row = self._changes.plain_values(point), self._steps.row
+        for name in names_changed(point, plain):
+            plainer = self._changes.with_values(point, {name: plain[name]}, plain)
+            if (row(plainer) - row(point)) @ effects < WORTHWHILE_GAIN:
+                point = plainer
+        return point
 
     def _changed(self, point: Point, values: Point) -> Point:
         """Parameters that come to apply take the values that are expected to be best."""
@@ -176,3 +182,8 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
 
     def _is_new(self, point: Point) -> bool:
         return self._space.allows(point) and self._space.render(point) not in self._seen.numbers
+
+
+def _drawn(gains: dict[str, float], count: int, source: random.Random) -> list[str]:
+    """Without replacement, each in proportion to its gain."""
+    return sorted(gains, key=lambda name: source.expovariate(gains[name]))[:count]

@@ -34,6 +34,15 @@ from tuner.search.steps import Reals
 VAGUE = 1e-4  # a factor on the prior's precision that leaves just enough of it to invert a matrix
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The start that a tuned policy must beat, and what is expected of it before a race, in log cost."""
+
+    start: str
+    gain: float = 0.0
+    deviation: float = START_DEVIATION
+
+
 @dataclass(frozen=True, eq=False)
 class Standings:
     policies: Sequence[str]
@@ -59,11 +68,11 @@ def standings_of(
     policies: Sequence[str],
     runs: Iterable[Run],
     objective: Objective,
-    origins: Mapping[str, str] | None = None,
+    origins: Mapping[str, Origin] | None = None,
 ) -> Standings:
     """Before any run, each policy is expected to be a little slower than the first.
 
-    One that was tuned is expected to be as fast as its start, which `origins` gives.
+    For one that was tuned, `origins` says what to expect instead.
     """
     values, weights = _table(policies, list(runs), objective)
     prior, prior_gradient = _prior(policies, origins or {})
@@ -136,12 +145,12 @@ def _table(policies: Sequence[str], runs: Sequence[Run], objective: Objective) -
     return np.nan_to_num(values), importance * weights * ~np.isnan(values)
 
 
-def _prior(policies: Sequence[str], origins: Mapping[str, str]) -> tuple[Reals, Reals]:
+def _prior(policies: Sequence[str], origins: Mapping[str, Origin]) -> tuple[Reals, Reals]:
     """Its precision matrix, and that times its mean."""
+    untuned = Origin(policies[0], -EXPECTED_LOSS * START_DEVIATION)
+    expected = [origins.get(policy, untuned) for policy in policies[1:]]
     differences = np.eye(len(policies))[1:]
-    for row, policy in enumerate(policies[1:]):
-        differences[row, policies.index(origins.get(policy, policies[0]))] = -1
-    losses = np.array(
-        [0 if policy in origins else EXPECTED_LOSS * START_DEVIATION for policy in policies[1:]]
-    )
-    return differences.T @ differences / START_DEVIATION**2, differences.T @ losses / START_DEVIATION**2
+    for row, each in enumerate(expected):
+        differences[row, policies.index(each.start)] = -1
+    weighted = differences.T / np.array([max(each.deviation, WORTHWHILE_GAIN) ** 2 for each in expected])
+    return weighted @ differences, -weighted @ np.array([each.gain for each in expected])

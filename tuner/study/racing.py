@@ -1,6 +1,6 @@
 """A race as a phase of a study: it is recorded, and says what is best so far."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from tuner.runs.run import Request, Run
@@ -16,7 +16,7 @@ class Raced:
     runs: Sequence[tuple[str, str, int, float]]  # each by its policy, digest, seed and cap
 
 
-def best_of(standings: Standings, policies: Sequence[str], tuned: Mapping[str, str]) -> str:
+def best_of(standings: Standings, policies: Sequence[str], tuned: Collection[str]) -> str:
     """The best of those that were not tuned, unless a tuned one is likely to beat that."""
     best_start = standings.ranked(each for each in policies if each not in tuned)[0]
     ranked = standings.ranked(each for each in policies if each in tuned)

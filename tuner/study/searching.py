@@ -17,13 +17,14 @@ from tuner.search.constants import (
     CAP_GROWTH,
     CONTENDERS,
     FINALISTS,
+    LASTING_SHARE,
     MAX_FORMULAS,
     MIN_SUBPROBLEM_SECONDS,
-    WORTHWHILE_GAIN,
 )
 from tuner.search.loop import CLOSING, SEARCHING, Search, Terms
 from tuner.search.observations import Observations
 from tuner.search.optuna_log import OptunaLog
+from tuner.search.standings import Origin
 from tuner.search.trials import quietly
 from tuner.store.study import OPTUNA
 from tuner.study.budget import Deadlines
@@ -46,6 +47,7 @@ class Summary:
     runs: int
     ranking: list[str]  # the best policies but the baseline, the winner first
     best_start: str  # the baseline is one of them
+    leads: dict[str, tuple[float, float]]  # over that start: each ranked policy's log speed-up, and its deviation
     settled: list[tuple[int, float, bool]]  # a trial's number, log cost over the baseline's, and if it led
     landscape: list[dict[str, Any]]
     on_subproblems: dict[str, float]  # the mean log cost there of the starts and the best policies
@@ -54,12 +56,19 @@ class Summary:
     solved_nothing: bool
     exhausted: bool
 
+    def origin_of(self, policy: str) -> Origin:
+        """A lead shrinks on new designs, and may vanish: a share of it is expected, give or take as much."""
+        if policy not in self.leads:
+            return Origin(self.best_start)
+        gain, deviation = self.leads[policy]
+        return Origin(self.best_start, LASTING_SHARE * gain, math.hypot(deviation, LASTING_SHARE * gain))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Searched:
     summary: Summary
     pool: Pool | None  # of the sub-problems that it had
-    finalists: dict[str, str]  # its best policies that are no starts, each with the start that it must beat
+    finalists: dict[str, Origin]  # its best policies that are no starts
     single: str | None  # with --portfolio, these are the portfolio's first member and the portfolio
     portfolio: str | None
     is_timed: bool  # whether the clock ended it. The clock then ends the later phases too, which otherwise count runs
@@ -96,7 +105,7 @@ def search(
     )
     starts = {setup.baseline, *screened.starts}
     finalists = [each for each in summary.ranking[: FINALISTS + len(starts)] if each not in starts]
-    origins = dict.fromkeys(finalists[:FINALISTS], summary.best_start)
+    origins = {each: summary.origin_of(each) for each in finalists[:FINALISTS]}
     single = portfolio = None
     if setup.portfolio > 1 and (single := _first_member(setup.baseline, summary)) is not None:
         longest = (
@@ -105,7 +114,7 @@ def search(
         cap = min(CAP_GROWTH * (longest + target.floor), context.objective.cutoff)
         members = [*screened.starts, setup.baseline, *summary.ranking[:3]]
         portfolio = grow(context, instances, single, members, deadlines.search, cap)
-        origins |= {each: summary.best_start for each in (single, portfolio) if each not in starts}
+        origins |= {each: summary.origin_of(each) for each in (single, portfolio) if each not in starts}
     is_timed = bool(context.budget.time) and not summary.exhausted and summary.trials != context.budget.trials
     return Searched(
         summary=summary, pool=pool, finalists=origins, single=single, portfolio=portfolio, is_timed=is_timed
@@ -175,16 +184,15 @@ def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary
         for policy, each in zip(seen.policies, scores, strict=True)
         if each < math.inf and seen.is_solved.any()
     }
-    ranked, plain = sorted(score, key=score.__getitem__), search.best_start_point.items()
-    changes = {
-        policy: len((seen.points[seen.numbers[policy]] or {}).items() - plain)
+    ranked = sorted(score, key=score.__getitem__)
+    best_start = next((each for each in ranked if each in (setup.baseline, *starts)), setup.baseline)
+    # A policy gets no credit for the changes that have not earned their place.
+    credited = {
+        policy: score[policy] + search.changes.unearned_gain(seen.points[seen.numbers[policy]] or {})
         for policy in ranked[:CONTENDERS]
+        if policy != setup.baseline
     }
-    # Of policies that are about as good, the one with the fewest changes wins.
-    ranking = sorted(
-        changes.keys() - {setup.baseline},
-        key=lambda each: (score[each] + WORTHWHILE_GAIN * changes[each], each),
-    )
+    ranking = sorted(credited, key=lambda each: (round(credited[each], 9), each))
     trials = [
         (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
     ]
@@ -196,7 +204,8 @@ def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary
         trials=len(search.trials.policies),
         runs=search.runs,
         ranking=ranking,
-        best_start=next((each for each in ranked if each in (setup.baseline, *starts)), setup.baseline),
+        best_start=best_start,
+        leads={each: search.lead(each, best_start) for each in ranking},
         settled=[
             (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
         ],
