@@ -8,17 +8,15 @@ from statistics import fmean
 import pandas as pd
 
 from search_spaces.space import Point
-from studies.engine.benchmark import BUDGETS
-from studies.engine.made_up import few_parameters, hidden_kind
+from studies.engine.made_up import few_parameters, gains_by_design, hidden_kind
 from studies.engine.ours import simulate_study
 from studies.engine.scenario import Scenario
-from studies.engine.surrogate import load_scenario
 from studies.support.common import output_folder, publish
 from tuner.explaining.landscape import Level
 
-SCENARIOS = ("velev-pipe", "qspiflash", "fifo", "uuf200", "kissat-velev-pipe")
 MADE_UP: dict[str, Callable[[int], Scenario]] = {
     "40 parameters": hidden_kind,
+    "gains that differ by design": gains_by_design,
     "three switches": partial(few_parameters, ranged=False),
     "a range and two switches": partial(few_parameters, ranged=True),
 }
@@ -61,18 +59,12 @@ def rows(seeds: int, share: float) -> Iterator[dict[str, object]]:
     for name, make in MADE_UP.items():
         made_up = (checked_levels(make(seed), 300 * share, seed) for seed in range(seeds))
         yield {"scenario": name, **summary(pd.concat(made_up))}
-    for name in SCENARIOS:
-        scenario, time = load_scenario(name), share * BUDGETS[name][0]
-        yield {
-            "scenario": name,
-            **summary(pd.concat(checked_levels(scenario, time, seed) for seed in range(seeds))),
-        }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--share", type=float, default=3, help="of the small budget")
+    parser.add_argument("--share", type=float, default=3, help="of the time for 300 runs")
     given = parser.parse_args()
     publish(
         pd.DataFrame(rows(given.seeds, given.share)), output_folder(__file__) / "summary.csv", "95% bands"

@@ -9,8 +9,7 @@ from search_spaces.description import FlagSpaceFile
 from search_spaces.flags import flag_space
 from search_spaces.help_text import ProgramOptions
 from search_spaces.space import Point, Space
-from studies.engine.scenario import Cost, Scenario, make_instances
-from studies.engine.table import Solver
+from studies.engine.scenario import Cost, Scenario, Solver, make_instances
 from tuner.families.instance import Instance
 from tuner.support.seeds import derive
 
@@ -126,3 +125,15 @@ def hidden_kind(seed: int) -> Scenario:
         )
 
     return made_up(make_space(parameters, {kind: {"kind": kind} for kind in "bc"}), cost, 0.3, 36)
+
+
+def gains_by_design(seed: int) -> Scenario:
+    """Of 20 switches one gains 1.3× on every formula. Each of the others suits some and harms others, and loses 5%."""
+    space = make_space({f"x{n}": {"choices": [0, 1], "default": 0} for n in range(20)})
+
+    def cost(point: Point, instance: Instance) -> float:
+        uneven = (name for name, value in point.items() if value and name != "x0")
+        effects = (random.Random(derive(seed, name, instance.digest)).gauss(0.05, 0.25) for name in uneven)
+        return hardness(instance, seed) * math.exp(sum(effects)) / (1.3 if point["x0"] else 1)
+
+    return made_up(space, cost, 0.15, 18)

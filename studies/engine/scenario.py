@@ -7,14 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
-from statistics import NormalDist, fmean
+from statistics import NormalDist
 from typing import Any, cast
 
 import numpy as np
 
 from search_spaces.space import Point, Space
 from solver.search import TICKS_PER_SECOND
-from studies.engine.table import Solver
 from studies.engine.virtual import capped
 from tuner.families.instance import Instance
 from tuner.runs.run import Request
@@ -29,6 +28,16 @@ QUANTILES = np.array([NormalDist().inv_cdf((n + 0.5) / 40) for n in range(40)]) 
 Cost = Callable[[Point, Instance], float]  # the median seconds of a run; infinite if it never ends
 
 
+@dataclass(frozen=True)
+class Solver:
+    """What a scenario's runs are of."""
+
+    name: str
+    space: Space
+    baseline: str
+    floor: float  # in seconds
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
     """A run's cost is log-normal about `cost`. A sub-problem's cube holds its wanted length, in microseconds."""
@@ -38,7 +47,7 @@ class Scenario:
     formulas: Sequence[Instance]
     cost: Cost
     noise: Callable[[Instance], float]  # the standard deviation of the log cost over seeds
-    cutoff: float = math.inf  # of the recorded runs, in seconds
+    cutoff: float = math.inf  # in seconds
     has_subproblems: bool = False
 
     @property
@@ -86,12 +95,6 @@ class Scenario:
         )
         costs = np.where(costs < self.cutoff, costs, PENALTIES[objective] * self.cutoff) + self.solver.floor
         return float(np.exp(np.log(costs).mean()) if objective == "geomean" else costs.mean())
-
-    @cached_property
-    def typical_seconds(self) -> float:
-        """The mean run of the best start."""
-        best = self.point_of(min(self.starts, key=lambda each: self.score(each, self.formulas, "geomean")))
-        return fmean(min(self.cost(best, each), self.cutoff) for each in self.formulas)
 
     @property
     def target(self) -> Target:

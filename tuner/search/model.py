@@ -56,7 +56,7 @@ class _Variances:
 class Model:
     def __init__(self, seen: Observations, starts: Sequence[Point]) -> None:
         self._seen, steps, count = seen, seen.steps, len(seen.instances)
-        taken = np.array([steps.row(start) for start in ({}, *starts)])
+        taken = np.array([steps.row(start) for start in ({}, *starts)]) * ~steps.is_tilt
         shares = (taken > 0.5) / np.maximum(taken.sum(axis=1, keepdims=True), 1)
         self._start_variances = START_DEVIATION**2 * shares.max(axis=0)
         # The few parameters of a small space were chosen because they matter, as a start's changes were.
@@ -83,7 +83,7 @@ class Model:
             weights = weights * self._importance(runs)
         taken, solved = np.flatnonzero(rows.any(axis=0)), seen.is_solved
         variances = self._variances.of_parameters[seen.steps.parameters] + self._start_variances
-        means = np.where(self._start_variances > 0, 0, EXPECTED_LOSS * np.sqrt(variances))
+        means = np.where((self._start_variances > 0) | seen.steps.is_tilt, 0, EXPECTED_LOSS * np.sqrt(variances))
         reach, residual_variances = (variances + self._effects**2)[taken], self._residual_variances()
         # A difficulty has next to no prior: it may be off by a factor of 50.
         usual = np.full(solved.sum(), values.mean() if solved.any() else 0)

@@ -55,7 +55,7 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
     def learn(self, posterior: Posterior, changes: Changes) -> None:
         """Called before the first trial, and after each fit."""
         self._posterior, self._changes = posterior, changes
-        self._expected = self._costs_of_levels(posterior.effects)
+        self._expected, self._has_guessed = self._costs_of_levels(posterior.effects), False
 
     def infer_relative_search_space(
         self, study: optuna.Study, trial: FrozenTrial
@@ -74,10 +74,10 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
         """Where a proposal is forbidden or not new, the next has more chance in it."""
         seed = derive("propose", self._seed, trial.number)
         source, generator = random.Random(seed), np.random.default_rng(seed)
-        if (self.wants_best_guess or source.random() < GUESS_SHARE) and self._is_new(
-            point := self._best_guess()
-        ):
-            return point
+        if (self.wants_best_guess or source.random() < GUESS_SHARE) and not self._has_guessed:
+            self._has_guessed = True  # it is the same until the next fit
+            if self._is_new(point := self._best_guess()):
+                return point
         for attempt in range(MAX_ATTEMPTS):
             parent = self._first_inside(self._posterior.draw_ranking(generator))
             point = self._improved(parent, self._posterior.draw_effects(generator), source)

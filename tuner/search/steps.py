@@ -1,7 +1,8 @@
 """A policy as the steps that lead to it from the usual values. The model has one effect for each step.
 
 An unordered choice is one step. Along a range, or ordered choices, the steps add up, so that neighbouring values are
-alike. A parameter that does not apply takes no step.
+alike. Where they lead both up and down, one more, the tilt, counts for the one side and against the other: if less
+loses, more is likely to gain. A parameter that does not apply takes no step.
 """
 
 import math
@@ -27,6 +28,9 @@ class Steps:
         self.columns = {name: slice(*span) for name, span in zip(self.of, pairwise(ends), strict=True)}
         self.count = ends[-1]
         self.parameters = np.repeat(np.arange(len(self.of)), np.diff(ends))  # whose each column is
+        self.is_tilt = np.isin(
+            np.arange(self.count), [self.columns[name].stop - 1 for name, each in self.of.items() if each.has_tilt]
+        )
 
     def row(self, point: Point) -> Reals:
         row = np.zeros(self.count)
@@ -43,17 +47,19 @@ class Scale:
         self.dimension, self.usual, self._options = dimension, usual, dimension.options
         self._is_unordered = len(self._options) > 2 and not dimension.ordered
         self._spans = list(_spans(self.place(usual), len(self._options) - 1 if self._options else SEGMENTS))
-        self.count = len(self._options if self._is_unordered else self._spans)
+        self.has_tilt = not self._is_unordered and len({start < end for start, end in self._spans}) == 2
+        self.count = len(self._options if self._is_unordered else self._spans) + self.has_tilt
         # The values among which the model finds the best: the choices, or the ends of the steps.
         self.levels: Sequence[Value] = self._options or list(
             dict.fromkeys([usual, *(self.value(end) for _, end in self._spans)])
         )
-        self._known = {level: self._shares(level) for level in self.levels}
+        self._known: dict[Value, Reals] = {}
 
     def to(self, value: Value) -> Reals:
         """How much of each step it takes to reach this value."""
-        known = self._known.get(value)
-        return self._shares(value) if known is None else known
+        if value not in self._known:
+            self._known[value] = self._shares(value)
+        return self._known[value]
 
     def place(self, value: Value) -> float:
         """Among the choices, or from 0 to SEGMENTS along the range."""
@@ -76,7 +82,9 @@ class Scale:
         if self._is_unordered:  # leaving the usual choice is a step too, which all the others share
             usual = self.place(self.usual)
             return np.array([float(place != usual and each in (place, usual)) for each in range(self.count)])
-        return np.array([min(max((place - start) / (end - start), 0), 1) for start, end in self._spans])
+        shares = [min(max((place - start) / (end - start), 0), 1) for start, end in self._spans]
+        tilt = min(max(place - self.place(self.usual), -1), 1)
+        return np.array([*shares, tilt] if self.has_tilt else shares)
 
 
 def _spans(usual: float, last: int) -> Iterator[tuple[float, float]]:

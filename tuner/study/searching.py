@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -47,7 +47,8 @@ class Summary:
     runs: int
     ranking: list[str]  # the best policies but the baseline, the winner first
     best_start: str  # the baseline is one of them
-    leads: dict[str, tuple[float, float]]  # over that start: each ranked policy's log speed-up, and its deviation
+    # Over that start: each ranked policy's log speed-up, and the standard deviation of that.
+    leads: dict[str, tuple[float, float]] = field(default_factory=dict)
     settled: list[tuple[int, float, bool]]  # a trial's number, log cost over the baseline's, and if it led
     landscape: list[dict[str, Any]]
     on_subproblems: dict[str, float]  # the mean log cost there of the starts and the best policies
