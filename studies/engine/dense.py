@@ -47,7 +47,9 @@ def record(runs: KeptRuns, changed: int, seeds: int) -> pd.DataFrame:
     designs = {each.unit: each.name for each in formulas}
     rows = [
         (name, policy, formula.name, designs[formula.unit], seed, *runs.seconds(policy, formula, seed))
-        for (name, policy), formula, seed in product(policies_of(runs, changed), formulas, range(1, 1 + seeds))
+        for (name, policy), formula, seed in product(
+            policies_of(runs, changed), formulas, range(1, 1 + seeds)
+        )
     ]
     return pd.DataFrame(rows, columns=["preset", "policy", "formula", "design", "seed", "seconds", "solved"])
 
@@ -60,7 +62,9 @@ class Table:
         self._presets = runs.dropna(subset="preset")["number"].unique().tolist()
         self._count, designs = int(runs["number"].max()) + 1, dict(runs[["formula", "design"]].to_numpy())
         self.formulas = [replace(each, group=designs[each.name]) for each in make_instances(list(designs))]
-        cells = runs.assign(cost=runs["seconds"] * np.where(runs["solved"], 1, 2)).groupby(["number", "formula"])
+        cells = runs.assign(cost=runs["seconds"] * np.where(runs["solved"], 1, 2)).groupby(
+            ["number", "formula"]
+        )
         self._seconds = {key: np.where(each["solved"], each["seconds"], math.inf) for key, each in cells}
         self._costs = {key: geomean(each["cost"]) for key, each in cells}
 
@@ -75,12 +79,18 @@ class Table:
             {"policy": {"choices": list(range(self._count)), "default": 0}},
             {f"preset-{each}": {"policy": each} for each in self._presets[1:]},
         )
-        scenario, seeds = made_up(space, lambda *_: math.nan, 0, split.train), defaultdict[str, dict[int, int]](dict)
+        scenario, seeds = (
+            made_up(space, lambda *_: math.nan, 0, split.train),
+            defaultdict[str, dict[int, int]](dict),
+        )
 
         def measure(request: Request) -> Measurement:
             """A formula's recorded seeds take turns to stand for those that are asked for."""
             name, policy = request.instance.name, scenario.point_of(request.policy)["policy"]
-            recorded, turn = self._seconds[policy, name], seeds[name].setdefault(request.seed, len(seeds[name]))
+            recorded, turn = (
+                self._seconds[policy, name],
+                seeds[name].setdefault(request.seed, len(seeds[name])),
+            )
             return capped(float(recorded[(turn + seed) % len(recorded)]), request.cap)
 
         time = budget * np.mean([self._costs[preset, each.name] for each in split.train])
@@ -95,7 +105,9 @@ class Table:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--record", nargs="+", choices=FAMILIES, default=[], metavar="FAMILY", help="and no replay")
+    parser.add_argument(
+        "--record", nargs="+", choices=FAMILIES, default=[], metavar="FAMILY", help="and no replay"
+    )
     parser.add_argument("--changed", type=int, default=0, help="policies to record beside the presets")
     parser.add_argument("--seeds", type=int, default=4, help="to record")
     parser.add_argument("--runs", type=int, nargs="+", default=[12, 100, 300], help="the budgets to replay")

@@ -27,7 +27,9 @@ def on_workers(workers: int, time: float, seed: int) -> dict[str, float]:
     quick = hidden_kind(seed)
     scenario = replace(quick, cost=lambda *run: RUN_SECONDS * quick.cost(*run))
     study = simulate_study(scenario, time=time, workers=workers, seed=seed, charged=True)
-    baseline, delivered = (scenario.score(each, scenario.formulas, "geomean") for each in ("", study.outcome.policy))
+    baseline, delivered = (
+        scenario.score(each, scenario.formulas, "geomean") for each in ("", study.outcome.policy)
+    )
     return {
         "workers": workers,
         "seconds": time,
@@ -42,8 +44,12 @@ def on_workers(workers: int, time: float, seed: int) -> dict[str, float]:
 def read_pcs_space(path: Path) -> Space:
     """The empty policy is its defaults."""
     found = read_pcs(read_text(path), path, "--{name}={value}")
-    dimensions = {name: each.model_copy(update={"always": False}) for name, each in found.dimensions().items()}
-    return flag_space(FlagSpaceFile(parameters=dimensions, forbidden=[*found.forbidden]), str(path), ProgramOptions())
+    dimensions = {
+        name: each.model_copy(update={"always": False}) for name, each in found.dimensions().items()
+    }
+    return flag_space(
+        FlagSpaceFile(parameters=dimensions, forbidden=[*found.forbidden]), str(path), ProgramOptions()
+    )
 
 
 def in_wide_space(path: Path, time: float) -> dict[str, float]:
@@ -78,7 +84,9 @@ def main() -> None:
         publish(pd.DataFrame(rows), folder / "wide.csv", "A wide space")
         return
     rows = [on_workers(workers, HOUR, 0) for workers in (1, 64, 256)]
-    rows += [on_workers(workers, 4 * HOUR / workers, seed) for workers in (1, 16) for seed in range(given.seeds)]
+    rows += [
+        on_workers(workers, 4 * HOUR / workers, seed) for workers in (1, 16) for seed in range(given.seeds)
+    ]
     means = pd.DataFrame(rows).groupby(["workers", "seconds"], sort=False).mean().reset_index()
     publish(means, folder / "workers.csv", f"Made-up runs of about {RUN_SECONDS} s")
 

@@ -36,6 +36,7 @@ def test_a_kept_run_answers_for_any_cap_as_a_new_one_would(family, monkeypatch):
 
 def test_a_study_is_scored_on_designs_that_it_never_had_and_is_not_made_twice(family, monkeypatch):
     monkeypatch.setattr("studies.engine.yardstick.scoring.PAIRS", 3)
+    monkeypatch.setattr("studies.engine.yardstick.scoring.SCORING_SECONDS", 0)
     [row] = yardstick.rows_of("random", ["ours"], [30], [1])
     [listed] = family.folder.glob("ours-*/formulas.txt")
     split = family.split(1)

@@ -36,7 +36,9 @@ class Changes:
         """
         plain, kept = self.plain_values(point), point
         while True:
-            options = (self.with_values(kept, {name: plain[name]}, plain) for name in names_changed(kept, plain))
+            options = (
+                self.with_values(kept, {name: plain[name]}, plain) for name in names_changed(kept, plain)
+            )
             losses = [
                 (max(self._evidence(kept, option), self._evidence(point, option)), number, option)
                 for number, option in enumerate(filter(self._space.allows, options))

@@ -83,7 +83,7 @@ OTHER_KIND_SHARE = (
     0.3  # of the proposals may move to another kind of schedule, if tuning could put that ahead
 )
 GUESS_SHARE = 0.15  # of the proposals are the model's best guess, if that has not been tried
-WORTHWHILE_GAIN = 0.01  # a smaller expected gain does not justify a change
+WORTHWHILE_GAIN = 0.025  # a smaller gain does not justify a change, which may do harm on other formulas
 MAX_ATTEMPTS = 60  # proposals in a row with nothing new, after which the space counts as used up
 
 # ---- The search's runs

@@ -116,7 +116,9 @@ class Search:
     def clear_leader(self) -> str | None:
         """The leader, if it is all but sure to beat the baseline and every start."""
         seen, scores, terms = self.seen, self.posterior.scores, self._terms
-        known = [each for each in (terms.baseline, *terms.starts) if seen.numbers.get(each, math.inf) < len(scores)]
+        known = [
+            each for each in (terms.baseline, *terms.starts) if seen.numbers.get(each, math.inf) < len(scores)
+        ]
         leader = seen.policies[self.posterior.leader]
         gain, deviation = self.lead(leader, min(known, key=lambda each: scores[seen.numbers[each]]))
         return leader if gain > -ndtri(LEAST_CHANCE) * deviation else None
@@ -199,7 +201,9 @@ class Search:
         """Of the starts that lie in the space, the baseline among them. The best is first."""
         seen, terms = self.seen, self._terms
         starts = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
-        return list(filter(None, (seen.points[each] for each in sorted(starts, key=self.posterior.scores.item))))
+        return list(
+            filter(None, (seen.points[each] for each in sorted(starts, key=self.posterior.scores.item)))
+        )
 
     def _refit(self, *, converge: bool = False) -> None:
         """One fit is one step of Newton's method. That is too little after many new runs, or for the last word."""

@@ -60,10 +60,9 @@ class Model:
         shares = (taken > 0.5) / np.maximum(taken.sum(axis=1, keepdims=True), 1)
         self._start_variances = START_DEVIATION**2 * shares.max(axis=0)
         # The few parameters of a small space were chosen because they matter, as a start's changes were.
-        self._usual_variance = max(
-            EFFECT_DEVIATION**2, START_DEVIATION**2 / max(len(set(steps.parameters)), 1)
-        )
-        self._variances = _Variances(np.full(len(steps.of), self._usual_variance))
+        usual = max(EFFECT_DEVIATION**2, START_DEVIATION**2 / max(len(set(steps.parameters)), 1))
+        self._usual_variances = usual * np.array([each.dimension.impact for each in steps.of.values()]) ** 2
+        self._variances = _Variances(self._usual_variances)
         self._effects, self._slopes, self._scores = np.zeros(steps.count), np.zeros(steps.count), np.zeros(0)
         self._level = 0.0  # the mean score over the runs
         self._difficulties = np.full(count, np.nan)  # each instance's log cost at that score
@@ -83,7 +82,9 @@ class Model:
             weights = weights * self._importance(runs)
         taken, solved = np.flatnonzero(rows.any(axis=0)), seen.is_solved
         variances = self._variances.of_parameters[seen.steps.parameters] + self._start_variances
-        means = np.where((self._start_variances > 0) | seen.steps.is_tilt, 0, EXPECTED_LOSS * np.sqrt(variances))
+        means = np.where(
+            (self._start_variances > 0) | seen.steps.is_tilt, 0, EXPECTED_LOSS * np.sqrt(variances)
+        )
         reach, residual_variances = (variances + self._effects**2)[taken], self._residual_variances()
         # A difficulty has next to no prior: it may be off by a factor of 50.
         usual = np.full(solved.sum(), values.mean() if solved.any() else 0)
@@ -220,7 +221,7 @@ class Model:
             np.bincount(parameters, each, len(sizes.of_parameters))
             for each in (effect_squares, known[:count])
         )
-        sizes.of_parameters = (PRIOR_WEIGHT * self._usual_variance + sizes.of_parameters * squares) / (
+        sizes.of_parameters = (PRIOR_WEIGHT * self._usual_variances + sizes.of_parameters * squares) / (
             PRIOR_WEIGHT + freedom
         )
         sizes.fading = _learned(FADING_DEVIATION**2, slope_squares.sum(), known[count : 2 * count].sum())

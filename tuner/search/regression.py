@@ -70,11 +70,15 @@ class Regression:
         fitted = self.difficulties + np.outer(scores, design.sensitivities) + np.outer(slopes, design.offsets)
         errors = design.sums - design.weights * fitted
         scaled = errors * design.sensitivities
-        gradients = np.hstack([scaled.T @ steps, (errors * design.offsets).T @ steps, np.diag(errors.sum(axis=0))])
+        gradients = np.hstack(
+            [scaled.T @ steps, (errors * design.offsets).T @ steps, np.diag(errors.sum(axis=0))]
+        )
         by_instance = (gradients - scaled.T @ self._leverage) @ self.covariance[:, : steps.shape[1]]
         by_group = (np.unique(design.groups)[:, None] == design.groups) @ by_instance
         count = len(by_group)
-        return np.asarray((by_group - by_group.sum(axis=0) / max(count, 1)) * (count / max(count - 1, 1)) ** 0.5)
+        return np.asarray(
+            (by_group - by_group.sum(axis=0) / max(count, 1)) * (count / max(count - 1, 1)) ** 0.5
+        )
 
     def score_covariance(self, policies: Numbers, further_steps: Reals | float = 0.0) -> Reals:
         """Of these policies' effects and residuals together."""

@@ -1,10 +1,10 @@
 """Our Optuna sampler: Thompson sampling of changes to a good policy.
 
-It draws effects from the posterior, and takes a contender. That loses the changes which gain nothing under the draw, and
-gets a few that gain, the more likely the more they do. So it favours what has paid and what is still uncertain, and
-idle changes do not pile up. Some proposals first move to another kind, which is judged with the parameters that come
-with it at their best, and then change those. That gives every kind a trial with tuned numbers, until the runs rule it
-out. Now and then it proposes the best guess instead: a start with every change that has earned its place, and no other.
+It draws effects from the posterior, and takes a contender. That loses the changes which gain nothing under the draw,
+and gets a few that gain, the more likely the more they do. So it favours what has paid and what is still uncertain,
+and idle changes do not pile up. Some proposals first move to another kind, which is judged with the parameters that
+come with it at their best, and then change those. That gives every kind a trial with tuned numbers, until the runs
+rule it out. Now and then it proposes the best guess instead: a start with every change that has earned its place.
 """
 
 import random
@@ -97,7 +97,8 @@ class ThompsonSampler(optuna.samplers.BaseSampler):
             return min(
                 (plain[name], leader.get(name, best), best),
                 key=lambda value: (
-                    self._cost(name, value, effects, self._expected) + WORTHWHILE_GAIN * (value != plain[name])
+                    self._cost(name, value, effects, self._expected)
+                    + WORTHWHILE_GAIN * (value != plain[name])
                 ),
             )
 

@@ -1,8 +1,8 @@
 """A policy as the steps that lead to it from the usual values. The model has one effect for each step.
 
 An unordered choice is one step. Along a range, or ordered choices, the steps add up, so that neighbouring values are
-alike. Where they lead both up and down, one more, the tilt, counts for the one side and against the other: if less
-loses, more is likely to gain. A parameter that does not apply takes no step.
+alike. A weight that is usually 0 and may have either sign has one more, the tilt, which counts for the one sign and
+against the other: if one loses, the other is likely to gain. A parameter that does not apply takes no step.
 """
 
 import math
@@ -29,7 +29,8 @@ class Steps:
         self.count = ends[-1]
         self.parameters = np.repeat(np.arange(len(self.of)), np.diff(ends))  # whose each column is
         self.is_tilt = np.isin(
-            np.arange(self.count), [self.columns[name].stop - 1 for name, each in self.of.items() if each.has_tilt]
+            np.arange(self.count),
+            [self.columns[name].stop - 1 for name, each in self.of.items() if each.has_tilt],
         )
 
     def row(self, point: Point) -> Reals:
@@ -47,7 +48,7 @@ class Scale:
         self.dimension, self.usual, self._options = dimension, usual, dimension.options
         self._is_unordered = len(self._options) > 2 and not dimension.ordered
         self._spans = list(_spans(self.place(usual), len(self._options) - 1 if self._options else SEGMENTS))
-        self.has_tilt = not self._is_unordered and len({start < end for start, end in self._spans}) == 2
+        self.has_tilt = not self._options and usual == 0 and dimension.bounds[0] < 0 < dimension.bounds[1]
         self.count = len(self._options if self._is_unordered else self._spans) + self.has_tilt
         # The values among which the model finds the best: the choices, or the ends of the steps.
         self.levels: Sequence[Value] = self._options or list(

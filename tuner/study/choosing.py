@@ -73,7 +73,9 @@ def choose(context: Context, sides: Sides, screened: Screened, searched: Searche
         field,
         policies=list(names),
         origins={
- context.as_run(each): replace(origin, start=context.as_run(origin.start)) for each, origin in tuned.items()},
+            context.as_run(each): replace(origin, start=context.as_run(origin.start))
+            for each, origin in tuned.items()
+        },
     )
     context.show("Choosing")
     runs = run_race(context, as_run, PHASE, screened.runs, deadline, max(most_runs, UNTIMED_RUNS))

@@ -39,7 +39,9 @@ class Replay:
         """A result that a larger budget decides again. `extra` is recorded with it, for the report."""
         for data in self._study.recall(kind)[-1:]:
             if not self._diverged and data.get("budget") == self._budget:
-                return shape(**{field.name: data[field.name] for field in fields(shape) if field.name in data})
+                return shape(
+                    **{field.name: data[field.name] for field in fields(shape) if field.name in data}
+                )
         self._diverged, result = True, decide()
         self._study.record(kind, {**asdict(result), **extra, "budget": self._budget})
         return result

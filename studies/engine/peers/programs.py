@@ -60,7 +60,10 @@ def with_irace(task: Task, folder: Path) -> Record:
         while True:
             word, *rest = asks.readline().split()
             if word == "best":
-                return {"policy": task.space.render(task.point(dict(zip(names, rest, strict=True)))), "runs": runs}
+                return {
+                    "policy": task.space.render(task.point(dict(zip(names, rest, strict=True)))),
+                    "runs": runs,
+                }
             if word == "again":  # it refused its budget, and starts again with smaller races
                 now, runs = 0.0, 0
                 continue

@@ -31,7 +31,9 @@ class Task:
 
     def run(self, point: Point, formula: int, seed: int, cap: float) -> tuple[float, bool]:
         """The seconds that it takes, and whether it was solved."""
-        return self.runs.seconds(self.space.render(point), self.formulas[formula], derive(self.seed, seed), cap)
+        return self.runs.seconds(
+            self.space.render(point), self.formulas[formula], derive(self.seed, seed), cap
+        )
 
     def point(self, values: dict[str, Any]) -> Point:
         """From values as another program spells them."""

@@ -18,6 +18,7 @@ from solver.policies.short_form import short_form
 from studies.engine.peers.programs import with_irace, with_smac
 from studies.engine.peers.task import Task
 from studies.engine.yardstick import ours
+from studies.engine.yardstick.changes import GROUPS, contributions, count_changes
 from studies.engine.yardstick.families import FAMILIES
 from studies.engine.yardstick.runs import KeptRuns
 from studies.engine.yardstick.scoring import best_preset, run_seconds, speedup
@@ -50,14 +51,9 @@ def tuned(tuner: str, task: Task) -> Record:
     return Ledger(runs.family.folder / "studies.jsonl").run([name], make)
 
 
-def changes(task: Task, policy: str) -> int | None:
-    """From the nearest preset. Parameters that come with a changed one are not counted."""
-    if policy in task.runs.presets.values() or (point := task.space.locate(policy)) is None:
-        return 0 if policy in task.runs.presets.values() else None
-    return min(sum(start.get(name, value) != value for name, value in point.items()) for start in task.starts)
-
-
-def rows_of(name: str, tuners: Sequence[str], budgets: Sequence[int], seeds: Sequence[int]) -> list[Record]:
+def rows_of(
+    name: str, tuners: Sequence[str], budgets: Sequence[int], seeds: Sequence[int], ablate: bool = False
+) -> list[Record]:
     runs, rows = KeptRuns(FAMILIES[name]), []
     for seed, budget, tuner in product(seeds, budgets, tuners):
         split = runs.family.split(seed)
@@ -75,7 +71,8 @@ def rows_of(name: str, tuners: Sequence[str], budgets: Sequence[int], seeds: Seq
             "in total time": in_total,
             "over preset": speedup(runs, policy, runs.presets[preset], split.test)[0],
             "preset": preset,
-            "changes": changes(task, policy),
+            "changes": count_changes(task, policy),
+            **(contributions(task, policy, split.test) if ablate else {}),
             "policy": short_form(policy) if runs.target.is_builtin else policy,
         }
         print(*(f"{each:.2f}" if isinstance(each, float) else each for each in row.values()), flush=True)
@@ -88,7 +85,9 @@ def by_family(table: pd.DataFrame, figure: str) -> pd.DataFrame:
     aside = means[[FAMILIES[name].is_set_aside for name in means.index]]
     totals = {
         "mean": means.apply(geomean),
-        "without the best": means.apply(lambda each: geomean(each.drop(each.idxmax())) if len(each) > 1 else None),
+        "without the best": means.apply(
+            lambda each: geomean(each.drop(each.idxmax())) if len(each) > 1 else None
+        ),
         **({"those set aside": aside.apply(geomean)} if len(aside) else {}),
     }
     means = pd.concat([means, pd.DataFrame(totals).T])
@@ -103,15 +102,21 @@ def main() -> None:
     parser.add_argument("--tuners", nargs="+", default=["ours"], choices=TUNERS)
     parser.add_argument("--runs", type=int, nargs="+", default=[100, 3000], help="the budgets")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
+    parser.add_argument(
+        "--ablate", action="store_true", help="measure what each group of changes contributes"
+    )
     parser.add_argument("--jobs", type=int, default=2, help="families at once")
     given, folder = parser.parse_args(), output_folder("yardstick")
     names = given.families or [name for name, each in FAMILIES.items() if given.all or not each.is_set_aside]
     with ProcessPoolExecutor(given.jobs) as pool:
-        found = pool.map(partial(rows_of, tuners=given.tuners, budgets=given.runs, seeds=given.seeds), names)
+        found = pool.map(
+            partial(rows_of, tuners=given.tuners, budgets=given.runs, seeds=given.seeds, ablate=given.ablate),
+            names,
+        )
         table = pd.DataFrame([row for rows in found for row in rows])
     table.to_csv(folder / "studies.csv", index=False)
-    for figure in ("over default", "over preset"):
-        publish(by_family(table, figure), folder / f"{figure.replace(' ', '-')}.csv", f"Delivered, {figure}")
+    for figure in ("over default", "over preset", *(GROUPS if given.ablate else ())):
+        publish(by_family(table, figure), folder / f"{figure.replace(' ', '-')}.csv", f"Delivered: {figure}")
 
 
 if __name__ == "__main__":

@@ -71,7 +71,9 @@ class Family:
         return (_conflicts(instance.read(), self.limit) or 0) >= LEAST_CONFLICTS
 
     def _file_of(self, instance: Instance) -> Path:
-        return _written(instance.read(), self.folder / "formulas" / f"{instance.name.partition('.cnf')[0]}.cnf")
+        return _written(
+            instance.read(), self.folder / "formulas" / f"{instance.name.partition('.cnf')[0]}.cnf"
+        )
 
 
 def _conflicts(formula: Formula, limit: float) -> int | None:
@@ -106,7 +108,10 @@ def _unrolled(group: str, folder: Path, limit: float) -> Path:
     for design in sorted(index.itertuples(), key=lambda each: lot(each.design))[:MOST_FORMULAS]:
         depth = int(design.easy)
         while (depth := int(SHALLOWER * depth)) > 1:
-            if _conflicts(formula := _with_abc(CIRCUITS / group / f"{design.design}.aig", depth), limit) is not None:
+            if (
+                _conflicts(formula := _with_abc(CIRCUITS / group / f"{design.design}.aig", depth), limit)
+                is not None
+            ):
                 _written(formula, folder / f"{design.design}-k{depth}.cnf")
                 break
     return folder
@@ -116,7 +121,9 @@ def _with_abc(circuit: Path, depth: int) -> Formula:
     with TemporaryDirectory() as folder:
         shutil.copy(circuit, Path(folder, "design.aig"))
         steps = f"read design.aig; strash; frames -i -F {depth}; orpos; strash; trim; write_cnf unrolled.cnf"
-        subprocess.run([program("berkeley-abc"), "-s", "-q", steps], cwd=folder, check=True, capture_output=True)
+        subprocess.run(
+            [program("berkeley-abc"), "-s", "-q", steps], cwd=folder, check=True, capture_output=True
+        )
         return read(Path(folder, "unrolled.cnf"))
 
 

@@ -17,7 +17,12 @@ def with_ours(task: Task, folder: Path, **options: object) -> Record:
     """`options` are further ones of the study."""
     write_text(listed := folder / "formulas.txt", list_text(each.path for each in task.formulas))
     given = StudyOptions(
-        family=listed, solver=task.runs.family.solver, time=task.time, seed=task.seed, rivals=NONE, **options  # type: ignore[arg-type]
+        family=listed,
+        solver=task.runs.family.solver,
+        time=task.time,
+        seed=task.seed,
+        rivals=NONE,
+        **options,  # type: ignore[arg-type]
     )
     [setup] = load_setups(given, Progress())
     workers, clock = VirtualOptions(jobs=1, measure=task.runs.measure), VirtualClock(charged=False)

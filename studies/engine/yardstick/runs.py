@@ -43,7 +43,9 @@ class KeptRuns:
     def measure(self, request: Request) -> Measurement:
         """As it would end under the request's cap, whichever run is at hand."""
         is_cut = request.phase == cutting.PHASE
-        name = f"{request.instance.digest} {request.policy} {request.seed}" + (f" {request.cap}" if is_cut else "")
+        name = f"{request.instance.digest} {request.policy} {request.seed}" + (
+            f" {request.cap}" if is_cut else ""
+        )
         run = self._longest.get(name)
         if run is None or (run["status"] == CAPPED and run["cap"] < request.cap):
             run = self._longest[name] = self._ledger.run((name, request.cap), lambda: self._make(request))
@@ -52,7 +54,9 @@ class KeptRuns:
             found = Measurement(CAPPED, request.cap, 0.0)
         return replace(found, seconds=found.cost / self.target.per_second, preparation=0.0)
 
-    def seconds(self, policy: str, instance: Instance, seed: int, cap: float = math.inf) -> tuple[float, bool]:
+    def seconds(
+        self, policy: str, instance: Instance, seed: int, cap: float = math.inf
+    ) -> tuple[float, bool]:
         """Those that a run takes, and whether it was solved."""
         cap = min(cap, self.cutoff)
         found = self.measure(Request(policy, instance, seed, cap * self.target.per_second, "score"))

@@ -10,7 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from studies.engine import honesty
-from studies.engine.made_up import IDLE, hardness, hidden_kind, made_up, make_space, planted_gain
+from studies.engine.made_up import (
+    IDLE,
+    gains_by_design,
+    hardness,
+    hidden_kind,
+    made_up,
+    make_space,
+    planted_gain,
+)
 from studies.engine.ours import simulate_study
 from tuner.study.starts import CHOOSING_PHASES, Starts
 from tuner.targets.target import CRASH, FAILED, Measurement
@@ -55,6 +63,14 @@ def test_changes_that_earn_nothing_are_not_in_the_winner():
     scenario = made_up(space, lambda point, _: 1 / (1 + point["x3"]), 0.03, 18)
     winners = [simulate_study(scenario, time=150, seed=seed).outcome.policy.split() for seed in range(4)]
     assert all("--x3=1" in winner for winner in winners) and fmean(map(len, winners)) <= 2
+
+
+def test_changes_that_suit_only_the_designs_searched_on_are_left_out():
+    """On eight designs, two or three of the 19 uneven switches seem to gain, however many runs they get."""
+    winners = [
+        simulate_study(gains_by_design(seed), time=700, seed=seed).search_winner.split() for seed in range(4)
+    ]
+    assert all("--x0=1" in winner for winner in winners) and fmean(map(len, winners)) <= 3
 
 
 def test_lead_that_fades_on_the_harder_formulas_loses_to_one_that_holds():

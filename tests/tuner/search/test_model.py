@@ -72,7 +72,14 @@ def test_timeouts_among_runs_a_billion_times_shorter_do_not_break_the_algebra(sh
 def test_values_further_from_the_default_take_all_the_steps_of_nearer_ones(default, one, other, log):
     steps = Steps(make_space({"x": {"low": 1, "high": 1000, "log": log, "default": default}}))
     near, far = (
-        steps.row({"x": value})[~steps.is_tilt] for value in sorted((one, other), key=lambda value: abs(value - default))
+        steps.row({"x": value}) for value in sorted((one, other), key=lambda value: abs(value - default))
     )
     assert not steps.row({"x": default}).any() and far.any() == (one != default or other != default)
     assert np.all(near <= far) if (one - default) * (other - default) >= 0 else not (near * far).any()
+
+
+@given(st.floats(0.01, 3))
+def test_opposite_weights_share_only_the_tilt_and_take_it_in_opposite_directions(size):
+    steps = Steps(make_space({"x": {"low": -3.0, "high": 3.0, "default": 0.0}}))
+    up, down = (steps.row({"x": value}) for value in (size, -size))
+    assert np.array_equal(up * down < 0, steps.is_tilt) and not (up * down > 0).any()
