@@ -2,7 +2,7 @@
 
 An instance is in use once some policy has solved it. A cheap run tells as much as a dear one, so instances are drawn
 in inverse proportion to the root of their cost, which gives the best estimate of a mean for the time (Neyman
-allocation). They count by their sensitivity too, and under PAR by their timeouts. The longer the search has run, the
+allocation). Under PAR they count by their timeouts too. The longer the search has run, the
 less it favours short runs. A fixed share of the time goes to instances that are not in use yet, under caps that grow,
 so that harder formulas join as the budget allows and unsolvable ones cannot eat it.
 """
@@ -110,7 +110,6 @@ class Allocator:
         if not self._seen.objective.is_geometric:  # where runs are often capped, timeouts may hide
             shares *= 1 + CAP_GROWTH**2 * self._unsolved[places] / self._runs[places]
         shares *= np.maximum(1 - self._floor / costs, 0.01) ** 2  # at the floor, policies hardly differ
-        shares *= posterior.sensitivities[places]
         met = np.zeros(len(self._longest))
         met[list(self._met[policy])] = list(self._met[policy].values())
         chosen = int(((met[places] + source.random(len(places))) / shares).argmin())

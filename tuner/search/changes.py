@@ -4,7 +4,8 @@ A change that the runs do not react to may well matter on other formulas, where 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
+from functools import partial
 
 from scipy.special import ndtri
 
@@ -15,43 +16,41 @@ from tuner.search.posterior import Posterior
 
 
 class Changes:
-    def __init__(self, seen: Observations, posterior: Posterior, starts: Sequence[Point]) -> None:
-        """`starts` has the best first."""
-        self._space, self._steps, self._posterior, self._starts = seen.space, seen.steps, posterior, starts
+    def __init__(self, seen: Observations, posterior: Posterior, starts: Iterable[str]) -> None:
+        self._space, self._steps, self._posterior = seen.space, seen.steps, posterior
+        numbers = [seen.numbers[each] for each in starts]
+        self._starts = [(point, posterior.scores[each]) for each in numbers if (point := seen.points[each])]
 
     def plain_values(self, point: Point) -> Point:
-        """For every parameter, its value in the nearest start, or else its usual one."""
-        start = min(self._starts, key=lambda each: len(point.items() - each.items()), default={})
+        """For every parameter, its value in a start that is both good and near, or else its usual one."""
+        start, _ = min(
+            self._starts,
+            key=lambda each: each[1] + WORTHWHILE_GAIN * len(point.items() - each[0].items()),
+            default=({}, 0),
+        )
         return {name: start.get(name, scale.usual) for name, scale in self._steps.of.items()}
+
+    def count(self, point: Point) -> int:
+        return len(names_changed(point, self.plain_values(point)))
 
     def with_values(self, point: Point, values: Point, plain: Point) -> Point:
         """Parameters that come to apply are plain."""
         chosen: dict[str, Value] = plain | point | values
         return self._space.point(lambda name, _: chosen[name])
 
-    def earned(self, point: Point) -> Point:
-        """Without the changes that are not likely to gain on further designs, which go one by one, the weakest first.
-
-        Changes that were always tried together may be likely to gain only as a whole. Enough of those stay too.
-        """
-        plain, kept = self.plain_values(point), point
+    def earned(self, point: Point, chance: float = LIKELY) -> Point:
+        """Without the changes that have less chance than this to gain on further designs. The weakest goes first."""
+        plain = self.plain_values(point)
         while True:
             options = (
-                self.with_values(kept, {name: plain[name]}, plain) for name in names_changed(kept, plain)
+                self.with_values(point, {name: plain[name]}, plain) for name in names_changed(point, plain)
             )
-            losses = [
-                (max(self._evidence(kept, option), self._evidence(point, option)), number, option)
-                for number, option in enumerate(filter(self._space.allows, options))
-            ]
-            if not losses or min(losses)[0] >= ndtri(LIKELY):
-                return kept
-            kept = min(losses)[2]
-
-    def unearned_gain(self, point: Point) -> float:
-        """What the model credits to the other changes, and a little for each, so that the plainer policy wins a tie."""
-        earned = self.earned(point)
-        gain, _ = self._posterior.gain(self._steps.row(earned) - self._steps.row(point))
-        return max(gain, 0) + WORTHWHILE_GAIN * len(point.items() - earned.items())
+            weakest = min(
+                filter(self._space.allows, options), key=partial(self._evidence, point), default=None
+            )
+            if weakest is None or self._evidence(point, weakest) >= ndtri(chance):
+                return point
+            point = weakest
 
     def _evidence(self, point: Point, over: Point) -> float:
         """For a worthwhile gain, in standard deviations."""

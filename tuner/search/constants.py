@@ -33,7 +33,7 @@ LIKELY = 0.75  # the probability of a gain at which a policy replaces a plainer 
 LEAST_CHANCE = 0.025  # a policy with less probability of beating the leader gets no more runs
 LONG_RUNS = 2  # but it has at least so many on formulas that take half of the mean time or more
 MOST_ROUNDS = 25  # of a race over its formulas; further seeds on the same ones would add next to nothing
-FINALISTS = 2  # of the search's own policies, which join the final race
+FINALISTS = 2  # how many of the search's own policies usually join the final race
 LASTING_SHARE = 0.5  # of the lead that the search saw, which that race expects of them on new designs
 OVERSHOOT = 2  # in a race, a capped run counts as so many times its cap
 GIVE_UP_AFTER = 4  # timeouts, with nothing solved, after which the formulas count as too hard for that cap
@@ -66,7 +66,6 @@ RESIDUAL_GROWTH = (
     0.3  # a worse policy's grows by this share of its gap to the best, since losses do not add up
 )
 USUAL_NOISE = 0.4  # the standard deviation of one run
-SENSITIVITY_DEVIATION = 0.7  # that of the factor by which one formula scales all effects
 FADING_DEVIATION = 0.1  # that of an effect's slope against log difficulty, relative to the effect's own
 REPEAT_CORRELATION = (
     0.2  # between a policy's runs on one formula, so that a few formulas cannot make it certain
@@ -83,7 +82,7 @@ OTHER_KIND_SHARE = (
     0.3  # of the proposals may move to another kind of schedule, if tuning could put that ahead
 )
 GUESS_SHARE = 0.15  # of the proposals are the model's best guess, if that has not been tried
-WORTHWHILE_GAIN = 0.025  # a smaller gain does not justify a change, which may do harm on other formulas
+WORTHWHILE_GAIN = 0.01  # a smaller gain does not justify a change
 MAX_ATTEMPTS = 60  # proposals in a row with nothing new, after which the space counts as used up
 
 # ---- The search's runs

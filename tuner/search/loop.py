@@ -21,7 +21,6 @@ from optuna.trial import FrozenTrial
 from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
-from search_spaces.space import Point
 from tuner.runs.feeding import feed
 from tuner.runs.run import Request, Run
 from tuner.runs.runner import Runner
@@ -33,6 +32,7 @@ from tuner.search.constants import (
     CONTENDERS,
     GIVE_UP_AFTER,
     LEAST_CHANCE,
+    LIKELY,
     REFITS,
     START_RUNS,
     TRIALS_PER_EXTRA_RUN,
@@ -112,15 +112,47 @@ class Search:
         by_designs = self.posterior.variance_by_designs(rows[1] - rows[0])
         return round(-cost, 9), round(math.sqrt(max(variance, by_designs)), 9)
 
+    def finalists(self) -> dict[str, tuple[float, float]]:
+        """The best trial; that with only its changes that are likely to gain; and with only those that are sure to.
+
+        The last two need not have had a run, and join the model's policies. Each comes with its `lead` over the best
+        start, less a little for each change. The greatest lead is first.
+        """
+        seen = self.seen
+        tuned = [each for each in self.posterior.contenders if seen.policies[each] not in self._known_starts]
+        if not tuned or not self._has_instances:
+            return {}
+        numbers = tuned[:1]
+        if point := seen.points[tuned[0]]:
+            plainer = [self._changes.earned(point, chance) for chance in (LIKELY, 1 - LEAST_CHANCE)]
+            numbers += [seen.number(seen.space.render(each), each) for each in plainer]
+        self._refit()
+        leads = {}
+        for policy, number in ((seen.policies[each], each) for each in numbers):
+            if policy not in self._known_starts and self.speedup(policy) is not None:
+                gain, deviation = self.lead(policy, self.best_start)
+                leads[policy] = (
+                    gain - WORTHWHILE_GAIN * self._changes.count(seen.points[number] or {}),
+                    deviation,
+                )
+        return dict(sorted(leads.items(), key=lambda each: -each[1][0]))
+
+    @property
+    def best_start(self) -> str:
+        """The baseline is one of them."""
+        return min(self._known_starts, key=lambda each: self.posterior.scores[self.seen.numbers[each]])
+
+    @property
+    def _known_starts(self) -> list[str]:
+        """Those that the posterior has, the baseline first."""
+        starts, count = (self._terms.baseline, *self._terms.starts), len(self.posterior.scores)
+        return [each for each in starts if self.seen.numbers.get(each, count) < count]
+
     @property
     def clear_leader(self) -> str | None:
         """The leader, if it is all but sure to beat the baseline and every start."""
-        seen, scores, terms = self.seen, self.posterior.scores, self._terms
-        known = [
-            each for each in (terms.baseline, *terms.starts) if seen.numbers.get(each, math.inf) < len(scores)
-        ]
-        leader = seen.policies[self.posterior.leader]
-        gain, deviation = self.lead(leader, min(known, key=lambda each: scores[seen.numbers[each]]))
+        leader = self.seen.policies[self.posterior.leader]
+        gain, deviation = self.lead(leader, self.best_start)
         return leader if gain > -ndtri(LEAST_CHANCE) * deviation else None
 
     def speedup(self, policy: str) -> float | None:
@@ -197,22 +229,14 @@ class Search:
         self._allocator.tell(run)
         self._fresh.append(run.policy)
 
-    def _start_points(self) -> list[Point]:
-        """Of the starts that lie in the space, the baseline among them. The best is first."""
-        seen, terms = self.seen, self._terms
-        starts = [seen.numbers[each] for each in (terms.baseline, *terms.starts) if each in seen.numbers]
-        return list(
-            filter(None, (seen.points[each] for each in sorted(starts, key=self.posterior.scores.item)))
-        )
-
     def _refit(self, *, converge: bool = False) -> None:
         """One fit is one step of Newton's method. That is too little after many new runs, or for the last word."""
         seen = self.seen
         unsound = [seen.numbers[policy] for policy in self._runner.table.unsound if policy in seen.numbers]
         for _ in range(5 if converge else 1):
             self.posterior = self.model.fit(unsound, closing=self._closing_from is not None)
-        self.changes = Changes(seen, self.posterior, self._start_points())
-        self._own_sampler.learn(self.posterior, self.changes)
+        self._changes = Changes(seen, self.posterior, self._known_starts)
+        self._own_sampler.learn(self.posterior, self._changes)
         for policy in self._fresh:
             if trial := self.trials.tell(policy, self.speedup(policy)):
                 self.on_told(trial)

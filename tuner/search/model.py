@@ -2,8 +2,9 @@
 
 One run is too noisy to judge a policy, but the same change of a parameter (a step; see `steps.py`) recurs in many
 policies. So a run's log cost is modelled as the difficulty of its formula, plus one effect for each of the policy's
-steps, plus a residual of the policy, plus noise. Each formula has a sensitivity that scales all effects. Each effect
-also has a slope against the difficulty, and policies are compared at the difficulty of the family's harder formulas.
+steps, plus a residual of the policy, plus noise. Each effect also has a slope against the difficulty, and policies
+are compared at the difficulty of the family's harder formulas. No formula counts for more because it reacts more
+strongly: the search would then tune for that formula alone.
 
 The prior expects a step to lose a little, unless a start takes it. Most parameters hardly matter and a few matter
 much, so each has its own prior variance. These variances, and those of the residuals and the noise, are estimated
@@ -33,7 +34,6 @@ from tuner.search.constants import (
     REPEAT_CORRELATION,
     RESIDUAL_DEVIATION,
     RESIDUAL_GROWTH,
-    SENSITIVITY_DEVIATION,
     START_DEVIATION,
     USUAL_NOISE,
 )
@@ -66,7 +66,7 @@ class Model:
         self._effects, self._slopes, self._scores = np.zeros(steps.count), np.zeros(steps.count), np.zeros(0)
         self._level = 0.0  # the mean score over the runs
         self._difficulties = np.full(count, np.nan)  # each instance's log cost at that score
-        self._sensitivities, self._offsets = np.ones(count), np.zeros(count)
+        self._offsets = np.zeros(count)
 
     def log_costs(self, policy: int) -> Reals:
         """On each instance; NaN on one that was never solved."""
@@ -77,7 +77,7 @@ class Model:
         seen, runs, rows = self._seen, self._seen.runs(unsound), self._seen.rows
         self._take_in(runs, rows)
         values, weights = self._linearised(runs, rows)
-        self._place_instances(runs, rows, values, weights)
+        self._place_instances()
         if closing and not seen.objective.is_geometric and len(weights):
             weights = weights * self._importance(runs)
         taken, solved = np.flatnonzero(rows.any(axis=0)), seen.is_solved
@@ -88,13 +88,12 @@ class Model:
         reach, residual_variances = (variances + self._effects**2)[taken], self._residual_variances()
         # A difficulty has next to no prior: it may be off by a factor of 50.
         usual = np.full(solved.sum(), values.mean() if solved.any() else 0)
-        values = values + self._sensitivities[runs.instances] * self._level
+        values = values + self._level
         fitted = Regression(
             Design(
                 steps=rows[:, taken],
                 weights=runs.by_cell(weights)[:, solved],
                 sums=runs.by_cell(weights * values)[:, solved],
-                sensitivities=self._sensitivities[solved],
                 offsets=self._offsets[solved],
                 groups=seen.groups[solved],
             ),
@@ -133,12 +132,11 @@ class Model:
             regression=fitted,
             residual_variances=residual_variances,
             log_costs=self.log_costs(contenders[0]),
-            sensitivities=self._sensitivities,
             noise=math.sqrt(self._variances.noise),
         )
 
     def _predicted(self, instances: Numbers | slice, scores: Reals, slopes: Reals) -> Reals:
-        own = self._sensitivities[instances] * (scores - self._level) + self._offsets[instances] * slopes
+        own = scores - self._level + self._offsets[instances] * slopes
         return np.asarray(self._difficulties[instances] + own)
 
     def _excess(self, runs: Runs, rows: Reals) -> Reals:
@@ -152,7 +150,7 @@ class Model:
         """A first estimate for each new policy and each new instance."""
         self._scores = np.concatenate([self._scores, rows[len(self._scores) :] @ self._effects])
         level = float(self._scores[runs.policies].mean()) if len(runs.policies) else 0.0
-        self._difficulties += self._sensitivities * (level - self._level)
+        self._difficulties += level - self._level
         self._level, new = level, self._seen.is_solved & np.isnan(self._difficulties)
         rest = runs.log_costs - (self._scores[runs.policies] - level)
         self._difficulties[new] = runs.mean_by_instance(rest, np.ones(len(rest)))[new]
@@ -168,30 +166,18 @@ class Model:
         weights = curvature / self._variances.noise / (1 + REPEAT_CORRELATION * repeats)
         return runs.log_costs - excess + gradient / curvature, weights
 
-    def _place_instances(self, runs: Runs, rows: Reals, values: Reals, weights: Reals) -> None:
-        """Each instance's sensitivity, and its difficulty's offset from that at which policies are judged.
+    def _place_instances(self) -> None:
+        """Each instance's offset from the difficulty at which policies are judged.
 
         There, whole formulas count by their cost under PAR. Under the geometric mean they count by its fourth root,
         which favours a lead that holds on the harder ones. Sub-problems count only where no whole formula is solved.
         """
-        seen, instances = self._seen, runs.instances
+        seen = self._seen
         whole = seen.is_solved & seen.is_whole
         if not (counted := whole if whole.any() else seen.is_solved).any():
             return
         difficulties = self._difficulties[counted]
         shares = np.exp((difficulties - difficulties.max()) * (1 / 4 if seen.objective.is_geometric else 1))
-        scores = self._scores[runs.policies]
-        scores = scores - runs.mean_by_instance(scores, weights)[instances]
-        rest = (
-            values
-            - self._difficulties[instances]
-            - self._offsets[instances] * (rows @ self._slopes)[runs.policies]
-        )
-        prior = 1 / SENSITIVITY_DEVIATION**2
-        # A formula that reverses the effects matters as much as one that follows them, so the sign is dropped.
-        response = np.abs(runs.by_instance(weights * scores * rest))
-        strengths = (prior + response) / (prior + runs.by_instance(weights * scores**2))
-        self._sensitivities = strengths / np.average(strengths[counted], weights=shares)
         self._offsets = np.nan_to_num(self._difficulties - np.average(difficulties, weights=shares))
 
     def _importance(self, runs: Runs) -> Reals:

@@ -22,7 +22,6 @@ class Posterior:
     regression: Regression  # on those
     residual_variances: Reals  # before any run
     log_costs: Reals  # the leader's on each instance; NaN on one that was never solved
-    sensitivities: Reals
     noise: float
 
     @property

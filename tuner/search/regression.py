@@ -1,7 +1,6 @@
 """Bayesian linear regression of runs on their policy's steps, their instance, and a residual of each policy.
 
-    value = difficulty[instance] + sensitivity[instance] * (steps @ effects + residual[policy])
-            + offset[instance] * (steps @ slopes) + noise
+    value = difficulty[instance] + steps @ effects + residual[policy] + offset[instance] * (steps @ slopes) + noise
 
 The unknowns are the effects, the slopes, the difficulties and the residuals, all with normal priors. Each policy has a
 residual, so these are solved for and substituted, and the system that is left does not grow with the trials.
@@ -21,7 +20,6 @@ class Design:
     steps: Reals  # a row for each policy
     weights: Reals  # by policy and instance: the sum of the runs' precisions
     sums: Reals  # and of their values times those
-    sensitivities: Reals
     offsets: Reals
     groups: Numbers  # of each instance: the number of its group of near twins
 
@@ -31,16 +29,16 @@ class Regression:
 
     def __init__(self, design: Design, means: Reals, variances: Reals, residual_variances: Reals) -> None:
         steps, weights, sums = design.steps, design.weights, design.sums
-        scales, offsets, count = design.sensitivities, design.offsets, steps.shape[1]
-        own_weights, own_sums = weights @ scales**2, sums @ scales
+        ones, offsets, count = np.ones(len(design.offsets)), design.offsets, steps.shape[1]
+        own_weights, own_sums = weights.sum(axis=1), sums.sum(axis=1)
 
         def crossed(factors: Reals) -> list[Reals]:
             """Each policy's share in the products of a term that has these factors with every term."""
-            return [steps * (weights @ (factors * each))[:, None] for each in (scales, offsets)] + [
+            return [steps * (weights @ (factors * each))[:, None] for each in (ones, offsets)] + [
                 weights * factors
             ]
 
-        shared = np.hstack(crossed(scales))
+        shared = np.hstack(crossed(ones))
         self.own_variances = 1 / (
             1 / residual_variances + own_weights
         )  # of the residuals, were all else known
@@ -67,13 +65,12 @@ class Regression:
         """
         design, steps = self._design, self._steps
         scores, slopes = steps @ self.effects + self.residuals, steps @ self.slopes
-        fitted = self.difficulties + np.outer(scores, design.sensitivities) + np.outer(slopes, design.offsets)
+        fitted = self.difficulties + scores[:, None] + np.outer(slopes, design.offsets)
         errors = design.sums - design.weights * fitted
-        scaled = errors * design.sensitivities
         gradients = np.hstack(
-            [scaled.T @ steps, (errors * design.offsets).T @ steps, np.diag(errors.sum(axis=0))]
+            [errors.T @ steps, (errors * design.offsets).T @ steps, np.diag(errors.sum(axis=0))]
         )
-        by_instance = (gradients - scaled.T @ self._leverage) @ self.covariance[:, : steps.shape[1]]
+        by_instance = (gradients - errors.T @ self._leverage) @ self.covariance[:, : steps.shape[1]]
         by_group = (np.unique(design.groups)[:, None] == design.groups) @ by_instance
         count = len(by_group)
         return np.asarray(

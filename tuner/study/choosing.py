@@ -1,13 +1,13 @@
 """The final race, which chooses the policy to test."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tuner.runs.run import Run
 from tuner.search.constants import ENOUGH_FORMULAS, UNTIMED_RUNS
 from tuner.search.race import Field
-from tuner.search.standings import Standings, standings_of
+from tuner.search.standings import Origin, Standings, standings_of
 from tuner.study.context import Context
 from tuner.study.racing import best_of, run_race
 from tuner.study.screening import Screened
@@ -41,17 +41,25 @@ class Choice:
     def still_sound(self, context: Context) -> "Choice":
         return replace(self, sound=list(filter(context.is_sound, self.sound)))
 
-    def standings(self, more: Sequence[Run] = ()) -> Standings:
-        """With these further runs."""
-        runs = [run for run in (*self.runs, *more) if run.policy in self.sound]
-        return standings_of(self.field.policies, runs, self.field.objective, self.field.origins)
+    def standings(self) -> Standings:
+        return self._standings(self.runs, self.field.origins)
+
+    def after_test(self, runs: Sequence[Run]) -> Standings:
+        """With the test's runs. A verdict rests on designs that the search did not use, so its leads do not count."""
+        origins = {policy: Origin(each.start) for policy, each in self.field.origins.items()}
+        return self._standings([*self.runs, *runs], origins)
+
+    def _standings(self, runs: Sequence[Run], origins: Mapping[str, Origin]) -> Standings:
+        sound = [run for run in runs if run.policy in self.sound]
+        return standings_of(self.field.policies, sound, self.field.objective, origins)
 
 
 def choose(context: Context, sides: Sides, screened: Screened, searched: Searched, deadline: float) -> Choice:
     """Race the baseline, the starts and the search's finalists.
 
-    A finalist runs only on formulas that the search did not use. It is chosen if it is likely to beat the best start
-    there. Where no whole formula has been solved there is nothing to race on, and the search's order stands.
+    A finalist runs only on formulas that the search did not use. It is chosen if those runs, with a share of the
+    lead that the search saw, make it likely to beat the best start. Where no whole formula has been solved there
+    is nothing to race on, and the search's order stands.
     """
     summary, tuned = searched.summary, searched.finalists
     most_runs = max(summary.runs, 10 * ENOUGH_FORMULAS) if searched.is_timed else summary.runs / 4

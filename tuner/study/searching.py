@@ -16,7 +16,6 @@ from tuner.runs.run import Run
 from tuner.search.constants import (
     CAP_GROWTH,
     CONTENDERS,
-    FINALISTS,
     LASTING_SHARE,
     MAX_FORMULAS,
     MIN_SUBPROBLEM_SECONDS,
@@ -47,7 +46,7 @@ class Summary:
     runs: int
     ranking: list[str]  # the best policies but the baseline, the winner first
     best_start: str  # the baseline is one of them
-    # Over that start: each ranked policy's log speed-up, and the standard deviation of that.
+    # Over that start: each finalist's log speed-up, and the standard deviation of that.
     leads: dict[str, tuple[float, float]] = field(default_factory=dict)
     settled: list[tuple[int, float, bool]]  # a trial's number, log cost over the baseline's, and if it led
     landscape: list[dict[str, Any]]
@@ -105,8 +104,7 @@ def search(
         dimensions={name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()},
     )
     starts = {setup.baseline, *screened.starts}
-    finalists = [each for each in summary.ranking[: FINALISTS + len(starts)] if each not in starts]
-    origins = {each: summary.origin_of(each) for each in finalists[:FINALISTS]}
+    origins = {each: summary.origin_of(each) for each in summary.leads}
     single = portfolio = None
     if setup.portfolio > 1 and (single := _first_member(setup.baseline, summary)) is not None:
         longest = (
@@ -179,6 +177,7 @@ def _in_training(search: Search) -> str:
 
 
 def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary:
+    finalists = search.finalists()
     setup, seen, scores = context.setup, search.seen, search.posterior.scores
     score = {
         policy: float(each - scores[0])
@@ -186,14 +185,8 @@ def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary
         if each < math.inf and seen.is_solved.any()
     }
     ranked = sorted(score, key=score.__getitem__)
-    best_start = next((each for each in ranked if each in (setup.baseline, *starts)), setup.baseline)
-    # A policy gets no credit for the changes that have not earned their place.
-    credited = {
-        policy: score[policy] + search.changes.unearned_gain(seen.points[seen.numbers[policy]] or {})
-        for policy in ranked[:CONTENDERS]
-        if policy != setup.baseline
-    }
-    ranking = sorted(credited, key=lambda each: (round(credited[each], 9), each))
+    leading = [each for each, (gain, _) in finalists.items() if gain > 0]
+    ranking = [each for each in dict.fromkeys([*leading, *ranked[:CONTENDERS]]) if each != setup.baseline]
     trials = [
         (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
     ]
@@ -205,8 +198,8 @@ def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary
         trials=len(search.trials.policies),
         runs=search.runs,
         ranking=ranking,
-        best_start=best_start,
-        leads={each: search.lead(each, best_start) for each in ranking},
+        best_start=search.best_start,
+        leads=finalists,
         settled=[
             (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
         ],

@@ -39,7 +39,7 @@ def judge(
     """
     baseline, candidate = context.setup.baseline, choice.candidate
     look, whole_runs = 1 + _earlier_looks(context, held_out), [] if measured.on_subproblems else measured.runs
-    standings = choice.standings(whole_runs)
+    standings = choice.after_test(whole_runs)
     others = (searched.single, searched.portfolio, choice.preset)
     for other in standings.ranked({each for each in others if each is not None} - {baseline, candidate}):
         if candidate is not None and other in choice.sound and standings.is_likely_better(other, candidate):

@@ -67,9 +67,7 @@ def test_changes_that_earn_nothing_are_not_in_the_winner():
 
 def test_changes_that_suit_only_the_designs_searched_on_are_left_out():
     """On eight designs, two or three of the 19 uneven switches seem to gain, however many runs they get."""
-    winners = [
-        simulate_study(gains_by_design(seed), time=700, seed=seed).search_winner.split() for seed in range(4)
-    ]
+    winners = [simulate_study(gains_by_design(seed), time=500, seed=seed).winner.split() for seed in range(4)]
     assert all("--x0=1" in winner for winner in winners) and fmean(map(len, winners)) <= 3
 
 

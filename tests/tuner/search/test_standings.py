@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tuner.evaluation.objective import Objective
 from tuner.runs.run import Run
-from tuner.search.standings import standings_of
+from tuner.search.standings import Origin, standings_of
 
 GEOMEAN = Objective("geomean", 1e6, 1e-4)
 
@@ -51,8 +51,20 @@ def test_gain_is_estimated_though_the_policies_met_formulas_of_different_difficu
     assert standings_of(["base", "other"], runs, GEOMEAN).effects[1] == pytest.approx(effect, abs=0.08)
 
 
+def test_lead_that_the_search_saw_counts_until_runs_contradict_it():
+    policies, origins = ["base", "tuned"], {"tuned": Origin("base", 0.15, 0.15)}
+    agreeing, contrary = (
+        runs_of({"base": [1.0] * count, "tuned": [cost] * count}) for count, cost in ((2, 0.95), (12, 1.2))
+    )
+    assert not standings_of(policies, agreeing, GEOMEAN, {"tuned": Origin("base")}).is_likely_better(
+        "tuned", "base"
+    )
+    assert standings_of(policies, agreeing, GEOMEAN, origins).is_likely_better("tuned", "base")
+    assert standings_of(policies, contrary, GEOMEAN, origins).is_likely_better("base", "tuned")
+
+
 def test_tuned_policy_with_no_runs_is_taken_to_be_as_good_as_its_start():
     runs = runs_of({"base": [4.0] * 12, "start": [1.0] * 12})
-    standings = standings_of(["base", "start", "tuned"], runs, GEOMEAN, {"tuned": "start"})
+    standings = standings_of(["base", "start", "tuned"], runs, GEOMEAN, {"tuned": Origin("start")})
     assert standings.chance_of_gain("tuned", "start", margin=0) == pytest.approx(0.5)
     assert standings.is_likely_better("tuned", "base")
