@@ -30,9 +30,6 @@ class Changes:
         )
         return {name: start.get(name, scale.usual) for name, scale in self._steps.of.items()}
 
-    def count(self, point: Point) -> int:
-        return len(names_changed(point, self.plain_values(point)))
-
     def with_values(self, point: Point, values: Point, plain: Point) -> Point:
         """Parameters that come to apply are plain."""
         chosen: dict[str, Value] = plain | point | values

@@ -37,6 +37,7 @@ from tuner.search.constants import (
     START_RUNS,
     TRIALS_PER_EXTRA_RUN,
     UNTIMED_RUNS,
+    WORTHWHILE_GAIN,
 )
 from tuner.search.model import Model
 from tuner.search.observations import Observations
@@ -112,30 +113,29 @@ class Search:
         by_designs = self.posterior.variance_by_designs(rows[1] - rows[0])
         return round(-cost, 9), round(math.sqrt(max(variance, by_designs)), 9)
 
-    def finalists(self) -> dict[str, tuple[float, float]]:
-        """The best trial; that with only its changes that are likely to gain; and with only those that are sure to.
+    def finalists(self) -> list[str]:
+        """The best trial with only its changes that are sure to gain; with those that are likely to; and as it is.
 
-        The last two need not have had a run, and join the model's policies. Each comes with its `lead` over the best
-        start, less a little for each change. The greatest lead is first.
+        The first two need not have had a run, and join the model's policies. A start is no finalist.
         """
-        seen = self.seen
-        tuned = [each for each in self.posterior.contenders if seen.policies[each] not in self._known_starts]
+        seen, starts = self.seen, self._known_starts
+        tuned = [each for each in self.posterior.contenders if seen.policies[each] not in starts]
         if not tuned or not self._has_instances:
-            return {}
-        numbers = tuned[:1]
+            return []
+        policies = [seen.policies[tuned[0]]]
         if point := seen.points[tuned[0]]:
-            plainer = [self._changes.earned(point, chance) for chance in (LIKELY, 1 - LEAST_CHANCE)]
-            numbers += [seen.number(seen.space.render(each), each) for each in plainer]
+            plainer = [self._changes.earned(point, chance) for chance in (1 - LEAST_CHANCE, LIKELY)]
+            policies[:0] = [seen.policies[seen.number(seen.space.render(each), each)] for each in plainer]
         self._refit()
-        leads = {}
-        for policy, number in ((seen.policies[each], each) for each in numbers):
-            if policy not in self._known_starts and self.speedup(policy) is not None:
-                gain, deviation = self.lead(policy, self.best_start)
-                leads[policy] = (
-                    gain - WORTHWHILE_GAIN * self._changes.count(seen.points[number] or {}),
-                    deviation,
-                )
-        return dict(sorted(leads.items(), key=lambda each: -each[1][0]))
+        return [each for each in dict.fromkeys(policies) if each not in starts and self.speedup(each)]
+
+    def winner(self, finalists: Sequence[str]) -> str:
+        """From the best start on, each replaces the plainer ones if it is likely to gain."""
+        best = self.best_start
+        for policy in finalists:
+            gain, deviation = self.lead(policy, best)
+            best = policy if gain - WORTHWHILE_GAIN >= ndtri(LIKELY) * deviation else best
+        return best
 
     @property
     def best_start(self) -> str:

@@ -36,10 +36,10 @@ VAGUE = 1e-4  # a factor on the prior's precision that leaves just enough of it 
 
 @dataclass(frozen=True)
 class Origin:
-    """The start that a tuned policy must beat, and what is expected of it before a race, in log cost."""
+    """The plainer policy that a tuned one comes from, and the gain over that which is expected before a race."""
 
-    start: str
-    gain: float = 0.0
+    policy: str
+    gain: float = 0.0  # in log cost
     deviation: float = START_DEVIATION
 
 
@@ -151,6 +151,6 @@ def _prior(policies: Sequence[str], origins: Mapping[str, Origin]) -> tuple[Real
     expected = [origins.get(policy, untuned) for policy in policies[1:]]
     differences = np.eye(len(policies))[1:]
     for row, each in enumerate(expected):
-        differences[row, policies.index(each.start)] = -1
+        differences[row, policies.index(each.policy)] = -1
     weighted = differences.T / np.array([max(each.deviation, WORTHWHILE_GAIN) ** 2 for each in expected])
     return weighted @ differences, -weighted @ np.array([each.gain for each in expected])

@@ -46,7 +46,7 @@ class Choice:
 
     def after_test(self, runs: Sequence[Run]) -> Standings:
         """With the test's runs. A verdict rests on designs that the search did not use, so its leads do not count."""
-        origins = {policy: Origin(each.start) for policy, each in self.field.origins.items()}
+        origins = {policy: Origin(each.policy) for policy, each in self.field.origins.items()}
         return self._standings([*self.runs, *runs], origins)
 
     def _standings(self, runs: Sequence[Run], origins: Mapping[str, Origin]) -> Standings:
@@ -58,7 +58,7 @@ def choose(context: Context, sides: Sides, screened: Screened, searched: Searche
     """Race the baseline, the starts and the search's finalists.
 
     A finalist runs only on formulas that the search did not use. It is chosen if those runs, with a share of the
-    lead that the search saw, make it likely to beat the best start. Where no whole formula has been solved there
+    lead that the search saw, make it likely to beat the plainer policies. Where no whole formula has been solved there
     is nothing to race on, and the search's order stands.
     """
     summary, tuned = searched.summary, searched.finalists
@@ -81,7 +81,7 @@ def choose(context: Context, sides: Sides, screened: Screened, searched: Searche
         field,
         policies=list(names),
         origins={
-            context.as_run(each): replace(origin, start=context.as_run(origin.start))
+            context.as_run(each): replace(origin, policy=context.as_run(origin.policy))
             for each, origin in tuned.items()
         },
     )

@@ -17,10 +17,11 @@ class Raced:
 
 
 def best_of(standings: Standings, policies: Sequence[str], tuned: Collection[str]) -> str:
-    """The best of those that were not tuned, unless a tuned one is likely to beat that."""
-    best_start = standings.ranked(each for each in policies if each not in tuned)[0]
-    ranked = standings.ranked(each for each in policies if each in tuned)
-    return next((each for each in ranked if standings.is_likely_better(each, best_start)), best_start)
+    """The best untuned one. Each tuned one, the plainest first, replaces it if it is likely to gain."""
+    best = standings.ranked(each for each in policies if each not in tuned)[0]
+    for policy in (each for each in tuned if each in policies):
+        best = policy if standings.is_likely_better(policy, best) else best
+    return best
 
 
 def run_race(

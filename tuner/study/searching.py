@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +46,8 @@ class Summary:
     runs: int
     ranking: list[str]  # the best policies but the baseline, the winner first
     best_start: str  # the baseline is one of them
-    # Over that start: each finalist's log speed-up, and the standard deviation of that.
-    leads: dict[str, tuple[float, float]] = field(default_factory=dict)
+    # Each finalist, the plainer policy before it, its log speed-up over that, and the standard deviation.
+    leads: list[tuple[str, str, float, float]] = field(default_factory=list)
     settled: list[tuple[int, float, bool]]  # a trial's number, log cost over the baseline's, and if it led
     landscape: list[dict[str, Any]]
     on_subproblems: dict[str, float]  # the mean log cost there of the starts and the best policies
@@ -56,19 +56,20 @@ class Summary:
     solved_nothing: bool
     exhausted: bool
 
-    def origin_of(self, policy: str) -> Origin:
+    @property
+    def origins(self) -> dict[str, Origin]:
         """A lead shrinks on new designs, and may vanish: a share of it is expected, give or take as much."""
-        if policy not in self.leads:
-            return Origin(self.best_start)
-        gain, deviation = self.leads[policy]
-        return Origin(self.best_start, LASTING_SHARE * gain, math.hypot(deviation, LASTING_SHARE * gain))
+        return {
+            policy: Origin(over, LASTING_SHARE * gain, math.hypot(deviation, LASTING_SHARE * gain))
+            for policy, over, gain, deviation in self.leads
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Searched:
     summary: Summary
     pool: Pool | None  # of the sub-problems that it had
-    finalists: dict[str, Origin]  # its best policies that are no starts
+    finalists: dict[str, Origin]  # the plainest first
     single: str | None  # with --portfolio, these are the portfolio's first member and the portfolio
     portfolio: str | None
     is_timed: bool  # whether the clock ended it. The clock then ends the later phases too, which otherwise count runs
@@ -104,7 +105,7 @@ def search(
         dimensions={name: each.model_dump(include=DOMAIN) for name, each in setup.space.dimensions.items()},
     )
     starts = {setup.baseline, *screened.starts}
-    origins = {each: summary.origin_of(each) for each in summary.leads}
+    origins = summary.origins
     single = portfolio = None
     if setup.portfolio > 1 and (single := _first_member(setup.baseline, summary)) is not None:
         longest = (
@@ -113,7 +114,11 @@ def search(
         cap = min(CAP_GROWTH * (longest + target.floor), context.objective.cutoff)
         members = [*screened.starts, setup.baseline, *summary.ranking[:3]]
         portfolio = grow(context, instances, single, members, deadlines.search, cap)
-        origins |= {each: summary.origin_of(each) for each in (single, portfolio) if each not in starts}
+        origins |= {
+            each: Origin(summary.best_start)
+            for each in (single, portfolio)
+            if each not in {*starts, *origins}
+        }
     is_timed = bool(context.budget.time) and not summary.exhausted and summary.trials != context.budget.trials
     return Searched(
         summary=summary, pool=pool, finalists=origins, single=single, portfolio=portfolio, is_timed=is_timed
@@ -185,8 +190,8 @@ def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary
         if each < math.inf and seen.is_solved.any()
     }
     ranked = sorted(score, key=score.__getitem__)
-    leading = [each for each, (gain, _) in finalists.items() if gain > 0]
-    ranking = [each for each in dict.fromkeys([*leading, *ranked[:CONTENDERS]]) if each != setup.baseline]
+    leading = [search.winner(finalists), *ranked[:CONTENDERS]] if score else []
+    ranking = [each for each in dict.fromkeys(leading) if each != setup.baseline]
     trials = [
         (number, score[policy]) for number, policy in enumerate(search.trials.policies) if policy in score
     ]
@@ -199,7 +204,9 @@ def _summary(context: Context, search: Search, starts: Sequence[str]) -> Summary
         runs=search.runs,
         ranking=ranking,
         best_start=search.best_start,
-        leads=finalists,
+        leads=[
+            (each, over, *search.lead(each, over)) for over, each in pairwise([search.best_start, *finalists])
+        ],
         settled=[
             (number, each, each < best) for (number, each), best in zip(trials, best_before, strict=False)
         ],
