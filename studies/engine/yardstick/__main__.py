@@ -6,10 +6,11 @@ many runs of that preset. Every run and every finished study is kept, so the com
 
 import argparse
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
 
@@ -26,7 +27,7 @@ from studies.support.common import geomean, output_folder, publish
 from studies.support.ledger import Ledger, Record
 from tuner.support.seeds import fingerprint
 
-TUNERS = {
+TUNERS: dict[str, Callable[[Task, Path], Record]] = {
     "ours": ours.with_ours,
     "portfolio": partial(ours.with_ours, portfolio=3),
     "subproblems": partial(ours.with_ours, subproblems="on"),
