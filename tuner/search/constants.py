@@ -21,7 +21,10 @@ CUTOFF_SHARE = 0.1  # of --time: the default --cutoff
 UNTIMED_RUNS = 40  # the least number of runs in a phase that no deadline ends
 MAX_SETUP_SHARE = 0.8  # a start-up that takes more than this share of the time left is not counted
 SOLVER_RACE_SHARE = 0.15  # of --time, at most, for the race of --solver auto
-SCREENING_SHARE = 0.25  # of the time, at most, for the race among the starts
+SCREENING_SHARE = 0.5  # of the time, at most, for the race among the starts
+SCREENING_MARGIN = (
+    0.1  # that race ends once no start may gain this much on its leader; later phases go on with it
+)
 # The least and the most of the remaining time for the final race, and for the test. Between those limits, each gets
 # what ENOUGH_FORMULAS need. The search has the rest.
 CHOOSING_SHARES, TESTING_SHARES = (0.12, 0.22), (0.2, 0.5)

@@ -30,6 +30,7 @@ from tuner.search.constants import (
     LONG_RUNS,
     MOST_ROUNDS,
     REFITS,
+    WORTHWHILE_GAIN,
 )
 from tuner.search.standings import Origin, standings_of
 from tuner.support.clock import Clock
@@ -44,6 +45,7 @@ class Field:
     objective: Objective
     seed: int
     origins: Mapping[str, Origin] = field(default_factory=dict)  # of the policies that were tuned
+    margin: float = WORTHWHILE_GAIN  # a challenger runs while it may beat the leader by this much
     tuned_on: Collection[str] = ()  # the digests of the formulas on which those policies may not run
 
 
@@ -109,7 +111,7 @@ class Race:
         """
         sound = [each for each in self._field.policies if each not in self._runner.table.unsound]
         leader, *others = ranked = self.standings.ranked(sound)
-        chances = {each: self.standings.chance_of_gain(each, leader) for each in others}
+        chances = {each: self.standings.chance_of_gain(each, leader, self._field.margin) for each in others}
         challengers = [each for each in others if chances[each] > LEAST_CHANCE]
         challengers.sort(key=lambda each: -chances[each] / (1 + self._asked[each]))
         starts = [each for each in ranked if each not in self._field.origins]

@@ -20,7 +20,6 @@ from tuner.evaluation.objective import Objective
 from tuner.runs.run import Run
 from tuner.search.constants import (
     CAP_GROWTH,
-    EXPECTED_LOSS,
     LIKELY,
     OVERSHOOT,
     PRIOR_WEIGHT,
@@ -70,7 +69,7 @@ def standings_of(
     objective: Objective,
     origins: Mapping[str, Origin] | None = None,
 ) -> Standings:
-    """Before any run, each policy is expected to be a little slower than the first.
+    """Before any run, each policy is expected to be as fast as the first.
 
     For one that was tuned, `origins` says what to expect instead.
     """
@@ -147,8 +146,7 @@ def _table(policies: Sequence[str], runs: Sequence[Run], objective: Objective) -
 
 def _prior(policies: Sequence[str], origins: Mapping[str, Origin]) -> tuple[Reals, Reals]:
     """Its precision matrix, and that times its mean."""
-    untuned = Origin(policies[0], -EXPECTED_LOSS * START_DEVIATION)
-    expected = [origins.get(policy, untuned) for policy in policies[1:]]
+    expected = [origins.get(policy, Origin(policies[0])) for policy in policies[1:]]
     differences = np.eye(len(policies))[1:]
     for row, each in enumerate(expected):
         differences[row, policies.index(each.policy)] = -1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, median
 
 from tuner.runs.run import Run
-from tuner.search.constants import ENOUGH_FORMULAS, NEGLIGIBLE_SHARE, SCREENING_SHARE
+from tuner.search.constants import ENOUGH_FORMULAS, NEGLIGIBLE_SHARE, SCREENING_MARGIN, SCREENING_SHARE
 from tuner.search.race import Field
 from tuner.search.standings import standings_of
 from tuner.study.context import Context
@@ -43,8 +43,9 @@ def screen(context: Context, sides: Sides) -> Screened:
         instances=sides.search,
         objective=context.patient_objective,
         seed=setup.seed,
+        margin=SCREENING_MARGIN,
     )
-    most_runs = ENOUGH_FORMULAS * (1 + len(starts) / 2)
+    most_runs = ENOUGH_FORMULAS * (1 + len(starts))
     context.show("Racing the presets")
     runs = run_race(context, field, PHASE, (), context.after(SCREENING_SHARE, context.end), most_runs)
     return Screened(standings_of(field.policies, runs, field.objective).ranked(starts), runs)
