@@ -6,7 +6,7 @@ follows up its first good signs, and a long one ends when no challenger has a ch
 every formula. A new leader's capped runs are repeated under a higher cap, so that no timeout stays hidden behind one.
 
 Where the leader fails on a new formula, the baseline tries it. Formulas that neither solves are dropped, and take at
-most about half of the time.
+most about a quarter of the time; or half, until anything is solved.
 """
 
 import math
@@ -125,7 +125,7 @@ class Race:
         """On the first pair on which one of the two lacks a run."""
         field, leader, challenger = self._field, duel.leader, duel.challenger
         barred = field.tuned_on if leader in field.origins or challenger in field.origins else ()
-        may_try_new = not self._mean_cost or self._allowance > 0
+        may_try_new = self._allowance > 0
         for pair in takewhile(lambda each: each.repetition < duel.rounds, self._all_pairs()):
             digest, runs = pair.instance.digest, self._runs[key := _key(pair)]
             if all(each in runs and runs[each].solved for each in (leader, challenger)):
@@ -179,7 +179,7 @@ class Race:
     @property
     def _allowance(self) -> float:
         """What unsolvable formulas may still take."""
-        return self._capacity / 2 - sum(self._wasted.values())
+        return self._capacity / (4 if self._mean_cost else 2) - sum(self._wasted.values())
 
     def _tell(self, run: Run) -> None:
         self._add(run)
