@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,9 @@ from search_spaces.space import (
 from search_spaces.tomlfile import Table, digest_of, locate, read_toml, validate
 from solver.errors import InputError, suggestion
 from solver.policies.parameters import COMMON, KINDS, RULE, Parameter
-from solver.policies.policy import Policy
+from solver.policies.policy import Policy, changed
+from solver.policies.preprocessing import USUAL
+from solver.policies.presets import PRESETS
 from solver.policies.upgrade import FIRST_PRESETS, upgraded_spec
 
 # Tried first, in this order, by a space that names no starts of its own and holds them.
@@ -67,8 +69,15 @@ def load_space(name: str | Path) -> Space:
     return read_space(
         locate(name, Path(__file__).parent, "space"),
         USUAL_STARTS,
-        (str, lambda start: FIRST_PRESETS.get(start.strip().lower(), start)),
+        (str, _with_usual_preprocessing, lambda start: FIRST_PRESETS.get(start.strip().lower(), start)),
     )
+
+
+def _with_usual_preprocessing(start: str) -> str:
+    """A space need not have the keys of preprocessing that a preset sets."""
+    if start.strip().lower() not in PRESETS:
+        return start
+    return str(changed(Policy.parse(start), {"preprocess": "on", **asdict(USUAL)}))
 
 
 def stored_policy_space(definition: Mapping[str, Any], place: str) -> Space:

@@ -68,10 +68,11 @@ class Problem:
     def model(self, truth: NDArray[np.bool_]) -> Model:
         """The formula's model, from the values that a search found."""
         origin = self.before_preprocessing()
-        return origin.extended_model(origin.numbering.variables_of(self.numbering), truth, self.extension)
+        variables = origin.numbering.variables_of(self.numbering) if self.origin else slice(None)
+        return origin.extended_model(variables, truth, self.extension)
 
     def extended_model(
-        self, variables: NDArray[np.int64], truth: NDArray[np.bool_], extension: NDArray[np.uint32]
+        self, variables: NDArray[np.int64] | slice, truth: NDArray[np.bool_], extension: NDArray[np.uint32]
     ) -> Model:
         """The model in which the variables that a simplification left have these values. It is checked."""
         full = np.zeros(len(self.numbering), np.uint8)

@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Callable
 from typing import IO, TYPE_CHECKING
 
+import numpy as np
+
 from solver.inprocessing.rounds import Inprocessor, first_round
 from solver.io.proof import ProofWriter
 from solver.kernel.load import load
@@ -163,10 +165,14 @@ class Search:
         truth = self.state.values.copy()[::2] > 0
         return (self._inprocessor or self.problem).model(truth)
 
-    def trace(self) -> "pd.DataFrame":
+    def trace(self, earlier: "Search | None" = None) -> "pd.DataFrame":
+        """Its restarts, after those of an earlier search of the same run."""
         import pandas as pd
 
         rows = self.state.restarts.trace.copy().reshape(-1, 3)
+        if earlier:
+            rows[:, 0] += earlier.state.conflicts
+            rows = np.concatenate([earlier.state.restarts.trace.copy().reshape(-1, 3), rows])
         return pd.DataFrame(rows, columns=["conflicts", "level", "kept"]).rename_axis("restart")
 
 

@@ -16,10 +16,12 @@ from solver.io.outputs import check_output, open_proof
 from solver.io.paths import PathLike
 from solver.model import as_result
 from solver.policies.policy import Policy
+from solver.policies.preprocessing import Preprocessing
 from solver.problem import Problem, prepare
 from solver.result import Answer, Result, Status, TraceResult, deciding_answer
 from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search
+from solver.short_search import ShortSearch
 from solver.symmetry.automorphisms import is_available
 
 NO_PARITY = "Gaussian elimination is off, since a proof cannot hold it"
@@ -80,6 +82,11 @@ class _Limits:
         within = search.ticks < self.ticks and search.state.conflicts < self.conflicts
         return status == Status.UNKNOWN and within and not self.late()
 
+    def deduct(self, search: Search) -> None:
+        """What it has spent is not left for those that follow."""
+        self.ticks -= search.ticks
+        self.conflicts -= search.state.conflicts
+
 
 def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     preprocessing = policy.preprocessing if options.preprocess else None
@@ -92,8 +99,8 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     with open_proof(options.proof) as file:
         load_kernel()
         limits = _Limits(options)
-        problem = prepare(formula, preprocessing, proof=file, interrupted=limits.late)
-        search, *others = searches = _search(problem, policy, options, file, limits)
+        earlier, searches = _solve(formula, policy, preprocessing, options, file, limits)
+        search, *others = searches
         if file is not None and search.status == Status.UNSAT:
             file.write(b"0\n")
     notes = []
@@ -103,16 +110,44 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
         notes.append(NO_LIBRARY if file is None else NO_SYMMETRY)
     if file is not None and others:
         notes.append(NO_SHARING)
-    if len(searches) < options.jobs:
+    if len(searches) < options.jobs and not isinstance(search, ShortSearch):
         notes.append(f"the free memory allows only {len(searches)} of the {options.jobs} jobs")
+    model = search.model() if search.status == Status.SAT else None
+    trace = search.trace(earlier) if options.trace else None
+    for each in searches:  # a model's list can take as much memory as the clauses
+        each.state.release()
     return Result(
         status=search.status,
-        model=as_result(search.model(), formula) if search.status == Status.SAT else None,
-        preprocess_seconds=problem.seconds,
-        trace=search.trace() if options.trace else None,
+        model=None if model is None else as_result(model, formula),
+        preprocess_seconds=search.problem.seconds,
+        trace=trace,
         notes=notes,
-        **_costs(formula, searches, limits),
+        **_costs(formula, searches, limits, earlier),
     )
+
+
+def _solve(
+    formula: Formula,
+    policy: Policy,
+    preprocessing: Preprocessing | None,
+    options: SolveOptions,
+    proof: IO[bytes] | None,
+    limits: _Limits,
+) -> tuple[ShortSearch | None, list[Search]]:
+    """The short search that was given up, if any, and the searches that ended the run."""
+    short = None
+    if preprocessing and policy.searches_first:
+        plain = prepare(formula, None, interrupted=limits.late)
+        lemmas = None if proof is None else io.BytesIO()
+        short = ShortSearch(plain, policy, options.seed, proof=lemmas, trace=options.trace, rule=options.rule)
+        if not limits.advance(short):
+            if proof and lemmas:
+                proof.write(lemmas.getbuffer())
+            return None, [short]
+        short.give_up()
+        limits.deduct(short)
+    problem = prepare(formula, preprocessing, proof=proof, interrupted=limits.late)
+    return short, _search(problem, policy, options, proof, limits)
 
 
 def _search(
@@ -167,8 +202,13 @@ def _run_trace(trace: Trace, policy: Policy, options: SolveOptions) -> TraceResu
     )
 
 
-def _costs(formula: Formula, searches: Sequence[Search], limits: _Limits) -> dict[str, Any]:
-    """The counts are sums over the threads."""
+def _costs(
+    formula: Formula, searches: Sequence[Search], limits: _Limits, earlier: Search | None = None
+) -> dict[str, Any]:
+    """The counts are sums over the threads, and the search that came before them."""
+    before = earlier.state.conflicts if earlier else 0
+    turns = [(start and before + start, str(used)) for search in searches for start, used in search.used]
+    searches = [*searches, earlier] if earlier else searches
     states = [search.state for search in searches]
     return {
         "seconds": time.perf_counter() - limits.started,
@@ -178,5 +218,5 @@ def _costs(formula: Formula, searches: Sequence[Search], limits: _Limits) -> dic
         "decisions": sum(state.decisions for state in states),
         "propagations": sum(state.work.propagations for state in states),
         "restarts": sum(state.restarts.count for state in states),
-        "policies": [(conflicts, str(used)) for search in searches for conflicts, used in search.used],
+        "policies": turns,
     }

@@ -120,6 +120,16 @@ def proof_checks(clauses: Clauses, proof: str) -> bool:
     return dratify.check_proof(dratify.parse_dimacs(dimacs_text(clauses)), proof).ok
 
 
+def whole_cost(formula: Formula, policy: str, seed: int) -> int:
+    """The ticks of `solve`, with those of reading and of any preprocessing that it came to."""
+    from solver import solve
+    from solver.problem import prepare
+
+    result = solve(formula, policy, seed=seed)
+    preprocessing = Policy.parse(policy).preprocessing if result.preprocess_seconds else None
+    return result.ticks + prepare(formula, preprocessing).ticks
+
+
 def start_search(clauses: Clauses, policy: str, seed: int = 0):
     """A traced search on the clauses as they are, loaded but not begun."""
     from solver.problem import prepare

@@ -9,7 +9,7 @@ from solver.compiling.machine_code import stored, symbol_of
 from solver.kernel.runtime.decorators import Entry
 
 # The kernel's modules that have entry points, in two groups that share little code.
-SEARCHING = ("search", "load", "sweep.sweep", "sweep.result", "handover", "switch")
+SEARCHING = ("search", "load", "lucky", "sweep.sweep", "sweep.result", "handover", "switch")
 SIMPLIFYING = (
     "incremental.session",
     "incremental.answers",

@@ -1,5 +1,6 @@
 """Reading DIMACS CNF and iCNF, and writing the first. The kernel scans the literals, and this handles the rest."""
 
+import ctypes
 import os
 import re
 import sys
@@ -85,7 +86,6 @@ class _Reader:
     def __init__(self, name: str) -> None:
         self.name = name
         self.scanner = Scanner()
-        self.numbers = bytearray()
         self.header: tuple[int, int] | None = None
         self.queries: list[int] | None = None  # in an iCNF file: where each starts among the numbers
         self.has_text = False
@@ -105,8 +105,6 @@ class _Reader:
             place = self.read_unusual(chunk, place)
         if self.in_trailer:
             self.read_trailer(chunk[place:])
-        self.numbers += self.scanner.numbers.copy().data
-        self.scanner.numbers.clear()
         if self.scanner.clauses > MAX_CLAUSES:
             raise self.error(f"past the limit of {MAX_CLAUSES:,} clauses.")
 
@@ -121,7 +119,7 @@ class _Reader:
             self.queries, self.scanner.interactions = [], header[1].lower() == b"icnf"
             return place + min(header.end(), len(line) - 1)
         if self.queries is not None and _QUERY.match(line):  # the rest is scanned like a clause
-            start = len(self.numbers) // 4 + len(self.scanner.numbers)
+            start = len(self.scanner.numbers)
             if self.scanner.clause_length or self.queries[-1:] == [start]:
                 raise self.error("a query begins before the line above has its closing 0.")
             self.queries.append(start)
@@ -175,8 +173,8 @@ class _Reader:
                 scanner.newlines -= not scanner.in_line
                 raise self.error("the file is cut short in the middle of a clause.")
             warnings.append("the last clause has no closing 0; by the header's count it is whole")
-            self.numbers += bytes(4)
-            scanner.clauses += 1
+            scanner.in_comment = False
+            scan(scanner, Bytes.borrow(np.frombuffer(b"0 ", np.uint8)), 0)
         if self.queries is not None:
             return self.as_trace(self.queries, seconds)
         if not self.header and not scanner.clauses:
@@ -186,14 +184,21 @@ class _Reader:
         return Formula(
             variables=max(scanner.variables, self.header[0] if self.header else 0),
             clauses=scanner.clauses,
-            literals=np.frombuffer(self.numbers, np.int32),
+            literals=self.numbers(),
             warnings=tuple(f"{self.name}: {warning}." for warning in warnings),
             parse_seconds=seconds,
         )
 
+    def numbers(self) -> NDArray[np.int32]:
+        """All that were scanned. The array is not a copy: it keeps the scanner, whose memory it is."""
+        scanned = self.scanner.numbers
+        memory = (ctypes.c_int32 * len(scanned)).from_address(scanned.data or 0)
+        memory.owner = self.scanner  # type: ignore[attr-defined]
+        return np.frombuffer(memoryview(memory), np.int32) if len(scanned) else np.empty(0, np.int32)
+
     def as_trace(self, queries: list[int], seconds: float) -> Trace:
         """A file with no query gets one at its end, with no assumptions."""
-        numbers = np.frombuffer(self.numbers if queries else self.numbers + bytes(4), np.int32)
+        numbers = self.numbers() if queries else np.append(self.numbers(), np.int32(0))
         starts, zeros = np.array(queries or [len(numbers) - 1]), np.flatnonzero(numbers == 0)
         if starts[-1] == len(numbers):
             raise self.error("the file is cut short in the middle of a query.")

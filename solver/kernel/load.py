@@ -1,7 +1,7 @@
 """Setting a search up, in slices: count the literals, store the clauses, then start the heuristics."""
 
-from solver.kernel.lists import lay_out
-from solver.kernel.literals import NONE, negation, positive
+from solver.kernel.lists import END, SPLIT, head_of, lay_out
+from solver.kernel.literals import NONE, from_dimacs, negation, positive
 from solver.kernel.phases import copy_phases
 from solver.kernel.reading import read_clause
 from solver.kernel.restart import begin_interval
@@ -21,30 +21,82 @@ from solver.kernel.vsids import rebuild_heap, start_scores
 from solver.kernel.watches import attach
 
 # Binary clauses go in before the longer ones, since they stand first in each list.
-ALLOCATING, COUNTING, STORING_BINARIES, STORING_OTHERS, LOADED = range(5)
+ALLOCATING, COUNTING, STORING_BINARIES, STORING_OTHERS, STORED, LOADED = range(6)
 SLICE = 4_000_000  # literals
 
 
 @entry
 def load(state: State, numbers: Ints) -> bool:
     """Do a slice of the loading. Needs the policy, seed and number of variables; returns whether it is done."""
+    if store_clauses(state, numbers) and state.loading.stage == STORED:
+        start_heuristics(state)
+    return state.loading.stage == LOADED
+
+
+@entry
+def load_clauses(state: State, numbers: Ints) -> bool:
+    """Like `load`, but only until the search can propagate. `load` then does the rest."""
+    return store_clauses(state, numbers)
+
+
+@kernel
+def store_clauses(state: State, numbers: Ints) -> bool:
     loading, read = state.loading, 0
     if loading.stage == ALLOCATING:
         allocate_vectors(state)
         loading.stage = COUNTING
-    while loading.stage != LOADED and read < SLICE:
-        if loading.place == len(numbers):
+    while loading.stage < STORED and read < SLICE:
+        start = place = loading.place
+        end = min(len(numbers), start + SLICE - read)
+        while place < end:
+            place = take_clause(state, numbers, place)
+        read += place - start
+        loading.place = place
+        if place == len(numbers):
             finish_stage(state)
-            continue
-        after = read_clause(numbers, loading.place, state.clause, loading.seen)
-        read += abs(after) - loading.place
-        loading.place = abs(after)
-        if after > 0 and loading.stage == COUNTING:
-            count_clause(state)
-        elif after > 0 and (len(state.clause) == 2) == (loading.stage == STORING_BINARIES):
-            store_clause(state)
     state.work.loaded += read >> 1
-    return loading.stage == LOADED
+    return loading.stage >= STORED
+
+
+@inline
+def take_clause(state: State, numbers: Ints, place: int) -> int:
+    """Do what this stage does with a clause, and return where the next starts. Most need no check for repeats."""
+    stage, first = state.loading.stage, numbers[place]
+    second = numbers[place + 1] if first else 0
+    if second and abs(first) != abs(second):
+        third = numbers[place + 2]
+        if not third:
+            take_binary(state, from_dimacs(first), from_dimacs(second))
+            return place + 3
+        if stage == STORING_BINARIES and abs(third) != abs(first) and abs(third) != abs(second):
+            while numbers[place]:
+                place += 1
+            return place + 1
+    after = read_clause(numbers, place, state.clause, state.loading.seen)
+    if after > 0 and stage == COUNTING:
+        count_clause(state)
+    elif after > 0 and (len(state.clause) == 2) == (stage == STORING_BINARIES):
+        store_clause(state)
+    return abs(after)
+
+
+@inline
+def take_binary(state: State, first: int, second: int) -> None:
+    if state.loading.stage == COUNTING:
+        count_literal(state, first, 1, 2)
+        count_literal(state, second, 1, 2)
+    elif state.loading.stage == STORING_BINARIES:
+        store_implied(state, first, second)
+        store_implied(state, second, first)
+
+
+@inline
+def store_implied(state: State, literal: int, other: int) -> None:
+    """Its list has room, and no watches yet."""
+    head = head_of(state.watches, literal)
+    end = head[END]
+    state.watches.pool[end] = other
+    head[SPLIT] = head[END] = end + 1
 
 
 @inline
@@ -55,8 +107,6 @@ def allocate_vectors(state: State) -> None:
     state.reasons.fill(variables, NONE)
     state.counts.fill(2 * variables, 0)
     state.analysis.marks.fill(variables, 0)
-    state.analysis.level_stamps.fill(variables + 1, 0)
-    state.restarts.entered.fill(variables + 1, 0.0)
     state.loading.seen.fill(2 * variables, 0)
     state.loading.room.fill(2 * variables, 0)
     state.loading.weights.fill(2 * variables if needs_jeroslow_wang(state) else 0, 0.0)
@@ -72,12 +122,17 @@ def needs_jeroslow_wang(state: State) -> bool:
 
 @inline
 def count_clause(state: State) -> None:
-    clause, loading = state.clause, state.loading
+    clause = state.clause
     for place in range(len(clause)):
-        state.counts[clause[place]] += 1
-        loading.room[clause[place]] += 1 if len(clause) == 2 else 2 * (place < 2)
-        if len(loading.weights):
-            loading.weights[clause[place]] += 0.5 ** float(len(clause))
+        count_literal(state, clause[place], 1 if len(clause) == 2 else 2 * (place < 2), len(clause))
+
+
+@inline
+def count_literal(state: State, literal: int, words: int, clause_size: int) -> None:
+    state.counts[literal] += 1
+    state.loading.room[literal] += words
+    if len(state.loading.weights):
+        state.loading.weights[literal] += 0.5 ** float(clause_size)
 
 
 @inline
@@ -97,12 +152,18 @@ def finish_stage(state: State) -> None:
     state.loading.place = 0
     if state.loading.stage == STORING_BINARIES:
         lay_out(state.watches, state.loading.room)
-    elif state.loading.stage == LOADED:
-        start_order(state)
-        start_phases(state)
-        state.reduction.first_garbage = NONE
-        if not state.loading.again:
-            start_schedules(state)
+
+
+@inline
+def start_heuristics(state: State) -> None:
+    state.loading.stage = LOADED
+    state.analysis.level_stamps.fill(state.variables + 1, 0)
+    state.restarts.entered.fill(state.variables + 1, 0.0)
+    start_order(state)
+    start_phases(state)
+    state.reduction.first_garbage = NONE
+    if not state.loading.again:
+        start_schedules(state)
 
 
 @inline

@@ -191,7 +191,11 @@ COMMON = (
     ),
     Parameter("share", 1.0, "in a portfolio: this member's part of the time", low=0.001, high=1000),
     _choice(
-        "preprocess", "simplify the formula first; in a portfolio, the first member decides", "on", "off"
+        "preprocess",
+        "simplify the formula first, never, or if a short search fails; a portfolio's first member decides",
+        "on",
+        "off",
+        "lazy",
     ),
     _effort("merge", "merging equivalent literals and equal gates"),
     _effort("parity", "Gaussian elimination on XORs"),

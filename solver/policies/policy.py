@@ -62,6 +62,10 @@ class Policy:
         return self.values["preprocess"] != "off"
 
     @property
+    def searches_first(self) -> bool:
+        return self.values["preprocess"] == "lazy"
+
+    @property
     def preprocessing(self) -> Preprocessing | None:
         return Preprocessing.of(self.values) if self.preprocesses else None
 

@@ -23,6 +23,7 @@ def _solvers() -> Iterator[Preset]:
     yield Preset(DEFAULT, members, f"{OURS}; a portfolio")
     yield Preset("safe", members, f"{OURS}; another name for {DEFAULT}")
     ours = "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75"
+    ours += ",preprocess=lazy,subsume=0.05"  # most subsumption costs more than it saves
     yield Preset("modern", f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20", OURS)
     rapid_scores = f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20,rapid_decay=0.6"
     yield Preset("modern-rapid", rapid_scores, OURS)
@@ -31,7 +32,7 @@ def _solvers() -> Iterator[Preset]:
     yield Preset("modern-miter", f"{ours},sweep=3,sweep_call=0.5,enumerate=24", OURS)
     rapid = "inner-outer:inner=45,outer=3000,factor=1.01,scope=local,d=7.5,min=3,decay=0.8"
     yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", OURS)
-    yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0", OURS)
+    yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0,preprocess=lazy", OURS)
     yield Preset(MINISAT, "luby:unit=100,decay=0.95", "MiniSat 2.2")
     yield Preset("minisat-1.14", "geometric:first=100,factor=1.5", f"{HUANG}, section 3.1")
     yield Preset("zchaff", "fixed:interval=700", f"{HUANG}, section 3.1")

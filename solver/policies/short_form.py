@@ -18,7 +18,7 @@ def short_form(spec: str) -> str:
     policy = Policy.parse(spec)
     default = Policy.parse(DEFAULT)
     if (policy.kind, policy.partners) == (default.kind, default.partners):
-        head, keys = DEFAULT, _differences(policy, default)
+        head, keys = DEFAULT, _needed(_differences(policy, default), default, policy)
     elif policy.partners:
         return JOINT.join(short_form(str(each)) for each in policy.members)
     else:
@@ -35,13 +35,16 @@ def _forms(policy: Policy) -> Iterator[tuple[str, dict[str, Value]]]:
         with suppress(InputError):
             preset = Policy.parse(name)
             kind: dict[str, Value] = {} if preset.kind == policy.kind else {"kind": policy.kind}
-            keys = kind | _differences(policy, changed(preset, kind))
-            for key in [key for key in keys if key != "kind"]:
-                # Leave out a key that has no effect beside the other changes.
-                with suppress(InputError):
-                    if changed(preset, fewer := {k: v for k, v in keys.items() if k != key}) == policy:
-                        keys = fewer
-            yield name, keys
+            yield name, _needed(kind | _differences(policy, changed(preset, kind)), preset, policy)
+
+
+def _needed(keys: dict[str, Value], preset: Policy, policy: Policy) -> dict[str, Value]:
+    """Without the changes to the preset that have no effect beside the others."""
+    for key in [key for key in keys if key != "kind"]:
+        with suppress(InputError):
+            if changed(preset, fewer := {k: v for k, v in keys.items() if k != key}) == policy:
+                keys = fewer
+    return keys
 
 
 def _differences(policy: Policy, base: Policy) -> dict[str, Value]:

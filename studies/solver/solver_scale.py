@@ -1,76 +1,57 @@
-"""The solver at industrial size, and on two threads."""
+"""The solver with no options beside Kissat on millions of easy clauses, and on two threads."""
 
 import argparse
-import json
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from solver import Formula, Policy, read_dimacs
+from solver import Policy, read_dimacs
 from solver.compiling.startup import load_kernel
 from solver.io.dimacs import write_dimacs
 from solver.problem import prepare
 from solver.search import Search
-from studies.support.common import output_folder, program, publish, run_program
+from studies.support.common import Finished, output_folder, program, publish, run_program
+from studies.support.large_formulas import KINDS
 from tuner.families.generated import GENERATED
 from tuner.support.files import replacing
 from tuner.support.progress import Progress
 
-VARIABLES, CLAUSES = 520_000, 13_000_000  # vliw-sat-4.0, in Huang's table 3
-TUNE = [sys.executable, "-m", "tuner"]
+MILLIONS = (5, 10, 50)  # of clauses
+MOST_FOR_KISSAT = 10  # the largest size only shows how we grow
+SOLVE = [sys.executable, "-m", "tuner", "solve"]
+SATISFIABLE, LIMIT = 10, 300
 
 
-def write_large(path: Path, tenths: int) -> tuple[int, int]:
-    """Faulty processors side by side, on variables of their own: large ones for the clauses, then small ones."""
-    large = read_dimacs(GENERATED["velev-pipe-bug-large"].files(Progress())[-1])
-    tenth = [large]
-    for each in map(read_dimacs, GENERATED["velev-pipe-bug"].files(Progress())[::-1]):
-        if (
-            10 * sum(part.variables for part in tenth) < VARIABLES
-            or 10 * sum(part.clauses for part in tenth) < CLAUSES
-        ):
-            tenth.append(each)
-    parts = tenth * tenths
-    offsets = np.cumsum([0] + [part.variables for part in parts])
-    literals = np.concatenate(
-        [
-            part.literals + np.sign(part.literals) * int(offset)
-            for part, offset in zip(parts, offsets, strict=False)
-        ]
-    )
-    formula = Formula(int(offsets[-1]), sum(part.clauses for part in parts), literals.astype(np.int32))
-    with replacing(path) as file:
-        write_dimacs(formula, file)
-    return formula.variables, formula.clauses
+def solved(command: list[str], path: Path) -> Finished:
+    finished = run_program([*command, str(path)], LIMIT)
+    if finished.code != SATISFIABLE:
+        sys.exit(f"{command[0]} found no model of {path} in {LIMIT} s.")
+    return finished
 
 
 def size(folder: Path) -> None:
-    """Whole processes, so ours includes Python's start-up and memory."""
+    """Whole processes that print their model, so ours includes Python's start-up and memory."""
     rows, path = [], folder / "large.cnf"
-    for tenths in (1, 10):
-        variables, clauses = write_large(path, tenths)
-        ours = run_program([*TUNE, "solve", str(path), "--no-preprocess", "--json"], 600)
-        peer = run_program([program("minisat"), "-no-pre", str(path)], 600)
-        rows.append(
-            {
-                "variables": variables,
-                "clauses": clauses,
-                "exit codes": f"{ours.code} : {peer.code}",
-                "parsing s": json.loads(ours.output)["parse_seconds"],
-                "seconds": ours.seconds,
-                "MB": ours.megabytes,
-                "MiniSat s": peer.seconds,
-                "MiniSat MB": peer.megabytes,
-                "time ratio": ours.seconds / peer.seconds,
-                "memory ratio": ours.megabytes / peer.megabytes,
-            }
-        )
+    for kind, make in KINDS.items():
+        for millions in MILLIONS:
+            with replacing(path) as file:
+                write_dimacs(make(millions * 1_000_000), file)
+            ours = solved(SOLVE, path)
+            row = {"kind": kind, "million clauses": millions, "s": ours.seconds, "MB": ours.megabytes}
+            row |= {"s per million": ours.seconds / millions, "MB per million": ours.megabytes / millions}
+            if millions <= MOST_FOR_KISSAT:
+                peer = solved([program("kissat")], path)
+                row |= {"Kissat s": peer.seconds, "Kissat MB": peer.megabytes}
+                row |= {
+                    "time ratio": ours.seconds / peer.seconds,
+                    "memory ratio": ours.megabytes / peer.megabytes,
+                }
+            rows.append(row)
     path.unlink()
-    publish(pd.DataFrame(rows), folder / "size.csv", "Large formulas, without preprocessing")
+    publish(pd.DataFrame(rows), folder / "size.csv", "Large formulas: CPU time and peak memory")
 
 
 def threads(folder: Path) -> None:

@@ -12,7 +12,7 @@ from solver.result import Answer, Result, TraceResult
 COUNTS = ("ticks", "conflicts", "decisions", "propagations", "restarts")
 EXIT_CODES = {"SAT": 10, "UNSAT": 20, "UNKNOWN": 0}
 _WORDS = {"SAT": "SATISFIABLE", "UNSAT": "UNSATISFIABLE", "UNKNOWN": "UNKNOWN"}
-LITERALS_PER_LINE = 12
+LITERALS_PER_LINE, LINES_PER_WRITE = 12, 1000
 
 
 def print_result(result: Result) -> None:
@@ -37,8 +37,10 @@ def print_result(result: Result) -> None:
 
 def _print_literals(letter: str, literals: Iterable[int]) -> None:
     numbers = chain(literals, [0])
-    while line := " ".join(map(str, islice(numbers, LITERALS_PER_LINE))):
-        sys.stdout.write(f"{letter} {line}\n")
+    while block := tuple(islice(numbers, LITERALS_PER_LINE * LINES_PER_WRITE)):
+        lines, rest = divmod(len(block), LITERALS_PER_LINE)
+        whole, last = (f"{letter}{' %d' * count}\n" for count in (LITERALS_PER_LINE, rest))
+        sys.stdout.write((whole * lines + (last if rest else "")) % block)
 
 
 def json_fields(result: Result) -> dict[str, Any]:

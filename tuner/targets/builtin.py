@@ -25,6 +25,7 @@ from solver.problem import Problem
 from solver.result import Status
 from solver.rules.reading import Rule, bind
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
+from solver.short_search import ShortSearch
 from tuner.targets.memory import bytes_held, past_limit
 from tuner.targets.target import CAPPED, FAILED, MEMORY, WRONG_MODEL, Measurement
 
@@ -121,7 +122,7 @@ class BuiltIn:
     def run(
         self, prepared: Prepared, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
-        """A formula's cost includes reading and preprocessing it, although its runs share that work.
+        """A formula's cost includes reading it and any preprocessing that the run reached, though runs share that.
 
         A sub-problem stands for the search alone. A trace costs what all its queries do, and has the last answer.
         """
@@ -130,15 +131,45 @@ class BuiltIn:
         preprocessing = _parse(policy).preprocessing if self.preprocess else None
         if isinstance(prepared, SubProblem):
             return self._search(prepared.get(preprocessing, interrupted), policy, seed, cap, interrupted)
-        problem = prepared.get(preprocessing, interrupted, cap=cap)
+        if not (preprocessing and _parse(policy).searches_first):
+            return self._run_on(
+                prepared.get(preprocessing, interrupted, cap=cap), policy, seed, cap, interrupted
+            )
+        plain = prepared.get(None, interrupted)
+        short = self._run_on(plain, policy, seed, cap, interrupted, ShortSearch)
+        if short.status != CAPPED or short.cost >= cap or interrupted():
+            return short
+        spent = short.cost - plain.ticks
+        problem = prepared.get(preprocessing, interrupted, cap=cap - spent)
+        found = self._run_on(problem, policy, seed, cap - spent, interrupted)
+        conflicts = (short.conflicts or 0) + (found.conflicts or 0)
+        return replace(
+            found, cost=spent + found.cost, seconds=short.seconds + found.seconds, conflicts=conflicts
+        )
+
+    def _run_on(
+        self,
+        problem: Problem,
+        policy: str,
+        seed: int,
+        cap: float,
+        interrupted: Callable[[], bool],
+        kind: type[Search] = Search,
+    ) -> Measurement:
         spent, preparation = problem.ticks, problem.formula.parse_seconds + problem.seconds
         if spent >= cap:
             return Measurement(CAPPED, cap, 0.0, 0, preparation=preparation * cap / max(spent, 1))
-        found = self._search(problem, policy, seed, cap - spent, interrupted)
+        found = self._search(problem, policy, seed, cap - spent, interrupted, kind)
         return replace(found, cost=spent + found.cost, preparation=preparation)
 
     def _search(
-        self, prepared: Problem | Trace, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
+        self,
+        prepared: Problem | Trace,
+        policy: str,
+        seed: int,
+        cap: float,
+        interrupted: Callable[[], bool],
+        kind: type[Search] = Search,
     ) -> Measurement:
         started, ticks, peak = time.thread_time(), int(min(cap, UNLIMITED)), 0
 
@@ -165,7 +196,7 @@ class BuiltIn:
                 )
                 *_, status = replay(prepared, replayed, ticks=ticks, interrupted=stop)
             else:
-                search = Search(prepared, _parse(policy), seed, rule=self.rule)
+                search = kind(prepared, _parse(policy), seed, rule=self.rule)
                 if (status := search.advance(ticks=ticks, interrupted=stop)) == Status.SAT:
                     search.model()  # which checks it
         except WrongModelError as fault:

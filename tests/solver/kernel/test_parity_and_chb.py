@@ -45,7 +45,7 @@ def tseitin(seed, nodes, degree, odd):
 @pytest.mark.parametrize("degree", [4, 8])
 @pytest.mark.parametrize(("odd", "answer"), [(1, "UNSAT"), (0, "SAT")])
 def test_tseitin_formula_needs_no_search(degree, odd, answer):
-    result = solve(tseitin(1, 80, degree, odd), conflict_limit=1)
+    result = solve(tseitin(1, 80, degree, odd), "default:preprocess=on", conflict_limit=1)
     assert result.status == answer and not result.conflicts
 
 
@@ -69,7 +69,7 @@ def test_parity_among_other_clauses_keeps_the_answer():
         clauses = [clause for row in rows for clause in row if rng.random() < 0.99] + random_ksat(
             seed, 14, seed % 3 / 2
         )
-        answers.append(solve(clauses).status)
+        answers.append(solve(clauses, "default:preprocess=on").status)
         assert answers[-1] == pysat_answer(clauses), seed
     assert 30 < answers.count("SAT") < 135
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import asdict
 
 import pytest
 from helpers import ROOT
@@ -7,7 +8,9 @@ from hypothesis import strategies as st
 
 from search_spaces.policies import load_space
 from solver import Policy, read_dimacs, solve
+from solver.policies.policy import changed
 from solver.policies.policy_file import VERSION, read_document
+from solver.policies.preprocessing import USUAL
 from solver.policies.presets import PRESETS
 from solver.policies.upgrade import upgraded_spec
 
@@ -28,7 +31,8 @@ def test_in_version_2_default_is_the_portfolio():
 
 @given(st.lists(st.sampled_from(sorted(PRESETS)), min_size=1, max_size=3), st.booleans())
 def test_a_full_spec_keeps_its_meaning(names, preprocess):
-    first, *others = Policy.parse(" + ".join(names)).members
+    older = {"preprocess": "on", **asdict(USUAL)}  # version 1 had none of these keys
+    first, *others = (changed(each, older) for each in Policy.parse(" + ".join(names)).members)
     stored = " + ".join([f"{first},by_glue=1e+00", *map(str, others)])
     upgraded = Policy.parse(upgraded_spec(stored, preprocess=preprocess))
     assert upgraded.values == {**first.values, "preprocess": "on" if preprocess else "off"}

@@ -5,11 +5,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from helpers import whole_cost
 from sklearn.externals import _arff as arff
 from work_clock import use_work_clock
 
-from solver import Policy, read_dimacs, solve
-from solver.problem import prepare
+from solver import Policy, read_dimacs
 from studies.support.random_sat import write_family
 from tuner import Selector, load_runs
 from tuner.selector.training.aslib import _ascii
@@ -66,10 +66,7 @@ def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_r
     assert performance.shape == (3, len(summary["portfolio"]))
     for name, seed in set(runs.query("phase == 'aslib'")[["instance", "seed"]].itertuples(index=False)):
         formula = read_dimacs(folder / name)
-        true = [
-            (solve(formula, each, seed=seed).ticks + prepare(formula).ticks) / 1e9
-            for each in summary["portfolio"]
-        ]
+        true = [whole_cost(formula, each, seed) / 1e9 for each in summary["portfolio"]]
         row = performance.loc[f"few/{name}"]
         assert [row[f"policy_{n + 1}"] for n in range(len(true))] == pytest.approx(true)
 

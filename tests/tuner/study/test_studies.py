@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import pigeonhole
+from helpers import pigeonhole, whole_cost
 from work_clock import use_work_clock
 
-from solver import Formula, InputError, Policy, read_dimacs, solve
+from solver import Formula, InputError, Policy, read_dimacs
 from solver.io.dimacs import write_dimacs
-from solver.problem import prepare
 from studies.support.random_sat import write_family
 from tuner import load_runs, tune
 from tuner.report.history import read_history
@@ -78,7 +77,7 @@ def test_no_run_is_made_twice_and_the_test_shares_nothing_with_the_search(study,
     assert not set(runs.query("phase == 'validate'")["seed"]) & set(runs.query("phase == 'race'")["seed"])
     row = tested.iloc[0]
     formula = read_dimacs(family / row["instance"])
-    assert solve(formula, row["policy"], seed=int(row["seed"])).ticks + prepare(formula).ticks == row["cost"]
+    assert whole_cost(formula, row["policy"], int(row["seed"])) == row["cost"]
     searched_on = set(runs.query("phase in ('race', 'validate')")["instance"])
     assert searched_on.isdisjoint(outcome.validation) and set(outcome.validation) < set(outcome.train)
 
