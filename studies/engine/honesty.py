@@ -15,6 +15,7 @@ from studies.engine.made_up import (
     IDLE,
     MODES,
     brittle,
+    gains_by_design,
     hidden_kind,
     made_up,
     make_space,
@@ -104,6 +105,13 @@ def share_of_hidden_gain(seed: int) -> float:
     )
 
 
+def uneven_changes(seed: int) -> float:
+    return sum(
+        each != "--x0=1"
+        for each in simulate_study(gains_by_design(seed), time=2 * SECONDS, seed=seed).outcome.policy.split()
+    )
+
+
 CASES: dict[str, Callable[[int], float]] = {
     "falsely improved, 8 held out": false_gain,
     "falsely improved, 6 held out": lambda seed: false_gain(seed, 18),
@@ -116,6 +124,7 @@ CASES: dict[str, Callable[[int], float]] = {
     "the brittle policy is delivered, PAR2": lambda seed: brittle_wins(seed, "par2"),
     "the brittle policy is delivered, PAR10": lambda seed: brittle_wins(seed, "par10"),
     "a planted 1.2× is delivered": finds_planted_gain,
+    "changes delivered that suit only some designs, of 19": uneven_changes,
     "40 parameters: share of the possible log gain": share_of_hidden_gain,
 }
 
