@@ -30,6 +30,8 @@ def _solvers() -> Iterator[Preset]:
     yield Preset("modern-unsat", f"{ours},sweep=0.1,enumerate=20", OURS)
     yield Preset("modern-plain", ours, OURS)
     yield Preset("modern-miter", f"{ours},sweep=3,sweep_call=0.5,enumerate=24", OURS)
+    reencoded = f"{ours},phase=target,rephase=1000,sweep=0.1,enumerate=20,add_variables=1,symmetry=1"
+    yield Preset("modern-reencoded", reencoded, OURS)
     rapid = "inner-outer:inner=45,outer=3000,factor=1.01,scope=local,d=7.5,min=3,decay=0.8"
     yield Preset("sticky", f"{rapid},phase=target,initial_phase=true,bump=reasons,vivify=0", OURS)
     yield Preset("local-search", "luby:unit=32,phase=target,rephase=100,vivify=0,preprocess=lazy", OURS)
