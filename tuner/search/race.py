@@ -166,13 +166,14 @@ class Race:
     def _opening_cap(self) -> float:
         """For the first run on a pair.
 
-        Once something is solved, it is a third of what unsolvable formulas may still take. Before that it is short,
-        to find the easy ones. Where nearly all formulas need more, they get it.
+        Once something is solved, it is a third of what unsolvable formulas may still take, or well above the longest
+        of the others. Before that it is short, to find the easy ones. Where nearly all formulas need more, they get it.
         """
         costs = sorted(self._cheapest.values())
         is_known = len(costs) >= min(GIVE_UP_AFTER, len(self._field.instances))
         easy = costs[len(costs) // 4] if is_known else 0
-        generous = self._allowance / 3 if self._mean_cost else 0
+        longest = max((each for each in costs if each < math.inf), default=0)
+        generous = max(self._allowance / 3, CAP_GROWTH * longest) if longest else 0
         wanted = max(self._capacity / (2 * ENOUGH_FORMULAS), generous, CAP_GROWTH * easy)
         return min(wanted, self._field.objective.cutoff)
 
