@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from search_spaces.tomlfile import Table, digest_of, locate, read_toml, validate
 from solver.errors import InputError, suggestion
 from solver.policies.parameters import COMMON, KINDS, RULE, Parameter
 from solver.policies.policy import Policy, changed
-from solver.policies.preprocessing import USUAL
+from solver.policies.preprocessing import KEYS as PREPROCESSING_KEYS
 from solver.policies.presets import PRESETS
 from solver.policies.upgrade import FIRST_PRESETS, upgraded_spec
 
@@ -69,15 +69,48 @@ def load_space(name: str | Path) -> Space:
     return read_space(
         locate(name, Path(__file__).parent, "space"),
         USUAL_STARTS,
-        (str, _with_usual_preprocessing, lambda start: FIRST_PRESETS.get(start.strip().lower(), start)),
+        (str, lambda start: FIRST_PRESETS.get(start.strip().lower(), start)),
     )
 
 
-def _with_usual_preprocessing(start: str) -> str:
-    """A space need not have the keys of preprocessing that a preset sets."""
-    if start.strip().lower() not in PRESETS:
+def _fitted(start: str, dimensions: Dimensions) -> str:
+    """A preset also says when to preprocess, and how much to subsume. A space need not offer those values."""
+    if start.partition(":")[0].strip().lower() not in PRESETS:
         return start
-    return str(changed(Policy.parse(start), {"preprocess": "on", **asdict(USUAL)}))
+    policy = Policy.parse(start)
+    lacking = (
+        key
+        for key in ("preprocess", "subsume")
+        if not any(each.key == key and each.holds(policy.values[key]) for each in dimensions.values())
+    )
+    return str(changed(policy, {key: _PARAMETERS[key].default for key in lacking}))
+
+
+def with_fixed_preprocessing(space: Space) -> Space:
+    """For policies whose preprocessing is decided elsewhere. Policies that differ only in that are at one point."""
+    keys = ("preprocess", *PREPROCESSING_KEYS)
+    usual = {
+        name: each.usual for name, each in space.dimensions.items() if getattr(each, "key", None) in keys
+    }
+    one_value = {"low": None, "high": None, "log": False, "value": None}
+    dimensions = dict(space.dimensions) | {
+        name: space.dimensions[name].model_copy(update=one_value | {"choices": [value]})
+        for name, value in usual.items()
+    }
+
+    def fixed(point: Point) -> Point:
+        return build_point(dimensions, lambda name, each: (point | usual).get(name, each.usual))
+
+    def find(spec: str) -> Point | None:
+        plain = changed(Policy.parse(spec), {key: _PARAMETERS[key].default for key in keys})
+        point = space.locate(spec) or space.locate(str(plain))
+        return point and fixed(point)
+
+    starts = {name: fixed(point) for name, point in space.starts.items()}
+    distinct = {
+        name: point for name, point in starts.items() if name == next(x for x in starts if starts[x] == point)
+    }
+    return replace(space, dimensions=dimensions, locate=find, starts=distinct)
 
 
 def stored_policy_space(definition: Mapping[str, Any], place: str) -> Space:
@@ -101,7 +134,9 @@ def read_space(path: Path, usual_starts: Sequence[str], readings: Sequence[Calla
     # No space holds a portfolio, so `default` among its starts can only be the single policy that it once named.
     for start in usual_starts if content.starts is None else map(upgraded_spec, content.starts):
         try:
-            points = [point for read in readings if (point := find(read(start))) is not None]
+            points = [
+                point for read in readings if (point := find(_fitted(read(start), dimensions))) is not None
+            ]
         except InputError as error:
             raise InputError(f"{path}, starts: {error}") from None
         if points and space.allows(points[0]):

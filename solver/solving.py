@@ -28,6 +28,10 @@ NO_PARITY = "Gaussian elimination is off, since a proof cannot hold it"
 NO_SYMMETRY = "symmetry breaking is off, since a proof cannot hold it"
 NO_LIBRARY = "symmetry breaking is off, since the package pybliss is not installed"
 NO_SHARING = "the threads share no clauses, since a proof cannot hold them"
+FIRST_DECIDES = (
+    "a later member's add_variables and symmetry are not used, since the first decides preprocessing"
+)
+REENCODING = ("add_variables", "symmetry")
 THREAD_SEEDS = 1_000_003  # the step from one thread's seed to the next
 
 
@@ -108,6 +112,8 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
         notes.append(NO_PARITY)
     if preprocessing and preprocessing.symmetry and (file is not None or not is_available()):
         notes.append(NO_LIBRARY if file is None else NO_SYMMETRY)
+    if any(each.values[key] > policy.values[key] for each in policy.partners for key in REENCODING):
+        notes.append(FIRST_DECIDES)
     if file is not None and others:
         notes.append(NO_SHARING)
     if len(searches) < options.jobs and not isinstance(search, ShortSearch):

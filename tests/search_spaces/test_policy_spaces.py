@@ -5,9 +5,10 @@ from helpers import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 
-from search_spaces.policies import load_space
+from search_spaces.policies import load_space, with_fixed_preprocessing
 from solver import InputError, Policy
 from solver.policies.parameters import KINDS
+from solver.policies.preprocessing import KEYS as PREPROCESSING_KEYS
 
 
 def drawn(space, count):
@@ -119,3 +120,41 @@ def test_a_step_from_any_point_stays_in_the_space_and_keeps_its_choices(space, s
     moved = space.point(lambda name, dimension: dimension.near(point[name], source))
     assert moved.keys() == point.keys() and all(space.dimensions[name].holds(moved[name]) for name in moved)
     assert all(moved[name] == value for name, value in point.items() if space.dimensions[name].options)
+
+
+def space_with(tmp_path, start, parameters):
+    lines = (ROOT / "search_spaces/default.toml").read_text().splitlines()
+    others = [
+        each for each in lines if " = {" in each and not each.startswith(("preprocess", *PREPROCESSING_KEYS))
+    ]
+    text = "\n".join(["version = 1", f'starts = ["{start}"]', "[parameters]", *parameters, *others])
+    (path := tmp_path / "space.toml").write_text(text)
+    return load_space(path)
+
+
+SWITCHES = ["symmetry = { choices = [0, 1] }", "add_variables = { choices = [0, 1] }"]
+
+
+@pytest.mark.parametrize(
+    ("start", "parameters", "policy"),
+    [
+        ("modern:decay=0.8", [], "modern:decay=0.8,preprocess=on,subsume=1"),
+        ("modern", ['preprocess = { choices = ["lazy", "off"] }'], "modern:subsume=1"),
+        ("modern-reencoded", SWITCHES, "modern-reencoded:preprocess=on,subsume=1"),
+    ],
+)
+def test_a_preset_as_a_start_keeps_all_that_the_space_offers(tmp_path, start, parameters, policy):
+    space = space_with(tmp_path, start, parameters)
+    assert space.render(space.starts[start]) == str(Policy.parse(policy))
+
+
+def test_a_start_is_refused_where_the_space_lacks_its_technique(tmp_path):
+    with pytest.raises(InputError, match="lies outside"):
+        space_with(tmp_path, "modern-reencoded", [])
+
+
+def test_with_fixed_preprocessing_no_two_points_differ_in_it():
+    space = with_fixed_preprocessing(load_space("default"))
+    assert len({Policy.parse(space.render(point)).preprocessing for point in drawn(space, 50)}) == 1
+    assert space.locate("modern-reencoded") == space.locate("modern:preprocess=off") == space.starts["modern"]
+    assert "modern-reencoded" not in space.starts

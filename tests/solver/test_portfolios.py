@@ -86,9 +86,17 @@ def test_answers_models_and_proofs_are_right_on_one_to_four_threads():
         assert result.status == pysat_answer(clauses)
         assert result.status == "UNSAT" or is_model(result.model, clauses)
         assert not proved or result.status == "SAT" or proof_checks(clauses, proof.getvalue().decode())
-        assert any("share no clauses" in note for note in result.notes) == (proved and jobs > 1)
+        has_threads = jobs > 1 and result.preprocess_seconds > 0  # the short first search has none
+        assert any("share no clauses" in note for note in result.notes) == (proved and has_threads)
 
     check()
+
+
+def test_result_says_that_a_later_members_reencoding_is_not_used():
+    later, first = (
+        solve([[1, 2]], each).notes for each in ("modern + modern-reencoded", "modern-reencoded + modern")
+    )
+    assert "first decides" in later[0] and not first
 
 
 def test_shared_clauses_arrive_and_follow_from_the_formula():

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from search_spaces.policies import with_fixed_preprocessing
 from search_spaces.space import Dimension, Point, Space
 from solver.policies.policy import JOINT, Policy, changed
 from tuner.evaluation.pairs import repetitions
@@ -22,6 +23,7 @@ from tuner.search.observations import Observations
 from tuner.study.context import Context
 from tuner.study.starts import CHOOSING_PHASES
 from tuner.support.seeds import derive
+from tuner.targets.builtin import BuiltIn
 from tuner.targets.portfolios import DEFAULTS, joined, members_of
 
 OPENING_SHARE = 0.4  # the most that this meeting takes of a member's time
@@ -63,8 +65,10 @@ def _add_member(
     first_cap: float,
 ) -> Grown:
     setup, table = context.setup, context.runner.table
-    space = _beside(setup.space, portfolio, has_shares=setup.target.is_builtin)
-    points = [point for each in candidates if (point := setup.space.locate(each)) is not None]
+    # The members of our solver's portfolio share one formula, which is preprocessed as the first says.
+    members = with_fixed_preprocessing(setup.space) if isinstance(setup.target, BuiltIn) else setup.space
+    space = _beside(members, portfolio, has_shares=setup.target.is_builtin)
+    points = [point for each in candidates if (point := members.locate(each)) is not None]
     share: Point = {SHARE: SHARES[0]} if SHARE in space.dimensions else {}
     starts = list(dict.fromkeys(space.render(point | share) for point in points))
     terms = Terms(

@@ -7,9 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from search_spaces.policies import load_space, stored_policy_space
+import numpy as np
+
+from search_spaces.policies import load_space, stored_policy_space, with_fixed_preprocessing
 from search_spaces.rules import rule_space
-from search_spaces.space import Point, Space
+from search_spaces.space import Space
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
 from solver.cubes import restrict
@@ -19,7 +21,8 @@ from solver.incremental.replay import replay
 from solver.incremental.search import IncrementalSearch
 from solver.policies.parameters import COMMON, KINDS, RULE
 from solver.policies.policy import Policy, changed
-from solver.policies.preprocessing import USUAL, Preprocessing
+from solver.policies.preprocessing import Preprocessing
+from solver.policies.presets import DEFAULT
 from solver.preparations import Preparations
 from solver.problem import Problem
 from solver.result import Status
@@ -38,9 +41,13 @@ class SubProblem:
     cube: tuple[int, ...]
 
     def get(self, preprocessing: Preprocessing | None, interrupted: Callable[[], bool]) -> Problem:
-        """Cubes are cut after the usual preprocessing. Any other must be told to leave their variables."""
-        assumed = () if preprocessing == USUAL else self.cube
-        return restrict(self.whole.get(preprocessing, interrupted, assumed), self.cube)
+        """Cubes are cut after the default's preprocessing. Another is done again if it removes their variables."""
+        preprocessing = preprocessing and preprocessing.with_all_symmetric_models()
+        shared = self.whole.get(preprocessing, interrupted)
+        has_variables = shared.numbering.covers(np.array(self.cube, np.int32))
+        return restrict(
+            shared if has_variables else self.whole.get(preprocessing, interrupted, self.cube), self.cube
+        )
 
 
 Prepared = Preparations | SubProblem | Trace
@@ -117,7 +124,7 @@ class BuiltIn:
         return SubProblem(prepared, tuple(cube)) if cube else prepared
 
     def problem(self, prepared: Preparations, interrupted: Callable[[], bool]) -> Problem:
-        return prepared.get(USUAL if self.preprocess else None, interrupted)
+        return prepared.get(_parse(DEFAULT).preprocessing if self.preprocess else None, interrupted)
 
     def run(
         self, prepared: Prepared, policy: str, seed: int, cap: float, interrupted: Callable[[], bool]
@@ -213,8 +220,4 @@ def as_measured(space: Space, target: object) -> Space:
     """For our solver without preprocessing, the space whose policies say so. For any other, the same space."""
     if not isinstance(target, BuiltIn) or target.preprocess:
         return space
-
-    def locate(text: str) -> Point | None:
-        return space.locate(str(changed(Policy.parse(text), {"preprocess": "on"}))) or space.locate(text)
-
-    return replace(space, render=lambda point: target.policy(space.render(point)), locate=locate)
+    return replace(with_fixed_preprocessing(space), render=lambda point: target.policy(space.render(point)))

@@ -71,7 +71,13 @@ def test_rules_work_is_charged_and_changes_nothing_else(write):
         "def restart(s, m, work=0):\n    for _ in range(work):\n        pass\n    return s.since_restart > 9\n"
     )
     light, heavy, heavier = (
-        solve(pigeonhole(9), f"modern:kind=rule,work={n}", rule=rule, trace=True, conflict_limit=3000)
+        solve(
+            pigeonhole(9),
+            f"modern:kind=rule,preprocess=on,work={n}",
+            rule=rule,
+            trace=True,
+            conflict_limit=3000,
+        )
         for n in (0, 1000, 2000)
     )
     assert path_of(light)[2:] == path_of(heavy)[2:]

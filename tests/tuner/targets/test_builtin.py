@@ -42,3 +42,11 @@ def test_sub_problem_has_the_same_answer_under_every_setting():
         for keys in SETTINGS:
             assert target.run(target.restrict(prepared, cube), f"luby:{keys}", 0, 1e12, bool).status == answer
     assert answers == {"SAT", "UNSAT"}
+
+
+def test_sub_problems_share_the_preprocessed_formula_that_their_cubes_come_from():
+    target = BuiltIn()
+    prepared = target.prepare(Formula.from_clauses(miter(1, 8, 60)), bool)
+    for variable in target.problem(prepared, bool).numbering.numbers[:5].tolist():
+        target.run(target.restrict(prepared, [variable]), target.policy("default"), 0, 1e9, bool)
+    assert len(prepared) == 1
