@@ -59,7 +59,7 @@ def costs_on(
 ) -> Record:
     """Mean log costs over the seeds; empty if nothing solves the formula."""
     formula = cache(instance.read)
-    problem = cache(lambda: prepare(formula()))
+    problem = cache(lambda preprocessing: prepare(formula(), preprocessing))
 
     def measure() -> Record:
         read, started = formula(), time.thread_time()
@@ -67,7 +67,11 @@ def costs_on(
 
     def cost(policy: Policy | str, seed: int) -> float:
         def make() -> Record:
-            search = Search(problem(), Policy.parse(policy), derive("scoring", instance.digest, seed))
+            search = Search(
+                problem((parsed := Policy.parse(policy)).preprocessing),
+                parsed,
+                derive("scoring", instance.digest, seed),
+            )
             if search.advance(ticks=int(cutoff * TICKS_PER_SECOND)) == "SAT":
                 search.model()  # which checks it
             return {"cost": 2 * cutoff if search.status == "UNKNOWN" else search.ticks / TICKS_PER_SECOND}
