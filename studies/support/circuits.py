@@ -80,14 +80,6 @@ def find_circuits(folders: Iterable[str], per_group: int, *, development: bool |
     )
 
 
-def add_design_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--by-design",
-        action="store_true",
-        help="each family is a folder of circuits: tune on its development designs, and test on its held-out ones",
-    )
-
-
 def write_sides(group: str, folder: Path) -> tuple[Path, Path]:
     """Two lists in this folder: of the group's development formulas, and of its held-out ones."""
     folder.mkdir(parents=True, exist_ok=True)
