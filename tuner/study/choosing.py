@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tuner.runs.run import Run
-from tuner.search.constants import ENOUGH_FORMULAS, UNTIMED_RUNS
+from tuner.search.constants import ENOUGH_FORMULAS, EXPECTED_LOSS, START_DEVIATION, UNTIMED_RUNS
 from tuner.search.race import Field
 from tuner.search.standings import Origin, Standings, standings_of
 from tuner.study.context import Context
@@ -45,8 +45,13 @@ class Choice:
         return self._standings(self.runs, self.field.origins)
 
     def after_test(self, runs: Sequence[Run]) -> Standings:
-        """With the test's runs. A verdict rests on designs that the search did not use, so its leads do not count."""
-        origins = {policy: Origin(each.policy) for policy, each in self.field.origins.items()}
+        """With the test's runs. A verdict rests on designs that the search did not use, so its leads do not count.
+
+        It expects a start to be a little slower than the baseline, so that a few lucky runs do not replace that.
+        """
+        slower = Origin(self.field.policies[0], -EXPECTED_LOSS * START_DEVIATION)
+        origins = dict.fromkeys(self.field.policies[1:], slower)
+        origins |= {policy: Origin(each.policy) for policy, each in self.field.origins.items()}
         return self._standings([*self.runs, *runs], origins)
 
     def _standings(self, runs: Sequence[Run], origins: Mapping[str, Origin]) -> Standings:
