@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 
 from tuner.evaluation.objective import Objective
 from tuner.runs.run import Run
+from tuner.search.race import Field
 from tuner.search.standings import Origin, standings_of
+from tuner.study.choosing import Choice
 
 GEOMEAN = Objective("geomean", 1e6, 1e-4)
 
@@ -49,6 +51,15 @@ def test_gain_is_estimated_though_the_policies_met_formulas_of_different_difficu
         {"base": base, "other": [cost if place % 3 else None for place, cost in enumerate(other[:50])]}
     )
     assert standings_of(["base", "other"], runs, GEOMEAN).effects[1] == pytest.approx(effect, abs=0.08)
+
+
+@pytest.mark.parametrize(("pairs", "replaces"), [(3, False), (12, True)])
+def test_verdict_wants_more_than_a_few_good_runs_before_a_preset_replaces_the_baseline(pairs, replaces):
+    field = Field(policies=["base", "preset"], instances=[], objective=GEOMEAN, seed=0)
+    runs = runs_of({"base": [1.0] * pairs, "preset": ([0.6, 0.75, 1.0] * 4)[:pairs]})
+    choice = Choice(field=field, runs=runs, sound=field.policies, presets=["preset"], unraced_order=[])
+    assert choice.standings().is_likely_better("preset", "base")
+    assert choice.after_test([]).is_likely_better("preset", "base") == replaces
 
 
 def test_lead_that_the_search_saw_counts_until_runs_contradict_it():

@@ -95,16 +95,6 @@ def test_winner_that_fails_the_test_gives_way_to_the_preset_and_not_to_the_basel
     )
 
 
-def test_a_dozen_noisy_runs_seldom_replace_the_baseline_by_a_preset_that_is_no_better():
-    space = make_space(
-        {"mode": {"choices": list(range(9)), "default": 0}}, {f"p{n}": {"mode": n} for n in range(1, 9)}
-    )
-    studies = [
-        simulate_study(made_up(space, lambda *_: 1, 0.6, 18), time=14, seed=seed) for seed in range(20)
-    ]
-    assert sum(each.outcome.verdict != "kept-baseline" for each in studies) <= 3
-
-
 def test_policy_that_halves_the_long_runs_beats_one_that_shaves_the_trivial_ones():
     assert all(map(honesty.long_runs_win, range(3)))
 
