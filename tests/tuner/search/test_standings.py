@@ -56,7 +56,7 @@ def test_gain_is_estimated_though_the_policies_met_formulas_of_different_difficu
 @pytest.mark.parametrize(("pairs", "replaces"), [(3, False), (12, True)])
 def test_verdict_wants_more_than_a_few_good_runs_before_a_preset_replaces_the_baseline(pairs, replaces):
     field = Field(policies=["base", "preset"], instances=[], objective=GEOMEAN, seed=0)
-    runs = runs_of({"base": [1.0] * pairs, "preset": ([0.6, 0.75, 1.0] * 4)[:pairs]})
+    runs = runs_of({"base": [1.0] * pairs, "preset": ([0.55, 0.8, 1.1] * 4)[:pairs]})
     choice = Choice(field=field, runs=runs, sound=field.policies, presets=["preset"], unraced_order=[])
     assert choice.standings().is_likely_better("preset", "base")
     assert choice.after_test([]).is_likely_better("preset", "base") == replaces
