@@ -112,7 +112,7 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
         notes.append(NO_PARITY)
     if preprocessing and preprocessing.symmetry and (file is not None or not is_available()):
         notes.append(NO_LIBRARY if file is None else NO_SYMMETRY)
-    if any(each.values[key] > policy.values[key] for each in policy.partners for key in REENCODING):
+    if any(each.values[key] and not policy.values[key] for each in policy.partners for key in REENCODING):
         notes.append(FIRST_DECIDES)
     if file is not None and others:
         notes.append(NO_SHARING)
