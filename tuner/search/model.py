@@ -153,7 +153,7 @@ class Model:
         self._difficulties += level - self._level
         self._level, new = level, self._seen.is_solved & np.isnan(self._difficulties)
         rest = runs.log_costs - (self._scores[runs.policies] - level)
-        self._difficulties[new] = runs.mean_by_instance(rest, np.ones(len(rest)))[new]
+        self._difficulties[new] = runs.mean_by_instance(rest)[new]
 
     def _linearised(self, runs: Runs, rows: Reals) -> tuple[Reals, Reals]:
         """For each run, the value and precision of a normal observation with the same gradient and curvature."""

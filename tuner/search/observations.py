@@ -30,13 +30,10 @@ class Runs:
         cells = self.policies * self.shape[1] + self.instances
         return np.bincount(cells, values, math.prod(self.shape)).reshape(self.shape).astype(float)
 
-    def by_instance(self, values: Reals) -> Reals:
-        return np.bincount(self.instances, values, self.shape[1]).astype(float)
-
-    def mean_by_instance(self, values: Reals, weights: Reals) -> Reals:
+    def mean_by_instance(self, values: Reals) -> Reals:
         """0 for an instance with no runs."""
-        totals = self.by_instance(weights)
-        return self.by_instance(weights * values) / np.where(totals > 0, totals, 1)
+        counts = np.bincount(self.instances, minlength=self.shape[1])
+        return np.asarray(np.bincount(self.instances, values, self.shape[1]) / np.maximum(counts, 1))
 
 
 class Observations:
