@@ -4,38 +4,27 @@ A formula is short if one run of a fixed reference policy solves it within its f
 once, as a list of files, so that later changes to the solver do not change it.
 """
 
-import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from solver.formula import Formula
-from solver.io.dimacs import read, write_dimacs
-from solver.search import TICKS_PER_SECOND
 from studies.support.circuits import lot
-from studies.support.common import SHARED, output_folder, program
+from studies.support.common import SHARED, output_folder
+from studies.support.formulas import APPLICATIONS, CIRCUITS, reference_run, unrolled, written
 from tuner.families.instance import Instance
 from tuner.families.loading import load_family
 from tuner.families.split import Split, spread_split
 from tuner.families.twins import grouped
-from tuner.support.files import list_text, replacing, write_text
-from tuner.targets.builtin import BuiltIn
-from tuner.targets.target import SOLVED
+from tuner.support.files import list_text, write_text
 
-REFERENCE = (
-    "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75,"
-    "phase=target,rephase=1000,sweep=0.1,enumerate=20"
-)
 MOST_FORMULAS = 36
 LEAST_CONFLICTS = 100  # with fewer, a run says nothing of a policy
 SHALLOWER = 0.8  # the factor between the depths at which a circuit is tried
-CIRCUITS, APPLICATIONS = SHARED.parent / "circuits", SHARED.parent / "applications"
 
 Source = Callable[[Path, float], Path | str]  # from a folder to write in, and the limit, to a family
 
@@ -68,28 +57,13 @@ class Family:
         return spread_split(self.formulas, (), (), seed=-1 - seed)
 
     def _suits(self, instance: Instance) -> bool:
-        return (_conflicts(instance.read(), self.limit) or 0) >= LEAST_CONFLICTS
+        run = reference_run(instance.read(), self.limit)
+        return bool(run and (run.conflicts or 0) >= LEAST_CONFLICTS)
 
     def _file_of(self, instance: Instance) -> Path:
-        return _written(
+        return written(
             instance.read(), self.folder / "formulas" / f"{instance.name.partition('.cnf')[0]}.cnf"
         )
-
-
-def _conflicts(formula: Formula, limit: float) -> int | None:
-    """Of the reference policy. None if it takes longer than the limit."""
-    target = BuiltIn()
-    target.start()
-    found = target.run(target.prepare(formula, bool), REFERENCE, 0, limit * TICKS_PER_SECOND, bool)
-    return found.conflicts if found.status in SOLVED else None
-
-
-def _written(formula: Formula, path: Path) -> Path:
-    if not path.exists():
-        path.parent.mkdir(exist_ok=True)
-        with replacing(path) as file:
-            write_dimacs(formula, file)
-    return path
 
 
 def _as_it_is(source: Path | str, folder: Path, limit: float) -> Path | str:
@@ -108,23 +82,10 @@ def _unrolled(group: str, folder: Path, limit: float) -> Path:
     for design in sorted(index.itertuples(), key=lambda each: lot(each.design))[:MOST_FORMULAS]:
         depth = int(design.easy)
         while (depth := int(SHALLOWER * depth)) > 1:
-            if (
-                _conflicts(formula := _with_abc(CIRCUITS / group / f"{design.design}.aig", depth), limit)
-                is not None
-            ):
-                _written(formula, folder / f"{design.design}-k{depth}.cnf")
+            if reference_run(formula := unrolled(CIRCUITS / group / f"{design.design}.aig", depth), limit):
+                written(formula, folder / f"{design.design}-k{depth}.cnf")
                 break
     return folder
-
-
-def _with_abc(circuit: Path, depth: int) -> Formula:
-    with TemporaryDirectory() as folder:
-        shutil.copy(circuit, Path(folder, "design.aig"))
-        steps = f"read design.aig; strash; frames -i -F {depth}; orpos; strash; trim; write_cnf unrolled.cnf"
-        subprocess.run(
-            [program("berkeley-abc"), "-s", "-q", steps], cwd=folder, check=True, capture_output=True
-        )
-        return read(Path(folder, "unrolled.cnf"))
 
 
 def _given(source: Path | str) -> Source:
