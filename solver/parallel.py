@@ -25,6 +25,7 @@ from solver.policies.presets import FURTHER_MEMBERS
 from solver.problem import Problem
 from solver.result import Status
 from solver.search import Search
+from solver.searches import Searches
 
 SHARED_GLUE = 6
 EXCHANGE_TICKS = 10_000_000
@@ -46,13 +47,13 @@ def affordable_jobs(problem: Problem, jobs: int) -> int:
 
 
 def race(
-    start: Callable[[int, IO[bytes] | None], Search],
+    start: Callable[[int, IO[bytes] | None], Searches],
     jobs: int,
-    advance: Callable[[Search, int, Callable[[], bool]], object],
+    advance: Callable[[Searches, int, Callable[[], bool]], object],
     proof: IO[bytes] | None,
     *,
     sharing: bool = True,
-) -> list[Search]:
+) -> list[Searches]:
     """The searches, with the one that has the answer first.
 
     `start` makes a thread's search, given its number and its proof. `advance` takes a search up to so many
@@ -70,16 +71,19 @@ def race(
 
 
 def _run_threads(
-    searches: Sequence[Search], advance: Callable[[Search, int, Callable[[], bool]], object], *, sharing: bool
+    searches: Sequence[Searches],
+    advance: Callable[[Searches, int, Callable[[], bool]], object],
+    *,
+    sharing: bool,
 ) -> None:
     over, mail = threading.Event(), [deque[Batch]() for _ in searches]
     running = set(range(len(searches)))
 
     def work(thread: int) -> None:
-        search = searches[thread]
+        own, search = searches[thread], searches[thread].main
         search.state.sharing.max_glue = SHARED_GLUE if sharing else 0
         try:
-            while advance(search, search.ticks + EXCHANGE_TICKS, over.is_set) and not over.is_set():
+            while advance(own, own.ticks + EXCHANGE_TICKS, over.is_set) and not over.is_set():
                 batch = _take_exports(search)
                 for other in running.copy() - {thread} if len(batch[1]) else ():
                     mail[other].append(batch)
@@ -94,7 +98,7 @@ def _run_threads(
             raise
         finally:
             running.discard(thread)
-        if search.status != Status.UNKNOWN:
+        if own.status != Status.UNKNOWN:
             over.set()
 
     with ThreadPoolExecutor(len(searches)) as pool:

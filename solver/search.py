@@ -1,7 +1,8 @@
 """One run of the kernel. It goes in slices, between which Python sees Ctrl-C and the clock, and writes proofs."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
@@ -21,7 +22,7 @@ from solver.policies.policy import Policy
 from solver.problem import Problem
 from solver.result import Status
 from solver.rules.reading import Rule, bind
-from solver.turns import Turns, as_run
+from solver.turns import Turns, as_run, in_turn
 from solver.weights import Weigher, weights_of
 
 if TYPE_CHECKING:
@@ -52,8 +53,9 @@ class Search:
         rule: Rule | None = None,
     ) -> None:
         self.problem, self._members = problem, as_run(bind(policy, rule))
+        self.portfolio, self._written = policy, in_turn(policy)
         self.policy = self._members[0]  # the one in force
-        self.used = [(0, policy.members[0])]  # for each turn: the conflicts at which it began, and its member
+        self.used = [(0, self._written[0])]  # for each turn: the conflicts at which it began, and its member
         self.state = State(variables=len(problem.numbering))
         configure(self.state.policy, self.policy)
         if rule and policy.kind == RULE:
@@ -64,8 +66,8 @@ class Search:
         self.state.restarts.traced = trace
         self.state.inprocessing.next = first_round(problem, self.policy)
         self.ticks = 0
-        self._portfolio = policy
-        self._turns = Turns(policy, len(problem.literals)) if policy.partners else None
+        shares = [each.share for each in self._members]
+        self._turns = Turns(shares, len(problem.literals)) if policy.partners else None
         self._literals = problem.literals  # the clauses that were loaded, until an inprocessor has others
         self._proof, self._writer = proof, ProofWriter(self.state.proof, proof, problem.numbering.numbers)
         self._loaded = False
@@ -146,7 +148,7 @@ class Search:
     def _pass_turn(self, turns: Turns) -> None:
         turns.pass_on(self.ticks)
         self.switch(self._members[turns.member])
-        self.used.append((self.state.conflicts, self._portfolio.members[turns.member]))
+        self.used.append((self.state.conflicts, self._written[turns.member]))
 
     def switch(self, policy: Policy) -> None:
         """Go on under another policy, with all that was learned. Under the same one, nothing changes."""
@@ -165,15 +167,20 @@ class Search:
         truth = self.state.values.copy()[::2] > 0
         return (self._inprocessor or self.problem).model(truth)
 
-    def trace(self, earlier: "Search | None" = None) -> "pd.DataFrame":
-        """Its restarts, after those of an earlier search of the same run."""
-        import pandas as pd
+    def trace(self) -> "pd.DataFrame":
+        return trace_of([self])
 
-        rows = self.state.restarts.trace.copy().reshape(-1, 3)
-        if earlier:
-            rows[:, 0] += earlier.state.conflicts
-            rows = np.concatenate([earlier.state.restarts.trace.copy().reshape(-1, 3), rows])
-        return pd.DataFrame(rows, columns=["conflicts", "level", "kept"]).rename_axis("restart")
+
+def trace_of(searches: Sequence[Search]) -> "pd.DataFrame":
+    """Their restarts, as if they had run one after another."""
+    import pandas as pd
+
+    before = accumulate((each.state.conflicts for each in searches), initial=0)
+    rows = [
+        each.state.restarts.trace.copy().reshape(-1, 3) + np.array([conflicts, 0, 0])
+        for each, conflicts in zip(searches, before, strict=False)
+    ]
+    return pd.DataFrame(np.concatenate(rows), columns=["conflicts", "level", "kept"]).rename_axis("restart")
 
 
 def _first_phases(policy: Policy) -> tuple[object, ...]:

@@ -1,7 +1,7 @@
 """The search that `preprocess=lazy` tries first, on the formula as it was read.
 
 Preprocessing costs about 300 ticks for each literal, and an easy formula needs a fraction of that. So lucky phases
-and then the policy's first member get a short time. If they find no answer, all that they did is dropped, and the run
+and then the member whose turn is first get a short time. If they find no answer, all that they did is dropped, and the run
 goes on just as under `preprocess=on`.
 """
 
@@ -17,6 +17,7 @@ from solver.problem import Problem
 from solver.result import Status
 from solver.rules.reading import Rule
 from solver.search import SLICE, UNLIMITED, Search
+from solver.turns import in_turn
 
 # It always gets the first of these, of which loading takes 20. It gets up to the second, as much as preprocessing
 # would cost, while conflicts are rare for the formula's size.
@@ -35,7 +36,7 @@ class ShortSearch(Search):
         trace: bool = False,
         rule: Rule | None = None,
     ) -> None:
-        super().__init__(problem, policy.members[0], seed, proof=proof, trace=trace, rule=rule)
+        super().__init__(problem, in_turn(policy)[0], seed, proof=proof, trace=trace, rule=rule)
         self.state.inprocessing.next = NEVER
 
     def advance(

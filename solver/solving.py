@@ -3,8 +3,9 @@
 import io
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 from typing import IO, Any
 
@@ -20,7 +21,8 @@ from solver.policies.preprocessing import Preprocessing
 from solver.problem import Problem, prepare
 from solver.result import Answer, Result, Status, TraceResult, deciding_answer
 from solver.rules.reading import Rule
-from solver.search import UNLIMITED, Search
+from solver.search import UNLIMITED, Search, trace_of
+from solver.searches import Searches, set_apart
 from solver.short_search import ShortSearch
 from solver.symmetry.automorphisms import is_available
 
@@ -28,10 +30,7 @@ NO_PARITY = "Gaussian elimination is off, since a proof cannot hold it"
 NO_SYMMETRY = "symmetry breaking is off, since a proof cannot hold it"
 NO_LIBRARY = "symmetry breaking is off, since the package pybliss is not installed"
 NO_SHARING = "the threads share no clauses, since a proof cannot hold them"
-FIRST_DECIDES = (
-    "a later member's add_variables and symmetry are not used, since the first decides preprocessing"
-)
-REENCODING = ("add_variables", "symmetry")
+NO_REENCODING = "no later member re-encodes the formula, since a proof holds one search"
 THREAD_SEEDS = 1_000_003  # the step from one thread's seed to the next
 
 
@@ -77,19 +76,19 @@ class _Limits:
         return time.perf_counter() >= self._deadline or self._interrupted()
 
     def advance(
-        self, search: Search, until: int = UNLIMITED, stop: Callable[[], bool] = lambda: False
+        self, search: Searches, until: int = UNLIMITED, stop: Callable[[], bool] = lambda: False
     ) -> bool:
         """Returns whether the search may go on."""
         status = search.advance(
             ticks=min(self.ticks, until), conflicts=self.conflicts, interrupted=lambda: self.late() or stop()
         )
-        within = search.ticks < self.ticks and search.state.conflicts < self.conflicts
+        within = search.ticks < self.ticks and search.conflicts < self.conflicts
         return status == Status.UNKNOWN and within and not self.late()
 
-    def deduct(self, search: Search) -> None:
+    def deduct(self, search: Searches) -> None:
         """What it has spent is not left for those that follow."""
         self.ticks -= search.ticks
-        self.conflicts -= search.state.conflicts
+        self.conflicts -= search.conflicts
 
 
 def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
@@ -103,33 +102,39 @@ def run(formula: Formula, policy: Policy, options: SolveOptions) -> Result:
     with open_proof(options.proof) as file:
         load_kernel()
         limits = _Limits(options)
-        earlier, searches = _solve(formula, policy, preprocessing, options, file, limits)
-        search, *others = searches
+        earlier, threads = _solve(formula, policy, preprocessing, options, file, limits)
+        search = threads[0].decider
         if file is not None and search.status == Status.UNSAT:
             file.write(b"0\n")
-    notes = []
-    if file is not None and preprocessing and preprocessing.parity:
-        notes.append(NO_PARITY)
-    if preprocessing and preprocessing.symmetry and (file is not None or not is_available()):
-        notes.append(NO_LIBRARY if file is None else NO_SYMMETRY)
-    if any(each.values[key] and not policy.values[key] for each in policy.partners for key in REENCODING):
-        notes.append(FIRST_DECIDES)
-    if file is not None and others:
-        notes.append(NO_SHARING)
-    if len(searches) < options.jobs and not isinstance(search, ShortSearch):
-        notes.append(f"the free memory allows only {len(searches)} of the {options.jobs} jobs")
     model = search.model() if search.status == Status.SAT else None
-    trace = search.trace(earlier) if options.trace else None
-    for each in searches:  # a model's list can take as much memory as the clauses
-        each.state.release()
+    trace = (
+        trace_of([each for part in (*earlier, threads[0]) for each in part.all]) if options.trace else None
+    )
+    for each in (each for thread in threads for each in thread.all):
+        each.state.release()  # a model's list can take as much memory as the clauses
     return Result(
         status=search.status,
         model=None if model is None else as_result(model, formula),
-        preprocess_seconds=search.problem.seconds,
+        preprocess_seconds=threads[0].main.problem.seconds,
         trace=trace,
-        notes=notes,
-        **_costs(formula, searches, limits, earlier),
+        notes=list(_notes(policy, options, threads)),
+        **_costs(formula, threads, limits, earlier),
     )
+
+
+def _notes(policy: Policy, options: SolveOptions, threads: Sequence[Searches]) -> Iterator[str]:
+    """On whatever was switched off."""
+    preprocessing, is_proved = policy.preprocessing if options.preprocess else None, options.proof is not None
+    if is_proved and preprocessing and preprocessing.parity:
+        yield NO_PARITY
+    if preprocessing and preprocessing.symmetry and (is_proved or not is_available()):
+        yield NO_SYMMETRY if is_proved else NO_LIBRARY
+    if is_proved and options.preprocess and set_apart(policy)[1]:
+        yield NO_REENCODING
+    if is_proved and len(threads) > 1:
+        yield NO_SHARING
+    if len(threads) < options.jobs and not isinstance(threads[0].main, ShortSearch):
+        yield f"the free memory allows only {len(threads)} of the {options.jobs} jobs"
 
 
 def _solve(
@@ -139,42 +144,49 @@ def _solve(
     options: SolveOptions,
     proof: IO[bytes] | None,
     limits: _Limits,
-) -> tuple[ShortSearch | None, list[Search]]:
-    """The short search that was given up, if any, and the searches that ended the run."""
-    short = None
+) -> tuple[list[Searches], list[Searches]]:
+    """What was given up, and what ended the run on each thread."""
+    earlier = []
     if preprocessing and policy.searches_first:
         plain = prepare(formula, None, interrupted=limits.late)
         lemmas = None if proof is None else io.BytesIO()
         short = ShortSearch(plain, policy, options.seed, proof=lemmas, trace=options.trace, rule=options.rule)
-        if not limits.advance(short):
+        earlier = [Searches(short)]
+        if not limits.advance(earlier[0]):
             if proof and lemmas:
                 proof.write(lemmas.getbuffer())
-            return None, [short]
+            return [], earlier
         short.give_up()
-        limits.deduct(short)
+        limits.deduct(earlier[0])
     problem = prepare(formula, preprocessing, proof=proof, interrupted=limits.late)
-    return short, _search(problem, policy, options, proof, limits)
+    return earlier, _search(problem, policy, options, proof, limits)
 
 
 def _search(
     problem: Problem, policy: Policy, options: SolveOptions, proof: IO[bytes] | None, limits: _Limits
-) -> list[Search]:
-    """A search for each job. If one has an answer, it comes first."""
-    policies = [policy]
+) -> list[Searches]:
+    """Those of each job. If one has an answer, it comes first."""
+    together, apart = set_apart(policy) if options.preprocess and proof is None else (policy, [])
+    policies = [together]
 
-    def start(thread: int, file: IO[bytes] | None) -> Search:
+    def start(thread: int, file: IO[bytes] | None) -> Searches:
         seed = options.seed + thread * THREAD_SEEDS if thread else options.seed
-        return Search(problem, policies[thread], seed, proof=file, trace=options.trace, rule=options.rule)
+        begin = partial(Search, seed=seed, proof=file, trace=options.trace, rule=options.rule)
+
+        def reencoded(member: Policy) -> Search:
+            return begin(prepare(problem.formula, member.preprocessing, interrupted=limits.late), member)
+
+        return Searches(begin(problem, policies[thread]), apart[thread :: len(policies)], reencoded)
 
     if options.jobs > 1:
         from solver import parallel
 
         if (jobs := parallel.affordable_jobs(problem, options.jobs)) > 1:
-            policies = parallel.policies_for(policy, jobs)
+            policies = parallel.policies_for(together, jobs)
             return parallel.race(start, jobs, limits.advance, proof, sharing=options.sharing)
-    search = start(0, proof)
-    limits.advance(search)
-    return [search]
+    searches = start(0, proof)
+    limits.advance(searches)
+    return [searches]
 
 
 def _run_trace(trace: Trace, policy: Policy, options: SolveOptions) -> TraceResult:
@@ -204,25 +216,23 @@ def _run_trace(trace: Trace, policy: Policy, options: SolveOptions) -> TraceResu
         preprocess_seconds=0.0,
         trace=search.trace() if options.trace else None,
         queries=answers,
-        **_costs(trace, [search], limits),
+        **_costs(trace, [Searches(search)], limits),
     )
 
 
 def _costs(
-    formula: Formula, searches: Sequence[Search], limits: _Limits, earlier: Search | None = None
+    formula: Formula, threads: Sequence[Searches], limits: _Limits, earlier: Sequence[Searches] = ()
 ) -> dict[str, Any]:
-    """The counts are sums over the threads, and the search that came before them."""
-    before = earlier.state.conflicts if earlier else 0
-    turns = [(start and before + start, str(used)) for search in searches for start, used in search.used]
-    searches = [*searches, earlier] if earlier else searches
-    states = [search.state for search in searches]
+    """The counts are sums over the threads, and what came before them."""
+    before, parts = sum(each.conflicts for each in earlier), [*threads, *earlier]
+    states = [search.state for each in parts for search in each.all]
     return {
         "seconds": time.perf_counter() - limits.started,
         "parse_seconds": formula.parse_seconds,
-        "ticks": sum(search.ticks for search in searches),
-        "conflicts": sum(state.conflicts for state in states),
+        "ticks": sum(each.ticks for each in parts),
+        "conflicts": sum(each.conflicts for each in parts),
         "decisions": sum(state.decisions for state in states),
         "propagations": sum(state.work.propagations for state in states),
         "restarts": sum(state.restarts.count for state in states),
-        "policies": turns,
+        "policies": [(start and before + start, str(used)) for each in threads for start, used in each.used],
     }

@@ -5,18 +5,25 @@ often worth giving. A cycle has a turn for each member, and each cycle takes as 
 serves all members alike, so it goes on throughout, at the mean of their rates.
 """
 
+from collections.abc import Sequence
+
 from solver.policies.policy import Policy, changed
 
 FIRST_CYCLE, TICKS_PER_LITERAL = 60_000_000, 100  # a change of policy takes time too
 
 
+def in_turn(policy: Policy) -> list[Policy]:
+    """The members, in the order of their turns."""
+    return sorted(policy.members, key=lambda each: each.values["opens"] != "true")
+
+
 def as_run(policy: Policy) -> list[Policy]:
-    """The members, each with the sweeping of all."""
-    members = policy.members
+    """The members in turn, each with the sweeping of all."""
+    members = in_turn(policy)
     if len(members) == 1:
         return [policy]
     sweepers = [each.values for each in members if each.values["sweep"]]
-    total = sum(float(each.values["share"]) for each in members)
+    total = sum(each.share for each in members)
     common = {
         "sweep": sum(float(each["sweep"]) * float(each["share"]) for each in sweepers) / total,
         **{key: max(each[key] for each in sweepers) for key in ("sweep_call", "enumerate") if sweepers},
@@ -27,8 +34,8 @@ def as_run(policy: Policy) -> list[Policy]:
 class Turns:
     """Says whose turn it is, and at how many ticks that ends."""
 
-    def __init__(self, policy: Policy, literals: int) -> None:
-        self._shares = [float(each.values["share"]) for each in policy.members]
+    def __init__(self, shares: Sequence[float], literals: int) -> None:
+        self._shares = shares
         self._total = FIRST_CYCLE + TICKS_PER_LITERAL * literals  # of the cycles so far, this one included
         self._lengths = self._share_out(self._total)
         self.member, self.ends = 0, self._lengths[0]

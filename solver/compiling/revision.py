@@ -15,6 +15,7 @@ PACKAGES = Path(__file__).parents[2]  # the folder that holds `solver`
 ROOTS = (
     "solver.incremental.replay",
     "solver.problem",
+    "solver.searches",
     "solver.short_search",
     "solver.kernel.text",
     "solver.kernel.runtime.compiler",

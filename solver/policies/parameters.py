@@ -190,6 +190,7 @@ COMMON = (
         "enumerate", 0, "sweeping tries all assignments to a circuit of up to this many inputs", high=40
     ),
     Parameter("share", 1.0, "in a portfolio: this member's part of the time", low=0.001, high=1000),
+    _choice("opens", "in a portfolio: whether this member's turn comes before the others'", "false", "true"),
     _choice(
         "preprocess",
         "simplify the formula first, never, or if a short search fails; a portfolio's first member decides",

@@ -70,6 +70,16 @@ class Policy:
         return Preprocessing.of(self.values) if self.preprocesses else None
 
     @property
+    def reencoding(self) -> tuple[float, float]:
+        """Its efforts for variable addition and for symmetry breaking."""
+        settings = self.preprocessing or Preprocessing()
+        return settings.add_variables, settings.symmetry
+
+    @property
+    def share(self) -> float:
+        return float(self.values["share"])
+
+    @property
     def members(self) -> tuple["Policy", ...]:
         return (Policy(self.kind, **self.values), *self.partners) if self.partners else (self,)
 

@@ -19,7 +19,15 @@ class Preset(NamedTuple):
 
 
 def _solvers() -> Iterator[Preset]:
-    members = f"modern:sweep=0.12,enumerate=24 + {MINISAT}:share=0.1 + local-search:share=0.1"
+    members = " + ".join(
+        (
+            "modern-rapid:sweep=0.14,enumerate=24",
+            "modern:stable_share=0.5",
+            f"{MINISAT}:decay=0.9,share=0.25,opens=true",  # the cheapest, which is all that an easy formula needs
+            "local-search:share=0.1",
+            "modern-reencoded:share=0.15",
+        )
+    )
     yield Preset(DEFAULT, members, f"{OURS}; a portfolio")
     yield Preset("safe", members, f"{OURS}; another name for {DEFAULT}")
     ours = "alternate:interval=20,stable_share=0.25,reuse=reused,bump=reasons,reduce_share=0.75"

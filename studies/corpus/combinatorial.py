@@ -10,6 +10,8 @@ from solver.formula import Formula
 # For a size, the arguments of the command.
 COMMANDS: dict[str, Callable[[int], str]] = {
     "pigeonhole": lambda n: f"php {n + 1} {n} 5",
+    "relativized-pigeonhole": lambda n: f"rphp {n // 3 + 1} {n // 3 + 1 + n % 3} {n // 3} -T shuffle",
+    "clique-colouring": lambda n: f"cliquecoloring {n // 2 + 1} {n // 3} {n // 3 - 1} -T shuffle",
     "ordering": lambda n: f"op {2 * n} 6",
     "clique": lambda n: f"kclique 10 gnp {n} .5",
     "dominating-set": lambda n: f"domset 6 gnp {n} .16",

@@ -77,6 +77,8 @@ ENCODERS = (
 # The least size, and a factor on it that about doubles a run.
 SIZES = {
     "pigeonhole": (12, 1.12),
+    "relativized-pigeonhole": (15, 1.03),
+    "clique-colouring": (13, 1.03),
     "ordering": (10, 1.2),
     "clique": (40, 1.15),
     "dominating-set": (45, 1.12),
@@ -112,7 +114,15 @@ SIZES = {
 # Neither the default policy nor the selector was chosen or trained on these.
 SET_ASIDE = (
     *("biere-bmc", "ibm-bmc", "quasigroup", "planning", "uf250", "eijk", "sort-miter", "pdt", "bob"),
-    *("dominating-set", "even-colouring", "stones", "rectangles", "floating-point", "golomb-ruler"),
+    *(
+        "clique-colouring",
+        "dominating-set",
+        "even-colouring",
+        "stones",
+        "rectangles",
+        "floating-point",
+        "golomb-ruler",
+    ),
     *("hamiltonian-cycle", "max-cut", "forwarding", "counter"),
 )
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +28,7 @@ from solver.problem import Problem
 from solver.result import Status
 from solver.rules.reading import Rule, bind
 from solver.search import TICKS_PER_SECOND, UNLIMITED, Search
+from solver.searches import Searches, set_apart
 from solver.short_search import ShortSearch
 from tuner.targets.memory import bytes_held, past_limit
 from tuner.targets.target import CAPPED, FAILED, MEMORY, WRONG_MODEL, Measurement
@@ -133,57 +134,65 @@ class BuiltIn:
 
         A sub-problem stands for the search alone. A trace costs what all its queries do, and has the last answer.
         """
+        parsed = _parse(policy)
         if isinstance(prepared, Trace):
-            return self._search(prepared, policy, seed, cap, interrupted)
-        preprocessing = _parse(policy).preprocessing if self.preprocess else None
-        if isinstance(prepared, SubProblem):
-            return self._search(prepared.get(preprocessing, interrupted), policy, seed, cap, interrupted)
-        if not (preprocessing and _parse(policy).searches_first):
-            return self._run_on(
-                prepared.get(preprocessing, interrupted, cap=cap), policy, seed, cap, interrupted
+            replayed = partial(
+                IncrementalSearch, parsed, seed, rule=self.rule, preprocess=parsed.preprocesses
             )
+            return self._measure(lambda: Searches(replayed()), cap, interrupted, prepared)
+        preprocessing = parsed.preprocessing if self.preprocess else None
+        begin = partial(Search, seed=seed, rule=self.rule)
+        if isinstance(prepared, SubProblem):
+            problem = prepared.get(preprocessing, interrupted)
+            return self._measure(lambda: Searches(begin(problem, parsed)), cap, interrupted)
+        together, apart = set_apart(parsed) if self.preprocess else (parsed, [])
+
+        def reencoded(member: Policy) -> Search:
+            return begin(prepared.get(member.preprocessing, interrupted), member)
+
+        def whole(cap: float) -> Measurement:
+            problem = prepared.get(preprocessing, interrupted, cap=cap)
+            return self._run_on(
+                problem, lambda: Searches(begin(problem, together), apart, reencoded), cap, interrupted
+            )
+
+        if not (preprocessing and parsed.searches_first):
+            return whole(cap)
         plain = prepared.get(None, interrupted)
-        short = self._run_on(plain, policy, seed, cap, interrupted, ShortSearch)
+        short = self._run_on(
+            plain, lambda: Searches(ShortSearch(plain, parsed, seed, rule=self.rule)), cap, interrupted
+        )
         if short.status != CAPPED or short.cost >= cap or interrupted():
             return short
-        spent = short.cost - plain.ticks
-        problem = prepared.get(preprocessing, interrupted, cap=cap - spent)
-        found = self._run_on(problem, policy, seed, cap - spent, interrupted)
+        found = whole(cap - (spent := short.cost - plain.ticks))
         conflicts = (short.conflicts or 0) + (found.conflicts or 0)
         return replace(
             found, cost=spent + found.cost, seconds=short.seconds + found.seconds, conflicts=conflicts
         )
 
     def _run_on(
-        self,
-        problem: Problem,
-        policy: str,
-        seed: int,
-        cap: float,
-        interrupted: Callable[[], bool],
-        kind: type[Search] = Search,
+        self, problem: Problem, start: Callable[[], Searches], cap: float, interrupted: Callable[[], bool]
     ) -> Measurement:
         spent, preparation = problem.ticks, problem.formula.parse_seconds + problem.seconds
         if spent >= cap:
             return Measurement(CAPPED, cap, 0.0, 0, preparation=preparation * cap / max(spent, 1))
-        found = self._search(problem, policy, seed, cap - spent, interrupted, kind)
+        found = self._measure(start, cap - spent, interrupted)
         return replace(found, cost=spent + found.cost, preparation=preparation)
 
-    def _search(
+    def _measure(
         self,
-        prepared: Problem | Trace,
-        policy: str,
-        seed: int,
+        start: Callable[[], Searches],
         cap: float,
         interrupted: Callable[[], bool],
-        kind: type[Search] = Search,
+        trace: Trace | None = None,
     ) -> Measurement:
         started, ticks, peak = time.thread_time(), int(min(cap, UNLIMITED)), 0
+        searches = start()
 
         def too_large() -> bool:
             """Asked between slices of the search, which end at the same ticks in every repeat of a run."""
             nonlocal peak
-            peak = max(peak, bytes_held(search.state)) if self.memory else 0
+            peak = max(peak, sum(bytes_held(each.state) for each in searches.all)) if self.memory else 0
             return peak > (self.memory or 0)
 
         def stop() -> bool:
@@ -191,28 +200,21 @@ class BuiltIn:
 
         def failed(failure: str, detail: str) -> Measurement:
             return Measurement(
-                FAILED, search.ticks, time.thread_time() - started, detail=detail, failure=failure
+                FAILED, searches.ticks, time.thread_time() - started, detail=detail, failure=failure
             )
 
         try:
-            if isinstance(prepared, Trace):
-                search: Search = (
-                    replayed := IncrementalSearch(
-                        _parse(policy), seed, rule=self.rule, preprocess=_parse(policy).preprocesses
-                    )
-                )
-                *_, status = replay(prepared, replayed, ticks=ticks, interrupted=stop)
-            else:
-                search = kind(prepared, _parse(policy), seed, rule=self.rule)
-                if (status := search.advance(ticks=ticks, interrupted=stop)) == Status.SAT:
-                    search.model()  # which checks it
+            if trace and isinstance(searches.main, IncrementalSearch):
+                *_, status = replay(trace, searches.main, ticks=ticks, interrupted=stop)
+            elif (status := searches.advance(ticks=ticks, interrupted=stop)) == Status.SAT:
+                searches.decider.model()  # which checks it
         except WrongModelError as fault:
             return failed(WRONG_MODEL, str(fault).rstrip("."))
         if self.memory and too_large():
             return failed(MEMORY, past_limit(self.memory))
         seconds = time.thread_time() - started
         return Measurement(
-            str(status), search.ticks, seconds, search.state.conflicts, verified=status == Status.SAT
+            str(status), searches.ticks, seconds, searches.conflicts, verified=status == Status.SAT
         )
 
 

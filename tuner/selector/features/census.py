@@ -37,6 +37,8 @@ class ClauseCounts(Struct):
 class VariableCounts(Struct):
     used: int
     pure: int
+    eliminable: int
+    highest: int
     highest_degree: int
     positive_literals: int
     squared_degrees: float
@@ -114,6 +116,8 @@ def count_variable(census: Census, variable: int) -> None:
     bias = abs(positive - negative) / degree
     counts.used += 1
     counts.pure += positive == 0 or negative == 0
+    counts.eliminable += positive * negative <= degree
+    counts.highest = variable
     counts.highest_degree = max(counts.highest_degree, degree)
     counts.positive_literals += positive
     counts.squared_degrees += float(degree) * degree

@@ -1,7 +1,7 @@
 """Features of a formula that need no search.
 
 Clauses are taken as written, with any repeated literals and tautologies, and only variables that occur count.
-Past `EXACT_CLAUSES` clauses the four features of gates and groups come from a fixed sample; the rest stay exact.
+Past `EXACT_CLAUSES` clauses the features of gates, groups and triangles come from a fixed sample.
 """
 
 import math
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from solver.formula import Formula
 from solver.kernel.runtime import Ints
+from tuner.selector.features.causes import ROUNDS, Causes, find_causes
 from tuner.selector.features.census import LONG, Census, ClauseCounts, VariableCounts, take_census
 from tuner.selector.features.gates import LONGEST_GATE, LONGEST_GROUP
 from tuner.selector.features.hashing import EVERYTHING
@@ -46,6 +47,10 @@ STATIC_FEATURES: dict[str, str] = {
     "wide_gate_variables": f"share of variables defined as an AND or OR of 3 to {LONGEST_GATE - 1} literals",
     "xor_clauses": f"share of clauses in groups of 2^(k-1) or more on the same k variables, 3 ≤ k ≤ {LONGEST_GROUP}",
     "ite_clauses": "share of clauses in smaller such groups, of two or more, as if-then-else gates make",
+    "at_most_one_variables": "share of variables with a literal whose first two binary clauses are part of a triangle",
+    "symmetric_variables": f"share of variables that {ROUNDS} rounds of colour refinement cannot tell from another",
+    "eliminable_variables": "share of variables with no more resolvents than clauses",
+    "clause_span": "mean gap between a clause's highest and lowest variable, over the highest of all",
 }
 
 
@@ -55,12 +60,18 @@ def static_features(formula: Formula) -> dict[str, float]:
     census = Census()
     census.gates.rate, census.groups.rate = _sampling_rates(formula.clauses, variables)
     take_census(census, Ints.borrow(literals), variables)
+    causes = Causes(rate=census.gates.rate)
+    find_causes(causes, Ints.borrow(literals), variables)
     clauses, occurrences = formula.clauses, len(literals) - formula.clauses
     return {
         **_sizes(census.variables.used, clauses),
         **_clause_features(census.clauses, clauses, occurrences),
         **_variable_features(census.variables, occurrences),
         **_structure(census, clauses),
+        "at_most_one_variables": causes.excluding / max(census.variables.sampled, 1),
+        "symmetric_variables": causes.alike / max(census.variables.used, 1),
+        "eliminable_variables": census.variables.eliminable / max(census.variables.used, 1),
+        "clause_span": causes.spans / max(clauses * census.variables.highest, 1),
     }
 
 

@@ -5,7 +5,7 @@ parts of the time, and what one does not use passes to the next.
 """
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
@@ -31,7 +31,6 @@ from tuner.support.seeds import fingerprint
 from tuner.support.sequences import interleave
 
 CUTTING_SHARE = 0.15  # of the time, at most, for finding sub-problems
-MAX_REPETITIONS = 6
 FITTING_SECONDS = 2.0
 MIN_CUTOFF, MAX_CUTOFF = 0.2, 300.0  # seconds
 
@@ -130,10 +129,8 @@ class Gathering:
         counts = [each["groups"] for each in self._study.recall("stage") if key.items() <= each.items()]
         cutting_ends = start if counts else start + CUTTING_SHARE * seconds
         instances = self._instances(family, self._clock.past(cutting_ends))
-        pairs, cap = self._pairs(family, instances), self._cap(family, instances)
-        groups = ([pair.request(policy, cap, "pool") for policy in self._policies] for pair in pairs)
-        late = self._clock.past(self._end if counts else start + seconds)
-        results = self._runner.stream(islice(groups, counts[-1] if counts else None), late)
+        pairs = self._pairs(family, instances)[: counts[-1] if counts else None]
+        results = self._meet(pairs, self._clock.past(self._end if counts else start + seconds))
         cases = [Case(family, pair, runs) for runs, pair in zip(results, pairs, strict=False)]
         if not counts:
             self._study.record("stage", {**key, "groups": len(cases)})
@@ -167,24 +164,39 @@ class Gathering:
         )
         return list(dict.fromkeys(interleave([new, known])))
 
-    def _cap(self, family: str, instances: Iterable[Instance]) -> float:
-        """Well above the longest run of its studies' baselines and winners, within the cutoff."""
-        setup, digests = self._setup, {each.digest for each in instances}
-        costs = [
-            run.cost + setup.target.floor
-            for each in self._studies[family]
-            for run in each.runs
-            if run.digest in digests and run.policy in (setup.baseline, each.winner)
-        ]
-        cutoff = self.cutoff * setup.target.per_second
-        return min(CAP_GROWTH * max(costs, default=cutoff), cutoff)
+    def _meet(self, pairs: Sequence[Pair], late: Callable[[], bool]) -> Iterator[list[Run]]:
+        """Every policy's run on each pair. The baseline goes first, and the others stop well past its cost.
+
+        The batches double, so that few of the baseline's runs are wasted when the time ends.
+        """
+        (baseline, *others), target = self._policies, self._setup.target
+        cutoff, done, size = self.cutoff * target.per_second, 0, self._runner.workers.count
+        while batch := pairs[done : done + size]:
+            firsts = list(
+                self._runner.stream(([pair.request(baseline, cutoff, "pool")] for pair in batch), late)
+            )
+            caps = (
+                min(CAP_GROWTH * (run.cost + target.floor), cutoff) if run.solved else cutoff
+                for [run] in firsts
+            )
+            groups = (
+                [pair.request(policy, cap, "pool") for policy in others]
+                for cap, pair in zip(caps, batch, strict=False)
+            )
+            wanted = done + len(batch)
+            for runs, first in zip(self._runner.stream(groups, late), firsts, strict=False):
+                yield [*first, *runs]
+                done += 1
+            if done < wanted:
+                return
+            size *= 2
 
     def _pairs(self, family: str, instances: Sequence[Instance]) -> list[Pair]:
         """Each instance with one seed after another. The studies' seeds come first, so that their runs are reused."""
         setup, table = self._setup, self._runner.table
         runs = [run for each in self._studies[family] for run in each.runs if run.policy in self._policies]
         known, pairs = known_seeds(runs), []
-        for pair in islice(repetitions(instances, "train", setup.seed), MAX_REPETITIONS * len(instances)):
+        for pair in islice(repetitions(instances, "train", setup.seed), setup.repetitions * len(instances)):
             seeds = known.get(pair.instance.digest, ())
             pairs.append(replace(pair, seed=seeds[pair.repetition]) if pair.repetition < len(seeds) else pair)
         by_key = {(pair.instance.digest, pair.seed): pair for pair in pairs}

@@ -29,6 +29,7 @@ PRESETS = (
     "tinisat",
 )
 KIND = "training"
+REPETITIONS = 6  # the most seeds for one formula
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,7 @@ class TrainingSetup:
     time: float
     cutoff: float | None = None  # in seconds
     tuning_share: float = 0.4  # of a family's part of the time, for its study
+    repetitions: int = REPETITIONS
     seed: int = 0
     workers: WorkerOptions = field(default_factory=WorkerOptions)
     candidates: Sequence[str] = PRESETS  # policies to try beside the tuned ones
