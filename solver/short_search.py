@@ -1,8 +1,8 @@
 """The search that `preprocess=lazy` tries first, on the formula as it was read.
 
 Preprocessing costs about 300 ticks for each literal, and an easy formula needs a fraction of that. So lucky phases
-and then the member whose turn is first get a short time. If they find no answer, all that they did is dropped, and the run
-goes on just as under `preprocess=on`.
+and then the member whose turn is first get a short time. If they find no answer, all that they did is dropped, and the
+run goes on just as under `preprocess=on`.
 """
 
 from collections.abc import Callable

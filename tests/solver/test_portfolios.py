@@ -92,11 +92,10 @@ def test_answers_models_and_proofs_are_right_on_one_to_four_threads():
     check()
 
 
-def test_result_says_that_a_later_members_reencoding_is_not_used():
-    later, first = (
-        solve([[1, 2]], each).notes for each in ("modern + modern-reencoded", "modern-reencoded + modern")
-    )
-    assert "first decides" in later[0] and not first
+def test_member_that_opens_has_the_first_turn_of_each_cycle():
+    policy = Policy.parse("minisat-2.2 + tinisat + rsat:opens=true")
+    used = [spec for _, spec in solve(pigeonhole(7), policy).policies]
+    assert used[:4] == [str(policy.members[place]) for place in (2, 0, 1, 2)]
 
 
 def test_shared_clauses_arrive_and_follow_from_the_formula():
