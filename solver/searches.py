@@ -7,8 +7,9 @@ lets its turns pass until one is long enough to pay for re-encoding, and drops o
 
 from collections.abc import Callable, Sequence
 
+from solver.kernel.preprocess.simplify import TICKS_PER_STEP
 from solver.policies.policy import Policy, portfolio_of
-from solver.problem import TICKS_PER_STEP, Problem
+from solver.problem import Problem
 from solver.result import Status
 from solver.search import UNLIMITED, Search
 from solver.turns import Turns

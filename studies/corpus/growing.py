@@ -80,7 +80,13 @@ def grown(name: str, ledger: Ledger, limit: float) -> Record:
         unsolved = " and ".join(who for who, run in runs.items() if run["status"] == "UNKNOWN")
         print(name, label, *answers, times, unsolved, flush=True)
         if max(times.values()) >= MINUTE:
-            return {"family": name, "formula": label, "answer": "".join(answers), **times, "unsolved": unsolved}
+            return {
+                "family": name,
+                "formula": label,
+                "answer": "".join(answers),
+                **times,
+                "unsolved": unsolved,
+            }
     return {}
 
 
@@ -102,7 +108,9 @@ def main() -> None:
     table = pd.DataFrame(filter(None, rows)).assign(ratio=lambda rows: rows["ours"] / rows["kissat"])
     publish(table, folder / "seconds.csv", "CPU seconds; a run that found no answer counts as the limit")
     ratios = table["ratio"][table["answer"] != ""].sort_values()
-    print(f"Over {len(ratios)} that were solved: {geomean(ratios):.2f}; without the best {geomean(ratios[1:]):.2f}")
+    print(
+        f"Over {len(ratios)} that were solved: {geomean(ratios):.2f}; without the best {geomean(ratios[1:]):.2f}"
+    )
 
 
 if __name__ == "__main__":

@@ -78,10 +78,17 @@ def main() -> None:
         runs["selector"] = ledger.run(
             (*edition, Circuit(path).key, seed, limit), partial(with_selector, selector, path, limit, seed)
         )
-        assert len({run["status"] for run in runs.values()} - {"UNKNOWN"}) <= 1, f"the answers differ on {path}"
+        assert len({run["status"] for run in runs.values()} - {"UNKNOWN"}) <= 1, (
+            f"the answers differ on {path}"
+        )
         logs = {name: np.log(FLOOR + min(run["seconds"], limit)) for name, run in runs.items()}
         gains = {name: logs[other] - logs[who] for name, (who, other) in RATIOS.items()}
-        return {"family": path.parent.name, "own": runs["selector"]["own"], "all": runs["selector"]["seconds"], **gains}
+        return {
+            "family": path.parent.name,
+            "own": runs["selector"]["own"],
+            "all": runs["selector"]["seconds"],
+            **gains,
+        }
 
     paths = [each.path for name in options.families for each in sides_of(name).test]
     items = [(100 + seed, path) for seed in range(options.seeds) for path in paths]
@@ -91,9 +98,13 @@ def main() -> None:
     for name, rows in (("known", means[~is_new]), ("new", means[is_new])):
         if len(rows):
             publish(np.exp(rows).reset_index(), folder / f"{name}-families.csv", f"The {name} families")
-            publish(summarise(rows).reset_index(names="who"), folder / f"{name}.csv", f"Over the {name} families")
+            publish(
+                summarise(rows).reset_index(names="who"), folder / f"{name}.csv", f"Over the {name} families"
+            )
     own, share = runs["own"], runs["own"].sum() / runs["all"].sum()
-    print(f"Predicting takes {1e3 * own.median():.1f} ms, at most {1e3 * own.max():.0f}: {share:.1%} of the time.")
+    print(
+        f"Predicting takes {1e3 * own.median():.1f} ms, at most {1e3 * own.max():.0f}: {share:.1%} of the time."
+    )
 
 
 if __name__ == "__main__":

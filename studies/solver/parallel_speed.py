@@ -23,7 +23,13 @@ THREADS, PROBE_TICKS = 2, 4_000_000_000
 
 
 def timed(
-    path: Path, spec: str, seed: int, limit: float, jobs: int = 1, sharing: bool = True, ticks: int | None = None
+    path: Path,
+    spec: str,
+    seed: int,
+    limit: float,
+    jobs: int = 1,
+    sharing: bool = True,
+    ticks: int | None = None,
 ) -> Record:
     options = SolveOptions(seed, limit, None, None, True, False, ticks, jobs=jobs, sharing=sharing)
     result = run(read_dimacs(path), Policy.parse(spec), options)
@@ -55,7 +61,11 @@ def main() -> None:
     largest = max(options.files, key=lambda path: path.stat().st_size)
     machine = partial(throughput, largest, options.policy, options.limit)
     print("Two independent searches:", ledger.run((revision(), Circuit(largest).key, policy), machine))
-    ways = {"one": (1, True), "two": (THREADS, True), **({"unshared": (THREADS, False)} if options.unshared else {})}
+    ways = {
+        "one": (1, True),
+        "two": (THREADS, True),
+        **({"unshared": (THREADS, False)} if options.unshared else {}),
+    }
 
     def measure(item: tuple[int, Path]) -> Record:
         seed, path = item
@@ -66,7 +76,9 @@ def main() -> None:
             )
             for name, way in ways.items()
         }
-        assert len({run["status"] for run in runs.values()} - {"UNKNOWN"}) <= 1, f"the answers differ on {path}"
+        assert len({run["status"] for run in runs.values()} - {"UNKNOWN"}) <= 1, (
+            f"the answers differ on {path}"
+        )
         seconds = runs.pop("one")["seconds"]
         gains = {name: seconds / run["seconds"] for name, run in runs.items()}
         return {"family": path.parent.name, "seconds on one": seconds, **gains}

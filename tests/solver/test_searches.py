@@ -88,7 +88,10 @@ def test_lack_of_memory_for_a_second_search_leaves_the_first(early, monkeypatch)
     def refuse(member):
         raise MemoryError
 
-    assert Searches(begun(pigeonhole(7), "minisat-2.2").main, set_apart(Policy.parse(BOTH))[1], refuse).advance() == "UNSAT"
+    assert (
+        Searches(begun(pigeonhole(7), "minisat-2.2").main, set_apart(Policy.parse(BOTH))[1], refuse).advance()
+        == "UNSAT"
+    )
 
 
 def test_answers_and_models_are_right_whichever_search_ends_first(early):

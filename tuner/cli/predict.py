@@ -19,7 +19,7 @@ from tuner.selector.api import Selector
 from tuner.selector.prediction import Prediction
 from tuner.support.options import Option
 
-UNFAMILIAR = "* Not clearly of any family in training. It gets the safe policy, and that policy's usual gain."
+UNFAMILIAR = "* Not clearly of any family in training. It gets the safe policy."
 
 
 @command(Command)

@@ -58,5 +58,5 @@ def _print_summary(summary: dict[str, Any]) -> None:
         )
         for gain in summary["gains"]
     ]
-    header = ("family", "instances", "selector", "safe policy", "if left out", "the family gets")
+    header = ("family", "instances", "selector", "single best", "if left out", "the family gets")
     print_table([header, *rows], right=range(1, 5))

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tuner.selector.training.sources import StudyFolder
 
 SECONDS_PER_FAMILY = 120
+CANDIDATES = 12  # of the shipped selector's policies, which has those first that it chooses most often
 
 
 class TrainingOptions(NamedTuple):
@@ -71,7 +72,7 @@ def train_selector(options: TrainingOptions, clock: Clock, progress: Progress) -
 
 def _load_setup(options: TrainingOptions, path: Path, progress: Progress) -> "TrainingSetup":
     from tuner.runs.options import WorkerOptions
-    from tuner.selector.training.setup import PRESETS, TrainingSetup
+    from tuner.selector.training.setup import TrainingSetup
     from tuner.selector.training.sources import StudyFolder, load_sources
     from tuner.selector.training.target import Experimenter
     from tuner.targets.loading import load_target
@@ -92,7 +93,7 @@ def _load_setup(options: TrainingOptions, path: Path, progress: Progress) -> "Tr
         ) from None
     space = target.space(options.space)
     if target.is_builtin:
-        target, candidates = Experimenter(), [*PRESETS, *map(str, Selector.load().portfolio)]
+        target, candidates = Experimenter(), list(map(str, Selector.load().portfolio[:CANDIDATES]))
     else:
         candidates = list(space.starts)
     families, studies = load_sources(options.family, folders, target, options.group_by, progress)

@@ -28,9 +28,7 @@ def write_training_page(trained: Trained) -> Path:
 def _headline(about: dict[str, Any]) -> str:
     overall = about["gains"][-1] if about["gains"] else None
     if about["verdict"] != "model":
-        return "The safe policy is kept" + (
-            f": {overall['single_best']:.2f}× over default" if overall else ""
-        )
+        return "The safe policy is kept"
     return f"The selector gains {overall['model']:.2f}× over default" if overall else "The selector chooses"
 
 
@@ -38,12 +36,12 @@ def _lead(trained: Trained, about: dict[str, Any]) -> list[Block]:
     builtin, selector = trained.setup.target.is_builtin, shlex.quote(f"--selector={trained.setup.out}")
     facts = [
         ("Families", ", ".join(about["families"])),
-        ("Safe policy", trained.model.safe or f"{about['solver']}'s defaults"),
+        ("Safe policy", trained.model.portfolio[0] or f"{about['solver']}'s defaults"),
         ("Trained on", f"{about['instances']} instances, {trained.runs:,} runs, cutoff {trained.cutoff:g} s"),
     ]
     other = f"{shlex.quote(about['solver'])} $(tune predict FILE {selector} --flags) FILE"
     return [
-        "A family leaves the safe policy only where cross-validation bore that out. Gains are geometric means of "
+        "A formula leaves the safe policy only where cross-validation bore that out. Gains are geometric means of "
         f"{'ticks' if builtin else 'CPU time'}, on designs that the model was not fitted to and no policy was "
         "tuned on. They leave out the selector's own time.",
         Code("Use it", f"tune solve FILE {selector}" if builtin else other),
@@ -53,8 +51,10 @@ def _lead(trained: Trained, about: dict[str, Any]) -> list[Block]:
 
 def _validation(trained: Trained, about: dict[str, Any]) -> list[Section]:
     target = trained.setup.target
-    scores = trained.validated.designs.groupby(["family", "instance"])[["default", "safe", "model"]].mean()
-    seconds = np.exp(scores).rename(columns={"safe": "safe policy"}) / target.per_second
+    scores = trained.validated.designs.groupby(["family", "instance"])[
+        ["default", "single_best", "model"]
+    ].mean()
+    seconds = np.exp(scores).rename(columns={"single_best": "single best"}) / target.per_second
     names = [f"{family}/{trained.setup.instances[digest].name}" for family, digest in scores.index]
     scatter = plots.scatter(names, seconds["default"], seconds["model"], ("default (s)", "model (s)"))
     cactus = plots.cactus(
@@ -62,11 +62,11 @@ def _validation(trained: Trained, about: dict[str, Any]) -> list[Section]:
     )
     choices = {each["family"]: in_words(each) for each in about["choices"]}
     known, left_out = (
-        pd.DataFrame(about[key]).rename(columns={"single_best": "safe policy"})
+        pd.DataFrame(about[key]).rename(columns={"single_best": "single best"})
         for key in ("gains", "left_out_gains")
     )
     known["the family gets"] = [choices.get(family, "") for family in known["family"]]
-    formats = {"model": TIMES, "safe policy": TIMES}
+    formats = {"model": TIMES, "single best": TIMES}
     tables: list[Block] = [Table("gains", known, formats)]
     if len(left_out):
         tables.append("With the whole family, and the policies tuned on it, left out of the training:")
@@ -81,7 +81,7 @@ def _validation(trained: Trained, about: dict[str, Any]) -> list[Section]:
 def _portfolio(trained: Trained) -> Section:
     specs = list(trained.model.portfolio)
     costs = by_instance(by_case(trained.data.runs)[specs])
-    gains = np.exp(costs.rsub(costs[trained.model.baseline], axis=0).groupby("family").mean())
+    gains = np.exp(costs.rsub(costs[specs[0]], axis=0).groupby("family").mean())
     gains.columns = labels = [f"policy {number}" for number in range(1, len(specs) + 1)]
     blocks: list[Block] = [
         "Speed-ups over default on the training runs. These runs chose the portfolio, so they flatter it.",

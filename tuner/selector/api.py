@@ -14,6 +14,7 @@ from tuner.selector.prediction import Prediction
 
 if TYPE_CHECKING:
     from tuner.selector.model import Model
+    from tuner.selector.older import OlderModel
 
 SHIPPED = Path(__file__).with_name("shipped.json")
 MODES = ("once", "dynamic")
@@ -23,7 +24,7 @@ DEFAULT_MODE = "dynamic"
 class Selector:
     """Picks a policy for a formula from its features. Get one with `Selector.load`."""
 
-    def __init__(self, model: "Model") -> None:
+    def __init__(self, model: "Model | OlderModel") -> None:
         self._model = model
 
     @classmethod
@@ -41,7 +42,7 @@ class Selector:
     @property
     def portfolio(self) -> tuple[Policy | str, ...]:
         """The policies that it chooses from; for another solver, flags as text. The first is the safe one."""
-        return tuple(self._model.policies.values())
+        return tuple(self._model.policies)
 
     def predict(self, formula: Formula | Iterable[Iterable[int]]) -> Policy | str:
         return self.explain(formula).policy
@@ -53,7 +54,7 @@ class Selector:
 
         model, formula = self._model, as_formula(formula)
         if needs_probe(model.features):
-            return model.predict(measure(formula, Policy.parse(model.policies[model.safe])))
+            return model.predict(measure(formula, Policy.parse(model.policies[0])))
         return model.predict(static_features(formula))
 
     def solve(
@@ -87,7 +88,7 @@ class Selector:
         return run(formula, policy.members[0] if mode == "once" else policy, options)
 
     def __repr__(self) -> str:
-        families = set(self._model.training_set.families)
+        families = set(self._model.families)
         return f"<Selector of {len(self.portfolio)} policies for {len(families)} families>"
 
 

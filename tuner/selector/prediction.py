@@ -11,7 +11,7 @@ class Prediction:
     baseline: Policy | str = field(repr=False)  # the solver's default when the selector was trained
     speedup: float  # to expect over that
     nearest_family: str  # that of the nearest formula in training
-    familiar: bool  # whether the formula clearly belongs to that family; if not, the policy is the safe one
+    familiar: bool  # whether that formula is close; if not, the policy is the safe one
     # Eight runs in ten should gain between these two. None if the training had too little data to tell.
     speedup_low: float | None = field(default=None, repr=False)
     speedup_high: float | None = field(default=None, repr=False)

@@ -1,6 +1,6 @@
-"""Brings the model of a selector file that an earlier release wrote up to date. The file is left as it is.
+"""Brings the selectors of earlier releases to the one form that `selector/older.py` reads. No file is changed.
 
-| version | how it differs from the next |
+| version | how it differs from the next, or from that form |
 |---|---|
 | 3 | `default` in a policy meant MiniSat's, and a portfolio could have the key `by_glue` |
 | 2 | further members of a portfolio were listed apart, as `specialists` |
@@ -25,7 +25,7 @@ Json = dict[str, Any]
 def upgraded_model(model: Json, version: int) -> Json:
     if version == 1:
         model = _with_rules(model)
-    if version < VERSION and model["solver"] == "builtin":
+    if model["solver"] == "builtin":
         model = _with_portfolios(model)
     return model
 

@@ -98,7 +98,7 @@ def export_scenario(
             for case in own[:repetitions]
             for policy in model.portfolio
         ]
-        probe = Request(PROBE + model.safe, instance, 0, UNLIMITED, "probe")
+        probe = Request(PROBE + model.portfolio[0], instance, 0, UNLIMITED, "probe")
         return [*runs, probe] if target.is_builtin else runs
 
     groups = (requests(instance, own) for instance, own in cases.items())

@@ -6,8 +6,6 @@ from scipy.special import log_ndtr
 
 ROUNDS = 8  # of imputing the censored runs; the estimates hardly move after that
 MIN_SPREAD = 0.3  # the least standard deviation of a log cost that the imputation assumes
-MAX_EFFECT = 1.2  # log speed-ups are clipped to this size, which is a factor of 3.3
-SMALL_FAMILY = 3  # a family with this many instances gets half the weight of a large one
 
 
 def log_costs(runs: pd.DataFrame) -> pd.Series:
@@ -40,15 +38,3 @@ def by_case(runs: pd.DataFrame) -> pd.DataFrame:
 def by_instance(cases: pd.DataFrame) -> pd.DataFrame:
     """The mean over the cases in which all of the policies ran, so that they are compared like for like."""
     return cases.dropna().groupby(["family", "instance"]).mean()
-
-
-def clipped(costs: pd.DataFrame, baseline: str) -> pd.DataFrame:
-    """Log costs less the baseline's, clipped, so that one family's huge gain does not decide for all."""
-    return costs.sub(costs[baseline], axis=0).clip(-MAX_EFFECT, MAX_EFFECT)
-
-
-def weights_of(table: pd.DataFrame | pd.Series) -> pd.Series:
-    """Weights for rows, summing to 1, by which each family counts about the same."""
-    sizes = pd.Series(1.0, table.index).groupby("family").transform("sum")
-    weights = 1 / (sizes + SMALL_FAMILY)
-    return weights / weights.sum()

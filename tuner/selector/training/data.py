@@ -13,7 +13,7 @@ COST_COLUMNS = ["family", "instance", "case", "policy", "cost", "solved"]
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TrainingData:
     solver: str
-    baseline: str  # the solver's default, and the safe policy unless another proves better
+    baseline: str  # the solver's default, which is the safe policy
     runs: pd.DataFrame  # COST_COLUMNS, for whole runs
     features: pd.DataFrame  # static ones, by formula
     designs: Mapping[str, str]  # by formula; near twins have the same design

@@ -10,7 +10,6 @@ from tuner.selector.model import ExpectedGain
 MIN_UNITS = 3  # fewer prove nothing, and give no range
 CONFIDENCE = 0.95  # one-sided, that a gain is real
 MIN_GAIN = 0.02  # in log cost; a smaller one is not worth a risk
-MAX_HARM = -math.log(0.95)  # in mean log cost: what any one family may lose
 COVERAGE = 0.8  # the share of single runs that a range should hold
 
 

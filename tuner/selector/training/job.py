@@ -8,11 +8,9 @@ from tuner.runs.run import unsound_notes
 from tuner.selector.model import Model
 from tuner.selector.storage import write_model
 from tuner.selector.training.aslib import export_scenario
-from tuner.selector.training.costs import by_case
 from tuner.selector.training.data import TrainingData
 from tuner.selector.training.gathering import Gathering
 from tuner.selector.training.learning import Validated, learn
-from tuner.selector.training.portfolio import choose_portfolio
 from tuner.selector.training.setup import TrainingSetup
 from tuner.selector.training.summary import choices_of, gains_of
 from tuner.selector.training.tuning import tune_families
@@ -40,7 +38,7 @@ class Trained:
     @property
     def about(self) -> dict[str, Any]:
         """What the selector file says of itself."""
-        choices = choices_of(self.model, self.cut)
+        choices = choices_of(self.validated.picks, self.model.portfolio[0], self.cut)
         return {
             "verdict": "model" if any(each["choice"] != "safe" for each in choices) else "single-best",
             "solver": self.model.solver,
@@ -68,7 +66,7 @@ def train(setup: TrainingSetup, clock: Clock, progress: Progress, aslib: Path | 
             )
             data = gathering.compare_policies()
             progress.update("Fitting", 0, None)
-            validated = learn(data, choose_portfolio(by_case(data.runs), setup.baseline), setup.seed)
+            validated = learn(data, setup.seed)
             trained = Trained(
                 setup=setup,
                 validated=validated,

@@ -19,15 +19,6 @@ from tuner.store.identity import Identity
 from tuner.support.seeds import fingerprint
 from tuner.targets.target import Target
 
-PRESETS = (
-    "minisat-2.2",
-    "modern",
-    "modern-plain:branching=chb",
-    "modern-miter",
-    "sticky",
-    "local-search",
-    "tinisat",
-)
 KIND = "training"
 REPETITIONS = 6  # the most seeds for one formula
 
@@ -42,7 +33,7 @@ class TrainingSetup:
     repetitions: int = REPETITIONS
     seed: int = 0
     workers: WorkerOptions = field(default_factory=WorkerOptions)
-    candidates: Sequence[str] = PRESETS  # policies to try beside the tuned ones
+    candidates: Sequence[str] = ()  # policies to try beside the tuned ones
     target: Target = field(default_factory=Experimenter)
     space: str | None = None  # to tune in, as given to --space
     group_by: str | None = None

@@ -1,16 +1,14 @@
 """What a training found, as the selector file and `tune train --json` give it."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from statistics import mode
 from typing import Any
 
 import pandas as pd
 
-from tuner.selector.model import FamilyRule, Model
-
 CHOICES = {
     "safe": "the safe policy",
-    "default": "the defaults",
     "own": "its own policy",
     "by-instance": "a policy for each formula",
 }
@@ -19,11 +17,11 @@ CHOICES = {
 def gains_of(scores: pd.DataFrame) -> list[dict[str, Any]]:
     """Speed-ups over `default`, as geometric means: for each family over its designs, and then over the families.
 
-    `single_best` is the safe policy's. `scores` is one of the tables of `Validated`.
+    `single_best` is that of one fixed policy. `scores` is one of the tables of `Validated`.
     """
     if scores.empty:
         return []
-    logs = scores[["model", "safe"]].rsub(scores["default"], axis=0)
+    logs = scores[["model", "single_best"]].rsub(scores["default"], axis=0)
     means = logs.groupby([scores["family"], scores["design"]]).mean().groupby("family").mean()
     sizes = scores.groupby("family")["instance"].nunique()
     rows = [*((name, sizes[name], row) for name, row in means.iterrows()), ("all", sizes.sum(), means.mean())]
@@ -32,22 +30,22 @@ def gains_of(scores: pd.DataFrame) -> list[dict[str, Any]]:
             "family": name,
             "instances": int(size),
             "model": math.exp(row["model"]),
-            "single_best": math.exp(row["safe"]),
+            "single_best": math.exp(row["single_best"]),
         }
         for name, size, row in rows
     ]
 
 
-def choices_of(model: Model, cut: Collection[str]) -> list[dict[str, Any]]:
-    """What each family gets. `cut` are the families that were measured on sub-problems."""
+def choices_of(picks: Mapping[str, Sequence[str]], safe: str, cut: Collection[str]) -> list[dict[str, Any]]:
+    """What each family's formulas get, with the commonest policy. `cut` are those measured on sub-problems."""
     return [
         {
             "family": name,
-            "choice": _choice(model, rule),
-            "policy": rule.policy,
+            "choice": "by-instance" if len(set(own)) > 1 else "safe" if own[0] == safe else "own",
+            "policy": mode(own),
             "subproblems": name in cut,
         }
-        for name, rule in sorted(model.rules.items())
+        for name, own in sorted(picks.items())
     ]
 
 
@@ -55,9 +53,3 @@ def in_words(choice: dict[str, Any]) -> str:
     """For an entry of `choices_of`."""
     cut = " (measured on sub-problems)" if choice["subproblems"] else ""
     return CHOICES[choice["choice"]] + cut
-
-
-def _choice(model: Model, rule: FamilyRule) -> str:
-    if rule.by_instance:
-        return "by-instance"
-    return {model.baseline: "default", model.safe: "safe"}.get(rule.policy, "own")
