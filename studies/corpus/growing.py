@@ -5,9 +5,10 @@ which leaves out the formulas that suit us best. Those that take us 5 to 60 s ar
 """
 
 import argparse
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -24,29 +25,51 @@ from studies.support.formulas import APPLICATIONS, CIRCUITS, unrolled, written
 from studies.support.ledger import Ledger, Record, add_ledger_options
 from studies.support.timed_runs import time_ours, time_peer
 
-SEED, MINUTE, WORTH_COMPARING, SECONDS = 100, 60.0, 15.0, (5.0, 60.0)
-MOST_FORMULAS = 12
-Ladder = Iterator[tuple[str, Callable[[], Formula]]]
+SEED, MINUTE, SECONDS = 100, 60.0, (5.0, 60.0)
+LEAST, AIM, WORTH_COMPARING = (
+    3.0,
+    45.0,
+    25.0,
+)  # our seconds: to pick a design, to grow it towards, and to run Kissat
+MOST_DESIGNS, MOST_STEPS, MOST_DOUBLINGS = 4, 6, 3  # the last is for one step
+Design = Callable[
+    [float], tuple[str, Callable[[], Formula]]
+]  # from doublings of its time, to a name and its formula
 
 
-def _generated(name: str) -> Ladder:
+def _generated(name: str) -> Iterator[Design]:
     """From the largest in the corpus upwards."""
-    size = max(int(path.stem.split("-")[-2]) for path in lengths_of(name))
-    for seed in count(SEED):
-        size += max(round(size * (SIZES[name][1] - 1)), 1)
-        yield f"{name}-{size}-{seed}", partial(ENCODERS[name], size, seed)
+    largest = max(int(path.stem.split("-")[-2]) for path in lengths_of(name))
+
+    def design(doublings: float) -> tuple[str, Callable[[], Formula]]:
+        size = round(largest * SIZES[name][1] ** (1 + doublings))
+        return f"{name}-{size}-{SEED}", partial(ENCODERS[name], size, SEED)
+
+    yield design
 
 
-def _circuits(group: str) -> Ladder:
-    index = pd.read_csv(CIRCUITS / "index.tsv", sep="\t").query("group == @group").dropna(subset="hard")
-    for design in sorted(index.itertuples(), key=lambda each: lot(each.design)):
-        depth = int(design.hard)
-        yield f"{design.design}-k{depth}", partial(unrolled, CIRCUITS / group / f"{design.design}.aig", depth)
+def _circuits(group: str) -> Iterator[Design]:
+    """From the `hard` tier upwards, which lies three doublings above `medium`."""
+
+    def design(name: str, medium: float, hard: float, doublings: float) -> tuple[str, Callable[[], Formula]]:
+        depth = math.ceil(hard * (hard / medium) ** (doublings / 3))
+        return f"{name}-k{depth}", partial(unrolled, CIRCUITS / group / f"{name}.aig", depth)
+
+    index = (
+        pd.read_csv(CIRCUITS / "index.tsv", sep="\t")
+        .query("group == @group")
+        .dropna(subset=["medium", "hard"])
+    )
+    for each in sorted(index.itertuples(), key=lambda each: lot(each.design)):
+        yield partial(design, each.design, each.medium, each.hard)
 
 
-def _files(folder: str, pattern: str) -> Ladder:
+def _files(folder: str, pattern: str) -> Iterator[Design]:
+    def design(path: Path, doublings: float) -> tuple[str, Callable[[], Formula]]:
+        return path.name.partition(".cnf")[0], partial(read, path)
+
     for path in sorted((APPLICATIONS / folder).glob(pattern), key=lambda each: lot(each.name)):
-        yield path.name.partition(".cnf")[0], partial(read, path)
+        yield partial(design, path)
 
 
 GROUPS = ("qspiflash", "fifo", "eijk", "pdt", "bob", "ibm-6s", "mixed", "cal")
@@ -54,7 +77,7 @@ GENERATED = (
     *("cache", "cipher", "subset-sum", "termination", "set-cover", "clique", "dominating-set", "max-cut"),
     *("floating-point", "stones", "lock", "subset-cardinality", "matching", "sliding-tiles"),
 )
-LADDERS: dict[str, Callable[[], Ladder]] = {
+DESIGNS: dict[str, Callable[[], Iterator[Design]]] = {
     **{name: partial(_circuits, name) for name in GROUPS},
     **{name: partial(_generated, name) for name in GENERATED},
     "ascon-trails": partial(_files, "ascon-trails", "*.xz"),
@@ -65,29 +88,40 @@ LADDERS: dict[str, Callable[[], Ladder]] = {
 def grown(name: str, ledger: Ledger, limit: float) -> Record:
     """The family's first formula that takes a minute, with both times. Empty if it has none."""
     folder = output_folder(__file__)
-    for label, make in islice(LADDERS[name](), MOST_FORMULAS):
+
+    def ours(design: Design, doublings: float) -> tuple[Path, Record]:
+        label, make = design(doublings)
         if not (path := folder / "formulas" / name / f"{label}.cnf").exists():
             written(make(), path)
-        ours = time_ours(ledger, path, DEFAULT, limit, SEED)
-        if SECONDS[0] <= ours["seconds"] <= SECONDS[1]:
+        run = time_ours(ledger, path, DEFAULT, limit, SEED)
+        if SECONDS[0] <= run["seconds"] <= SECONDS[1]:
             _link(path, folder / "seconds" / name / path.name)
-        if ours["seconds"] < WORTH_COMPARING:
-            continue
-        runs = {"ours": ours, "kissat": time_peer(ledger, path, [program("kissat"), "-q", "-n"], limit)}
-        answers = {run["status"] for run in runs.values()} - {"UNKNOWN"}
-        assert len(answers) <= 1, f"the solvers disagree on {path}"
-        times = {who: min(run["seconds"], limit) for who, run in runs.items()}
-        unsolved = " and ".join(who for who, run in runs.items() if run["status"] == "UNKNOWN")
-        print(name, label, *answers, times, unsolved, flush=True)
-        if max(times.values()) >= MINUTE:
-            return {
-                "family": name,
-                "formula": label,
-                "answer": "".join(answers),
-                **times,
-                "unsolved": unsolved,
-            }
+        return path, run
+
+    designs, doublings = list(islice(DESIGNS[name](), MOST_DESIGNS)), 0.0
+    design = next((each for each in designs if ours(each, 0)[1]["seconds"] >= LEAST), designs[0])
+    for _ in range(MOST_STEPS):
+        path, run = ours(design, doublings)
+        if run["seconds"] >= WORTH_COMPARING:
+            row = _row(path, run, time_peer(ledger, path, [program("kissat"), "-q", "-n"], limit), limit)
+            print(*row.values(), flush=True)
+            if max(row["ours"], row["kissat"]) >= MINUTE:
+                return row
+        doublings += min(max(math.log2(AIM / run["seconds"]), 1), MOST_DOUBLINGS)
     return {}
+
+
+def _row(path: Path, ours: Record, kissat: Record, limit: float) -> Record:
+    runs = {"ours": ours, "kissat": kissat}
+    answers = {run["status"] for run in runs.values()} - {"UNKNOWN"}
+    assert len(answers) <= 1, f"the solvers disagree on {path}"
+    return {
+        "family": path.parent.name,
+        "formula": path.stem,
+        "answer": "".join(answers),
+        **{who: min(run["seconds"], limit) for who, run in runs.items()},
+        "unsolved": " and ".join(who for who, run in runs.items() if run["status"] == "UNKNOWN"),
+    }
 
 
 def _link(path: Path, link: Path) -> None:
@@ -98,7 +132,7 @@ def _link(path: Path, link: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("families", nargs="*", default=list(LADDERS), help=", ".join(LADDERS))
+    parser.add_argument("families", nargs="*", default=list(DESIGNS), help=", ".join(DESIGNS))
     parser.add_argument("--limit", type=float, default=600, help="seconds for one run")
     add_ledger_options(parser)
     options, folder = parser.parse_args(), output_folder(__file__)

@@ -9,21 +9,21 @@ from solver.policies.presets import DEFAULT
 
 WEIGHT = 0.1
 LEADERS = (
-    "modern-rapid",
     "modern",
     "modern:bump=conflict",
-    "modern:add_variables=1",
     "modern-reencoded",
     "modern-miter",
     "modern-plain",
     "modern-plain:branching=chb",
     "sticky",
     "local-search",
-    "minisat-2.2",
     "luby:unit=1000,decay=0.97,reduce_share=0.75",
     "tinisat",
 )
-INSURANCE = "modern-rapid:share=0.1,sweep=0.5,enumerate=24 + modern-reencoded:share=0.08"
+# No feature tells whether a formula has a model, so local search stays too.
+INSURANCE = (
+    "local-search:share=0.08 + modern-rapid:share=0.1,sweep=0.5,enumerate=24 + modern-reencoded:share=0.08"
+)
 
 
 def led_by(leader: str) -> Policy:

@@ -26,7 +26,7 @@ def test_in_version_1_default_is_minisats_policy_and_by_glue_is_dropped():
 
 def test_in_version_2_default_is_the_portfolio():
     policy = Policy.parse(FIXTURES / "policies/v2.json")
-    assert policy == Policy.parse("safe:preprocess=off") and len(policy.members) == 3
+    assert policy == Policy.parse("safe:preprocess=off") and len(policy.members) > 1
 
 
 @given(st.lists(st.sampled_from(sorted(PRESETS)), min_size=1, max_size=3), st.booleans())

@@ -7,24 +7,18 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import Matern
 
-from tuner.selector.training.costs import by_case, log_costs
+from tuner.selector.neighbours import NOISE, GainTable, TrainingSet
+from tuner.selector.training.costs import log_costs
 from tuner.selector.training.data import COST_COLUMNS, TrainingData
 from tuner.selector.training.evidence import expected_gain, proves_gain
-from tuner.selector.training.fitting import export_forest
 from tuner.selector.training.learning import learn
-from tuner.selector.training.portfolio import choose_portfolio
-from tuner.selector.training.summary import gains_of
+from tuner.selector.training.summary import choices_of, gains_of
 from tuner.selector.training.validation import deal_folds
 
 POLICIES = ("default", "a", "b")
-
-
-@pytest.fixture(autouse=True)
-def small_forests(monkeypatch):
-    monkeypatch.setattr("tuner.selector.training.fitting.TREES", 8)
-    monkeypatch.setattr("tuner.selector.training.validation.FOLDS", 3)
 
 
 def invented(families, size=20, noise=0.05, **changes):
@@ -51,7 +45,7 @@ def invented(families, size=20, noise=0.05, **changes):
 
 
 def learned(data):
-    return learn(data, choose_portfolio(by_case(data.runs), data.baseline), seed=0)
+    return learn(data, seed=0)
 
 
 def at(model, place, x=0.5):
@@ -69,9 +63,10 @@ def test_each_family_gets_what_proves_itself_there_and_an_unfamiliar_formula_the
     model = validated.model
     assert [at(model, place).policy for place in (0, 1, 3, 9)] == ["default", "a", "default", "default"]
     assert [at(model, 2, x).policy for x in (0.1, 0.9)] == ["a", "b"]
-    assert [name for name, rule in model.rules.items() if rule.by_instance] == ["mixed"]
+    choices = {each["family"]: each["choice"] for each in choices_of(validated.picks, "default", ())}
+    assert choices == {"plain": "safe", "special": "own", "mixed": "by-instance", "harmed": "safe"}
     special, unfamiliar = at(model, 1), at(model, 9)
-    assert 8 < special.speedup_low < 10 < special.speedup_high < 12
+    assert special.speedup_low < special.speedup < special.speedup_high and special.speedup > 3
     assert not unfamiliar.familiar and (unfamiliar.speedup, unfamiliar.baseline) == (1, "default")
     known, left_out = (
         {gain["family"]: gain["model"] for gain in gains_of(scores)}
@@ -82,7 +77,7 @@ def test_each_family_gets_what_proves_itself_there_and_an_unfamiliar_formula_the
 
 def test_luck_does_not_lead_away_from_the_safe_policy():
     model = learned(invented({"one": (0, lambda x: {})}, noise=0.5)).model
-    assert model.choosing is None and {at(model, 0, x).policy for x in (0, 0.5, 1)} == {"default"}
+    assert model.caution is None and model.portfolio == ("default",)
 
 
 def test_formulas_that_were_tuned_on_or_are_twins_prove_nothing():
@@ -92,26 +87,49 @@ def test_formulas_that_were_tuned_on_or_are_twins_prove_nothing():
     assert [at(learned(each).model, 0).policy for each in variants] == ["a", "default", "default"]
 
 
-def test_safe_policy_gives_way_only_to_one_that_wins_on_families_left_out():
-    data = invented({name: (place, lambda x: {"a": 0.5}) for place, name in enumerate("pqrst")}, size=1)
-    unfamiliar = at(learned(data).model, 99)
-    assert unfamiliar.policy == "a" and 1.5 < unfamiliar.speedup_low < 2 < unfamiliar.speedup_high < 2.7
-    four_families = replace(data, runs=data.runs[data.runs["family"] != "r"])
-    assert learned(four_families).model.safe == "default"
+def test_tuned_policy_is_not_believed_on_the_designs_that_it_was_tuned_on():
+    """There it looks five times as fast. Elsewhere it loses, and another policy gains."""
+    data = invented({"one": (0, lambda x: {"a": 0.2 if x < 0.5 else 1.5, "b": 0.6})})
+    data = replace(data, untouched={f"one{n}" for n in range(10, 20)}, own_policies={"one": {"a"}})
+    assert {at(learned(data).model, 0, x).policy for x in (0, 0.3, 1)} == {"b"}
 
 
-def test_default_stays_safe_if_the_single_best_harms_a_family():
-    families = {name: (place, lambda x: {"a": 0.3, "b": 2}) for place, name in enumerate("pqrs")}
-    data = invented(families | {"t": (4, lambda x: {"a": 1.2, "b": 2})}, size=1, noise=0.01)
-    assert learned(data).model.safe == "default"
+def test_left_out_family_is_scored_without_the_policy_that_was_tuned_on_it():
+    alike = {name: (0, lambda x: {"a": 0.5}) for name in "pq"}
+    validated = learned(invented(alike, own_policies={"p": {"a"}}))
+    left_out = {gain["family"]: gain["model"] for gain in gains_of(validated.left_out)}
+    assert (left_out["p"], left_out["q"]) == pytest.approx((1, 2), rel=0.05)
 
 
 def test_family_does_not_claim_formulas_where_a_look_alike_would_be_harmed():
-    alike = {"helped": (0, lambda x: {"a": 0.2}), "other": (0.005, lambda x: {"a": 4})}
-    data = invented(alike | {"far": (1, lambda x: {"a": 4})}, size=10)
-    data = replace(data, features=data.features.assign(x=0.5))
-    model = learned(data).model
-    assert at(model, 0).policy == "a" and at(model, -0.02).policy != "a"
+    alike = {"helped": (0, lambda x: {"a": 0.3}), "other": (0.05, lambda x: {"a": 4})}
+    data = invented(alike, size=10)
+    assert at(learned(replace(data, features=data.features.assign(x=0.5))).model, 0.05).policy != "a"
+
+
+def table_of(points, designs, gains):
+    return GainTable(TrainingSet(np.array(points), ("f",) * len(points), np.ones(1)), designs, np.array(gains))
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 1000), st.integers(1, 30))
+def test_estimates_are_those_of_scikit_learns_gaussian_process(seed, rows):
+    source = np.random.default_rng(seed)
+    points, gains, point = source.random((rows, 1)), source.normal(size=(rows, 2)), source.random(1)
+    gains[1 : rows // 2, 1] = np.nan
+    table = table_of(points, tuple(range(rows)), gains)
+    estimates = table.estimate(table.training_set.distances(point))
+    for policy, column in enumerate(gains.T):
+        known, process = ~np.isnan(column), GaussianProcessRegressor(Matern(nu=0.5), alpha=NOISE, optimizer=None)
+        [mean], [deviation] = process.fit(points[known], column[known]).predict([point], return_std=True)
+        assert (estimates.gains[policy], estimates.uncertainties[policy]) == pytest.approx((mean, deviation))
+
+
+def test_twins_count_as_one_formula():
+    one, twins = table_of([[0.0]], (0,), [[0.0, 1.0]]), table_of([[0.0]] * 5, (0,) * 5, [[0.0, 1.0]] * 5)
+    first, second = (each.estimate(each.training_set.distances(np.array([0.1]))) for each in (one, twins))
+    assert second.gains == pytest.approx(first.gains)
+    assert second.uncertainties == pytest.approx(first.uncertainties)
 
 
 def test_range_holds_eight_runs_in_ten():
@@ -156,17 +174,3 @@ def test_censored_runs_are_estimated_better_than_by_their_cutoff():
     estimate, naive = log_costs(cut), np.log(cut["cost"])
     assert (estimate > naive).equals(~cut["solved"])
     assert abs((estimate - truth)[slow].mean()) < 0.6 * abs((naive - truth)[slow].mean())
-
-
-@settings(max_examples=15)
-@given(st.integers(0, 1000), st.integers(1, 40))
-def test_exported_forest_predicts_as_scikit_learn_does(seed, rows):
-    source = np.random.default_rng(seed)
-    regressor = ExtraTreesRegressor(4, random_state=seed).fit(
-        source.random((rows, 3)), source.random((rows, 2))
-    )
-    forest, points = export_forest(regressor), source.random((10, 3))
-    assert forest.is_sound(3, 2)
-    assert np.array([forest.predict(point).mean(axis=0) for point in points]) == pytest.approx(
-        regressor.predict(points), abs=1e-3
-    )

@@ -22,6 +22,7 @@ from tuner.support.seeds import fingerprint
 VERSION_1 = ROOT / "tests/fixtures/selector-v1.json"
 VERSION_2 = ROOT / "tests/fixtures/selector-v2.json"  # for Kissat
 VERSION_3 = ROOT / "tests/fixtures/selector-v3.json"
+VERSION_4 = ROOT / "tests/fixtures/selector-v4.json"
 HARD = random_ksat(1, 170, ratio=4.5)
 
 
@@ -85,7 +86,7 @@ def test_strange_formula_is_unfamiliar_and_gets_the_safe_policy(clauses):
 def test_shipped_selector_is_small_and_knows_random_formulas():
     prediction = Selector.load().explain(random_ksat(5, 200))
     assert SHIPPED.stat().st_size <= 1_000_000
-    assert prediction.familiar and prediction.nearest_family in ("uuf200", "uf250", "random-ksat")
+    assert prediction.familiar and prediction.nearest_family in ("uuf200", "random-ksat")
 
 
 def test_prediction_goes_to_a_file_that_solve_and_export_take(cli):
@@ -188,7 +189,7 @@ def test_damaged_selector_is_refused_clearly(tmp_path, change, message):
 
 
 @given(
-    st.sampled_from([VERSION_1, VERSION_2, VERSION_3]),
+    st.sampled_from([VERSION_1, VERSION_2, VERSION_3, VERSION_4]),
     st.data(),
     st.sampled_from([None, -1, 10**6, 1e300, "x", [], [[]], {}, True]),
 )

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from solver import Policy, read_dimacs
 from studies.support.random_sat import write_family
 from tuner import Selector, load_runs
 from tuner.selector.training.aslib import _ascii
+from tuner.selector.training.setup import TrainingSetup
 from tuner.targets.loading import load_target
 
 
@@ -56,7 +58,7 @@ def test_aslib_scenario_follows_the_specification(training):
 def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_runs, monkeypatch):
     reader = pytest.importorskip("asf.scenario", reason="needs the ASlib reader of the package asf")
     monkeypatch.setattr("tuner.selector.training.gathering.CAP_GROWTH", 0.6)
-    monkeypatch.setattr("tuner.selector.training.job.choose_portfolio", lambda cases, *_: list(cases.columns))
+    monkeypatch.setattr("tuner.selector.training.learning._pruned", lambda model, _: model)
     folder = write_family(Path("few"), 100, range(3), ratio=4.6)
     cli("--family", folder, "--trials=1", "--out=study")
     summary = json.loads(cli("train", "--study=study", "--out=s.json", "--aslib=scenario", "--json").stdout)
@@ -75,13 +77,11 @@ def test_aslib_reader_gets_the_true_runtimes_of_runs_that_were_capped(cli, few_r
 def few_runs(monkeypatch):
     """With these, a training ends because it has made all its runs, and not by the clock."""
     use_work_clock(monkeypatch)
-    monkeypatch.setattr("tuner.selector.training.gathering.MAX_REPETITIONS", 1)
-    monkeypatch.setattr("tuner.selector.training.fitting.TREES", 4)
-    monkeypatch.setattr("tuner.selector.training.validation.FOLDS", 2)
+    monkeypatch.setattr("tuner.selector.training.setup.TrainingSetup", partial(TrainingSetup, repetitions=1))
     monkeypatch.setattr("tuner.report.study.write_study_page", lambda folder: None)
     monkeypatch.setattr("tuner.report.training._validation", lambda trained, about: [])
     monkeypatch.setattr("tuner.report.training.write_page", lambda page, path: None)
-    monkeypatch.setattr(Selector, "portfolio", ())  # the shipped policies are not tried
+    monkeypatch.setattr(Selector, "portfolio", ("minisat-2.2", "modern-plain", "tinisat"))  # in place of the shipped
 
 
 def test_studies_give_their_winners_and_runs_even_if_the_formulas_have_moved(cli, few_runs):

@@ -1,7 +1,9 @@
 """Selector files of every version open whole. Never regenerate these fixtures."""
 
 import json
+from dataclasses import asdict
 
+import numpy as np
 import pytest
 from helpers import ROOT, pigeonhole, random_ksat
 
@@ -20,13 +22,9 @@ def stored(path):
     return json.loads(path.read_text())["model"]
 
 
-@pytest.fixture
-def written_back(tmp_path):
-    def write(path):
-        write_model(tmp_path / "again.json", read_model(path), {})
-        return stored(tmp_path / "again.json")
-
-    return write
+def as_read(path):
+    """An older model in the terms of its file."""
+    return json.loads(json.dumps(asdict(read_model(path)), default=np.ndarray.tolist))
 
 
 @pytest.fixture
@@ -42,8 +40,8 @@ def edited(tmp_path):
     return edit
 
 
-def test_version_1_keeps_its_forest_and_its_formulas(written_back):
-    old, new = stored(fixture(1)), written_back(fixture(1))
+def test_version_1_keeps_its_forest_and_its_formulas():
+    old, new = stored(fixture(1)), as_read(fixture(1))
     assert all(old[key] == new[key] for key in ("portfolio", "features", "choosing"))
     assert {rule["radius"] for rule in new["rules"].values()} == {old["atlas"].pop("reach")}
     assert (old["atlas"], old["safe_gain"]) == (new["training_set"], new["safe_gain"]["speedup"])
@@ -51,12 +49,17 @@ def test_version_1_keeps_its_forest_and_its_formulas(written_back):
     assert Selector.load(fixture(1)).solve(random_ksat(1, 60, ratio=3)).status == "SAT"
 
 
-@pytest.mark.parametrize("version", range(2, VERSION + 1))
-def test_later_version_loses_only_its_empty_keys(written_back, version):
+@pytest.mark.parametrize("version", range(2, VERSION))
+def test_later_version_loses_only_its_empty_keys(version):
     old = stored(fixture(version))
     dropped = [old.pop("switching", None), old.pop("safe_specialists", None)]
     dropped += [rule.pop("specialists", None) for rule in old["rules"].values()]
-    assert written_back(fixture(version)) == old and not any(dropped)
+    assert as_read(fixture(version)) == old and not any(dropped)
+
+
+def test_current_version_is_written_back_as_it_was_read(tmp_path):
+    write_model(tmp_path / "again.json", read_model(fixture(VERSION)), {})
+    assert stored(tmp_path / "again.json") == stored(fixture(VERSION))
 
 
 def test_specialists_of_version_2_become_members_and_the_forest_chooses_as_before(edited):
@@ -70,17 +73,14 @@ def test_specialists_of_version_2_become_members_and_the_forest_chooses_as_befor
         return read_model(edited(2, solver="builtin", safe_specialists=safe_specialists, **changes))
 
     plain, mixed = model([], []), model([third], [other, safe])
-    assert Policy.parse(mixed.safe) == Policy.parse(f"{safe} + none:share=0.1")
+    assert Policy.parse(mixed.portfolio[0]) == Policy.parse(f"{safe} + none:share=0.1")
     assert Policy.parse(mixed.rules["three"].policy) == Policy.parse(f"tinisat + {safe},share=0.1")
     points = [dict(zip(plain.features, point, strict=True)) for point in plain.training_set.points]
     choices = [[each.choose(point, plain.portfolio[2]) for point in points] for each in (plain, mixed)]
     assert choices[0] == choices[1] and len({policy for policy, _ in choices[0]}) > 1
 
 
-@pytest.mark.parametrize(("version", "meaning"), [(3, "minisat-2.2"), (4, "default")])
-def test_default_keeps_the_meaning_that_it_had(edited, version, meaning):
-    rules = {
-        family: rule | {"policy": "default"} for family, rule in stored(fixture(version))["rules"].items()
-    }
-    path = edited(version, portfolio=["default"], baseline="default", rules=rules)
-    assert Selector.load(path).predict(pigeonhole(5)) == Policy.parse(meaning)
+def test_default_keeps_the_meaning_that_it_had(edited):
+    rules = {family: rule | {"policy": "default"} for family, rule in stored(fixture(3))["rules"].items()}
+    path = edited(3, portfolio=["default"], baseline="default", rules=rules)
+    assert Selector.load(path).predict(pigeonhole(5)) == Policy.parse("minisat-2.2")
