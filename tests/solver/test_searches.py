@@ -47,9 +47,9 @@ def test_default_refutes_a_symmetric_formula_that_clause_learning_cannot():
 def test_short_run_never_reencodes_and_a_long_one_only_when_a_turn_pays_for_it():
     started, clauses = [], pigeonhole(10)
     assert begun(pigeonhole(5), BOTH, started).advance() == "UNSAT" and not started
-    begun(clauses, BOTH.replace("0.5", "0.02"), started).advance(ticks=600_000_000)
+    begun(clauses, BOTH.replace("0.5", "0.05"), started).advance(ticks=300_000_000)
     [ticks] = started
-    assert 0.02 * ticks >= searches.TICKS_PER_LITERAL * sum(len(each) + 1 for each in clauses)
+    assert 0.05 * ticks >= searches.TICKS_PER_LITERAL * sum(len(each) + 1 for each in clauses)
 
 
 def test_member_that_finds_nothing_drops_out_and_leaves_the_search_as_it_was(early):

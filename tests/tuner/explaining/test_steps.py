@@ -90,6 +90,6 @@ def test_share_of_restarts_is_their_part_of_the_log_speed_up_unless_that_is_nois
 def test_way_from_a_portfolio_leads_through_its_first_member():
     target = BuiltIn()
     steps = steps_between(
-        target.policy("default"), target.policy("modern:decay=0.8"), target, target.space(None)
+        target.policy("default"), target.policy("modern-rapid:decay=0.8"), target, target.space(None)
     )
     assert list(steps.values()) == ["its first member alone", "decision heuristic", "sweeping"]

@@ -108,7 +108,9 @@ def test_family_does_not_claim_formulas_where_a_look_alike_would_be_harmed():
 
 
 def table_of(points, designs, gains):
-    return GainTable(TrainingSet(np.array(points), ("f",) * len(points), np.ones(1)), designs, np.array(gains))
+    return GainTable(
+        TrainingSet(np.array(points), ("f",) * len(points), np.ones(1)), designs, np.array(gains)
+    )
 
 
 @settings(max_examples=15)
@@ -120,7 +122,10 @@ def test_estimates_are_those_of_scikit_learns_gaussian_process(seed, rows):
     table = table_of(points, tuple(range(rows)), gains)
     estimates = table.estimate(table.training_set.distances(point))
     for policy, column in enumerate(gains.T):
-        known, process = ~np.isnan(column), GaussianProcessRegressor(Matern(nu=0.5), alpha=NOISE, optimizer=None)
+        known, process = (
+            ~np.isnan(column),
+            GaussianProcessRegressor(Matern(nu=0.5), alpha=NOISE, optimizer=None),
+        )
         [mean], [deviation] = process.fit(points[known], column[known]).predict([point], return_std=True)
         assert (estimates.gains[policy], estimates.uncertainties[policy]) == pytest.approx((mean, deviation))
 

@@ -79,7 +79,8 @@ def reference(clauses):
     biases = [abs(literals[v] - literals[-v]) / (literals[v] + literals[-v]) for v in variables]
     entropy = -sum(degree / literals.total() * math.log(degree / literals.total()) for degree in degrees)
     scopes = [tuple(sorted(map(abs, clause))) for clause in clauses]
-    place = {v: place for place, v in enumerate(sorted(variables))}
+    is_sparse = max(variables, default=0) > 4 * (literals.total() + len(clauses))  # then the gaps are closed
+    place = {v: rank if is_sparse else v for rank, v in enumerate(sorted(variables), 1)}
     groups = Counter(scope for scope in scopes if 3 <= len(scope) <= 6)
     return {
         "log_variables": math.log10(1 + len(variables)),
@@ -110,9 +111,11 @@ def reference(clauses):
         "ite_clauses": mean(2 <= groups[scope] < 2 ** (len(scope) - 1) for scope in scopes),
         "at_most_one_variables": mean(in_triangle(clauses, v) or in_triangle(clauses, -v) for v in variables),
         "symmetric_variables": mean(alike(clauses, variables)),
-        "eliminable_variables": mean(literals[v] * literals[-v] <= literals[v] + literals[-v] for v in variables),
+        "eliminable_variables": mean(
+            literals[v] * literals[-v] <= literals[v] + literals[-v] for v in variables
+        ),
         "clause_span": mean(place[scope[-1]] - place[scope[0]] if scope else 0 for scope in scopes)
-        / max(len(variables), 1),
+        / max(place.values(), default=1),
     }
 
 
@@ -187,7 +190,9 @@ def test_sample_of_a_large_formula_is_repeatable_and_near_the_exact_values(monke
     assert static_features(formula) == sampled
     monkeypatch.setattr(static, "EXACT_CLAUSES", formula.clauses)
     exact = static_features(formula)
-    assert {name for name in exact if exact[name] != sampled[name]} - {"at_most_one_variables"} == set(SAMPLED)
+    assert {name for name in exact if exact[name] != sampled[name]} - {"at_most_one_variables"} == set(
+        SAMPLED
+    )
     assert sampled == pytest.approx(exact, abs=0.03)
 
 

@@ -81,7 +81,9 @@ def few_runs(monkeypatch):
     monkeypatch.setattr("tuner.report.study.write_study_page", lambda folder: None)
     monkeypatch.setattr("tuner.report.training._validation", lambda trained, about: [])
     monkeypatch.setattr("tuner.report.training.write_page", lambda page, path: None)
-    monkeypatch.setattr(Selector, "portfolio", ("minisat-2.2", "modern-plain", "tinisat"))  # in place of the shipped
+    monkeypatch.setattr(
+        Selector, "portfolio", ("minisat-2.2", "modern-plain", "tinisat")
+    )  # in place of the shipped
 
 
 def test_studies_give_their_winners_and_runs_even_if_the_formulas_have_moved(cli, few_runs):
