@@ -7,6 +7,8 @@ lets its turns pass until one is long enough to pay for re-encoding, and drops o
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from solver.kernel.preprocess.simplify import TICKS_PER_STEP
 from solver.policies.policy import Policy, portfolio_of
 from solver.problem import Problem
@@ -15,9 +17,12 @@ from solver.search import UNLIMITED, Search
 from solver.turns import Turns
 
 TICKS_PER_LITERAL = 3000  # about the most that re-encoding and preprocessing a large formula cost
-LEAST_NEW_VARIABLES = 0.1  # as a share of the formula's; every large gain that we know adds more
+LEAST_NEW_VARIABLES = 0.1  # as a share of those in use; every large gain that we know adds more
 
-Start = Callable[[Policy], Search]  # prepares the formula as a member asks, and begins its search
+Interrupted = Callable[[], bool]
+Start = Callable[
+    [Policy, Interrupted], Search
+]  # prepares the formula as a member asks, and begins its search
 
 
 def set_apart(policy: Policy) -> tuple[Policy, list[Policy]]:
@@ -64,13 +69,15 @@ class Searches:
         *,
         ticks: int = UNLIMITED,
         conflicts: int = UNLIMITED,
-        interrupted: Callable[[], bool] = lambda: False,
+        interrupted: Interrupted = lambda: False,
     ) -> Status:
         if len(self._members) == 1:
             return self._advance(self.main, ticks, conflicts, interrupted)
         while True:
             if self.ticks >= self._turns.ends:
-                self._pass_turn()
+                self._pass_turn(interrupted)
+                if self.ticks >= ticks:  # re-encoding is one step, which may pass the limit
+                    return Status.UNKNOWN
             search = self._searches[self._turns.member]
             assert search
             status = self._advance(search, min(ticks, self._turns.ends), conflicts, interrupted)
@@ -82,7 +89,7 @@ class Searches:
             ):
                 return status
 
-    def _advance(self, search: Search, ticks: int, conflicts: int, interrupted: Callable[[], bool]) -> Status:
+    def _advance(self, search: Search, ticks: int, conflicts: int, interrupted: Interrupted) -> Status:
         """The limits are on the totals of all."""
         others, turns = self.conflicts - search.state.conflicts, len(search.used)
         status = search.advance(
@@ -91,19 +98,19 @@ class Searches:
         self.used += [(others + start, member) for start, member in search.used[turns:]]
         return status
 
-    def _pass_turn(self) -> None:
+    def _pass_turn(self, interrupted: Interrupted) -> None:
         turns, before = self._turns, self._turns.member
         turns.pass_on(self.ticks)
-        while not (search := self._search_of(turns.member, turns.ends - self.ticks)):
+        while not (search := self._search_of(turns.member, turns.ends - self.ticks, interrupted)):
             turns.pass_on(self.ticks)
         if turns.member != before:
             self.used.append((self.conflicts, search.used[-1][1]))
 
-    def _search_of(self, place: int, turn: int) -> Search | None:
+    def _search_of(self, place: int, turn: int, interrupted: Interrupted) -> Search | None:
         if place not in self._searches and turn >= TICKS_PER_LITERAL * self._size and self._start:
             self._searches[place] = None
             try:
-                search = self._start(self._members[place])
+                search = self._start(self._members[place], interrupted)
             except MemoryError:  # the others may still get by
                 return None
             self._preparing += (spent := TICKS_PER_STEP * search.problem.steps)
@@ -115,4 +122,8 @@ class Searches:
 def _is_another(problem: Problem) -> bool:
     if not (problem.given and problem.origin):
         return False
-    return len(problem.origin.numbering) >= (1 + LEAST_NEW_VARIABLES) * len(problem.given.numbering)
+    literals, new = problem.origin.literals, len(problem.origin.numbering) - len(problem.given.numbering)
+    units = np.count_nonzero(np.diff(np.flatnonzero(literals == 0), prepend=-1) == 2)
+    in_use = np.count_nonzero(np.bincount(np.abs(literals))[1:]) - units - new
+    is_decided = not len(problem.numbering)
+    return bool(is_decided or new >= LEAST_NEW_VARIABLES * in_use)

@@ -22,7 +22,7 @@ from solver.problem import Problem, prepare
 from solver.result import Answer, Result, Status, TraceResult, deciding_answer
 from solver.rules.reading import Rule
 from solver.search import UNLIMITED, Search, trace_of
-from solver.searches import Searches, set_apart
+from solver.searches import Interrupted, Searches, set_apart
 from solver.short_search import ShortSearch
 from solver.symmetry.automorphisms import is_available
 
@@ -129,11 +129,19 @@ def _notes(policy: Policy, options: SolveOptions, threads: Sequence[Searches]) -
         yield NO_PARITY
     if preprocessing and preprocessing.symmetry and (is_proved or not is_available()):
         yield NO_SYMMETRY if is_proved else NO_LIBRARY
-    if is_proved and options.preprocess and set_apart(policy)[1]:
+    was_short = isinstance(threads[0].main, ShortSearch)
+    apart = set_apart(policy)[1] if options.preprocess and not was_short else []
+    if is_proved and apart:
         yield NO_REENCODING
+    elif (
+        any(each.values["symmetry"] for each in apart)
+        and not policy.values["symmetry"]
+        and not is_available()
+    ):
+        yield NO_LIBRARY
     if is_proved and len(threads) > 1:
         yield NO_SHARING
-    if len(threads) < options.jobs and not isinstance(threads[0].main, ShortSearch):
+    if len(threads) < options.jobs and not was_short:
         yield f"the free memory allows only {len(threads)} of the {options.jobs} jobs"
 
 
@@ -173,8 +181,8 @@ def _search(
         seed = options.seed + thread * THREAD_SEEDS if thread else options.seed
         begin = partial(Search, seed=seed, proof=file, trace=options.trace, rule=options.rule)
 
-        def reencoded(member: Policy) -> Search:
-            return begin(prepare(problem.formula, member.preprocessing, interrupted=limits.late), member)
+        def reencoded(member: Policy, interrupted: Interrupted) -> Search:
+            return begin(prepare(problem.formula, member.preprocessing, interrupted=interrupted), member)
 
         return Searches(begin(problem, policies[thread]), apart[thread :: len(policies)], reencoded)
 

@@ -28,7 +28,7 @@ def begun(clauses, spec, started=None):
     formula, (together, apart) = Formula.from_clauses(clauses), set_apart(Policy.parse(spec))
     main = Search(prepare(formula, together.preprocessing), together, 1)
 
-    def start(member):
+    def start(member, interrupted):
         if started is not None:
             started.append(main.ticks)
         return Search(prepare(formula, member.preprocessing), member, 1)
@@ -42,6 +42,25 @@ def test_default_refutes_a_symmetric_formula_that_clause_learning_cannot():
     limit = 1_000_000_000
     assert solve(pigeonhole(14), tick_limit=limit).status == "UNSAT"
     assert solve(pigeonhole(14), "modern", tick_limit=limit // 4).status == "UNKNOWN"
+
+
+@pytest.mark.parametrize(
+    "padding", [[[3000]], [[each] for each in range(200, 3000)]], ids=["unused", "fixed"]
+)
+def test_variables_that_play_no_part_do_not_hide_a_reencoding(early, padding):
+    both = begun(pigeonhole(8) + padding, BOTH)
+    both.advance()
+    assert len(both.all) == 2
+
+
+def test_run_that_passes_its_limit_in_reencoding_has_no_answer():
+    policy = "minisat-2.2:share=0.001 + modern-reencoded:share=1000"
+    assert solve(pigeonhole(9), policy, tick_limit=200_000).status == "UNKNOWN"
+
+
+def test_missing_library_is_noted_for_a_later_member_too(monkeypatch):
+    monkeypatch.setattr("solver.solving.is_available", lambda: False)
+    assert "pybliss" in solve(pigeonhole(6)).notes[0]
 
 
 def test_short_run_never_reencodes_and_a_long_one_only_when_a_turn_pays_for_it():
@@ -85,7 +104,7 @@ def test_study_measures_the_run_that_solve_makes(early):
 
 
 def test_lack_of_memory_for_a_second_search_leaves_the_first(early, monkeypatch):
-    def refuse(member):
+    def refuse(member, interrupted):
         raise MemoryError
 
     assert (

@@ -147,14 +147,21 @@ class BuiltIn:
             return self._measure(lambda: Searches(begin(problem, parsed)), cap, interrupted)
         together, apart = set_apart(parsed) if self.preprocess else (parsed, [])
 
-        def reencoded(member: Policy) -> Search:
-            return begin(prepared.get(member.preprocessing, interrupted), member)
+        saved = 0.0  # the seconds of re-encoding that an earlier run has spared this one
+
+        def reencoded(member: Policy, stop: Callable[[], bool]) -> Search:
+            nonlocal saved
+            started = time.thread_time()
+            problem = prepared.get(member.preprocessing, stop)
+            saved += problem.seconds - (time.thread_time() - started)
+            return begin(problem, member)
 
         def whole(cap: float) -> Measurement:
             problem = prepared.get(preprocessing, interrupted, cap=cap)
-            return self._run_on(
+            found = self._run_on(
                 problem, lambda: Searches(begin(problem, together), apart, reencoded), cap, interrupted
             )
+            return replace(found, preparation=found.preparation + max(saved, 0))
 
         if not (preprocessing and parsed.searches_first):
             return whole(cap)

@@ -38,7 +38,7 @@ class Validated:
 
 
 def learn(data: TrainingData, seed: int) -> Validated:
-    cases = by_case(data.runs)
+    cases = by_case(_fair_runs(data))
     cases = cases[[data.baseline, *cases.columns.drop(data.baseline)]]
     table, instances = _gain_table(cases, data)
     designs, left_out = (leave_out(cases, data, table, instances, families=each) for each in (False, True))
@@ -57,7 +57,11 @@ def learn(data: TrainingData, seed: int) -> Validated:
         dict(zip(instances, known.families, strict=True)), data.designs, data.untouched, seed, FOLDS
     )
     by_fold = [
-        rows[cost_column(_caution(designs.drop(rows.index), left_out))]
+        rows[
+            cost_column(
+                _caution(designs.drop(rows.index), left_out[~left_out["design"].isin(rows["design"])])
+            )
+        ]
         for _, rows in designs.groupby(designs["instance"].map(folds))
     ]
     by_family = [
@@ -75,16 +79,20 @@ def learn(data: TrainingData, seed: int) -> Validated:
     )
 
 
+def _fair_runs(data: TrainingData) -> pd.DataFrame:
+    """Without those of a policy on the designs that it was tuned on."""
+    runs = data.runs
+    own = [(family, policy) for family, policies in data.own_policies.items() for policy in policies]
+    is_own = runs.set_index(["family", "policy"]).index.isin(own)
+    return runs[~is_own | runs["instance"].isin(list(data.untouched))]
+
+
 def _gain_table(cases: pd.DataFrame, data: TrainingData) -> tuple[GainTable, list[str]]:
     """Also returns the formula of each point."""
     costs = cases.sub(cases.median(axis=1), axis=0).clip(-MAX_EFFECT, MAX_EFFECT)
     gains = costs.rsub(costs[data.baseline], axis=0).groupby(["family", "instance"]).mean()
-    gains = gains[:: -(-len(gains) // MAX_POINTS)].copy()
+    gains = gains[:: -(-len(gains) // MAX_POINTS)]
     families, instances = (gains.index.get_level_values(level) for level in ("family", "instance"))
-    for family, own in data.own_policies.items():
-        gains.loc[
-            (families == family) & ~instances.isin(list(data.untouched)), gains.columns.isin(list(own))
-        ] = np.nan
     points = data.features.loc[instances].to_numpy(float)
     known = TrainingSet(points.round(4), tuple(families), np.maximum(points.std(axis=0), MIN_SCALE).round(4))
     designs, _ = pd.factorize(instances.map(data.designs))
