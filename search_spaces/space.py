@@ -33,7 +33,7 @@ class Dimension(Table):
     when: dict[str, list[Value] | Value] = {}
     condition: str = ""  # an expression in earlier parameters, which must hold as well as `when`
     ordered: bool = False  # whether choices that are listed next to each other are alike
-    impact: float = Field(default=1.0, gt=0, le=10)  # how much a change usually matters, beside other parameters'
+    impact: float = Field(default=1.0, gt=0, le=10)  # how much a change matters, beside others'
     digits: int | None = Field(default=None, ge=0, le=15)  # decimal places of a real number
 
     @model_validator(mode="after")
