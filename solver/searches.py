@@ -17,12 +17,11 @@ from solver.search import UNLIMITED, Search
 from solver.turns import Turns
 
 TICKS_PER_LITERAL = 3000  # about the most that re-encoding and preprocessing a large formula cost
-LEAST_NEW_VARIABLES = 0.1  # as a share of those in use; every large gain that we know adds more
+LEAST_NEW_VARIABLES = 0.1  # as a share of those in use; some gains come with fewer, and are missed
 
 Interrupted = Callable[[], bool]
-Start = Callable[
-    [Policy, Interrupted], Search
-]  # prepares the formula as a member asks, and begins its search
+# Prepares the formula as a member asks, and begins its search.
+Start = Callable[[Policy, Interrupted], Search]
 
 
 def set_apart(policy: Policy) -> tuple[Policy, list[Policy]]:

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from solver.search import TICKS_PER_SECOND
 from studies.corpus.families import FAMILIES
-from studies.support.common import output_folder
-from studies.support.formulas import reference_run, written
+from studies.support.common import output_folder, written
+from studies.support.formulas import reference_run
 from tuner.support.files import write_text
 
 
@@ -40,7 +40,7 @@ def lengths_of(name: str) -> dict[Path, float]:
 
 
 def _build(name: str) -> dict[str, float]:
-    stream, kept, digests = FAMILIES[name].stream(), dict[str, float](), set[str]()
+    stream, kept, digests = FAMILIES[name](), dict[str, float](), set[str]()
     room, spent, step = {each: each.formulas for each in (SHORT, LONG)}, 0.0, None
     for _ in range(ATTEMPTS):
         try:
@@ -54,7 +54,7 @@ def _build(name: str) -> dict[str, float]:
         is_new = formula.digest not in digests
         for band in room:
             if run and is_new and room[band] and band.least <= seconds < band.most:
-                kept[written(formula, folder_of(name) / f"{label}.cnf").name] = round(seconds, 3)
+                kept[written(folder_of(name) / f"{label}.cnf", lambda: formula).name] = round(seconds, 3)  # noqa: B023
                 digests.add(formula.digest)
                 room[band] -= 1
         aim = (wanted.least * wanted.most) ** 0.5

@@ -3,20 +3,17 @@
 import subprocess
 import sys
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
-
-import pandas as pd
 
 from solver.formula import Formula
 from solver.io.dimacs import read
 from studies.corpus import combinatorial, constraints, hardware, words
 from studies.support.circuits import lot
 from studies.support.common import SHARED
-from studies.support.formulas import APPLICATIONS, CIRCUITS, unrolled
+from studies.support.formulas import APPLICATIONS, CIRCUITS, designs_of, unrolled
 from tuner.families.discovery import discover
 from tuner.families.loading import load_family
 from tuner.families.synthetic import FAMILIES as SYNTHETIC
@@ -24,16 +21,6 @@ from tuner.families.synthetic import FAMILIES as SYNTHETIC
 # It yields a name and a formula, and is told whether the next should be harder (1), easier (-1) or alike (0).
 Stream = Generator[tuple[str, Formula], int, None]
 MOST_GROWTH = 12  # of a generated family's size
-
-
-@dataclass(frozen=True)
-class Family:
-    name: str
-    stream: Callable[[], Stream]
-
-    @property
-    def is_set_aside(self) -> bool:
-        return self.name in SET_ASIDE
 
 
 def _generated(name: str, encode: Callable[[int, int], Formula], first: int, growth: float) -> Stream:
@@ -64,9 +51,8 @@ def _built_in(name: str) -> Stream:
 
 def _circuits(group: str) -> Stream:
     """One formula of each design, so that none has a twin."""
-    index = pd.read_csv(CIRCUITS / "index.tsv", sep="\t").query("group == @group").dropna(subset="easy")
     step = 0
-    for design in sorted(index.itertuples(), key=lambda each: lot(each.design)):
+    for design in designs_of(group, "easy"):
         depth = int(design.medium if step > 0 and design.medium > 0 else design.easy)
         step = yield f"{design.design}-k{depth}", unrolled(CIRCUITS / group / f"{design.design}.aig", depth)
 
@@ -111,7 +97,7 @@ SIZES = {
     "lock": (17, 1.05),
     "bit-vectors": (8, 1.15),
 }
-# Neither the default policy nor the selector was chosen or trained on these.
+# The default policy is not tuned on these, nor the selector trained.
 SET_ASIDE = (
     *("biere-bmc", "ibm-bmc", "quasigroup", "planning", "uf250", "eijk", "sort-miter", "pdt", "bob"),
     *(
@@ -150,4 +136,4 @@ def _streams() -> Iterator[tuple[str, Callable[[], Stream]]]:
     yield "sort-miter", partial(_files, CIRCUITS / "sort-miter")
 
 
-FAMILIES = {name: Family(name, stream) for name, stream in _streams()}
+FAMILIES = dict(_streams())

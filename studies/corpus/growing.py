@@ -20,21 +20,17 @@ from solver.policies.presets import DEFAULT
 from studies.corpus.building import lengths_of
 from studies.corpus.families import ENCODERS, SIZES
 from studies.support.circuits import lot
-from studies.support.common import geomean, output_folder, program, publish
-from studies.support.formulas import APPLICATIONS, CIRCUITS, unrolled, written
+from studies.support.common import geomean, output_folder, program, publish, written
+from studies.support.formulas import APPLICATIONS, CIRCUITS, designs_of, unrolled
 from studies.support.ledger import Ledger, Record, add_ledger_options
 from studies.support.timed_runs import time_ours, time_peer
 
 SEED, MINUTE, SECONDS = 100, 60.0, (5.0, 60.0)
-LEAST, AIM, WORTH_COMPARING = (
-    3.0,
-    45.0,
-    25.0,
-)  # our seconds: to pick a design, to grow it towards, and to run Kissat
+# Our seconds: to pick a design, to grow it towards, and to run Kissat.
+LEAST, AIM, WORTH_COMPARING = 3.0, 45.0, 25.0
 MOST_DESIGNS, MOST_STEPS, MOST_DOUBLINGS = 4, 6, 3  # the last is for one step
-Design = Callable[
-    [float], tuple[str, Callable[[], Formula]]
-]  # from doublings of its time, to a name and its formula
+# From doublings of its time, to a name and its formula.
+Design = Callable[[float], tuple[str, Callable[[], Formula]]]
 
 
 def _generated(name: str) -> Iterator[Design]:
@@ -55,12 +51,7 @@ def _circuits(group: str) -> Iterator[Design]:
         depth = math.ceil(hard * (hard / medium) ** (doublings / 3))
         return f"{name}-k{depth}", partial(unrolled, CIRCUITS / group / f"{name}.aig", depth)
 
-    index = (
-        pd.read_csv(CIRCUITS / "index.tsv", sep="\t")
-        .query("group == @group")
-        .dropna(subset=["medium", "hard"])
-    )
-    for each in sorted(index.itertuples(), key=lambda each: lot(each.design)):
+    for each in designs_of(group, "medium", "hard"):
         yield partial(design, each.design, each.medium, each.hard)
 
 
@@ -91,8 +82,7 @@ def grown(name: str, ledger: Ledger, limit: float) -> Record:
 
     def ours(design: Design, doublings: float) -> tuple[Path, Record]:
         label, make = design(doublings)
-        if not (path := folder / "formulas" / name / f"{label}.cnf").exists():
-            written(make(), path)
+        path = written(folder / "formulas" / name / f"{label}.cnf", make)
         run = time_ours(ledger, path, DEFAULT, limit, SEED)
         if SECONDS[0] <= run["seconds"] <= SECONDS[1]:
             _link(path, folder / "seconds" / name / path.name)

@@ -3,13 +3,12 @@
 from functools import cache
 
 from studies.corpus.building import folder_of, lengths_of
-from studies.corpus.families import FAMILIES
+from studies.corpus.families import FAMILIES, SET_ASIDE
 from tuner.families.loading import load_family
 from tuner.families.split import Split, spread_split
 from tuner.families.twins import grouped
 
-DEVELOPMENT = [name for name, each in FAMILIES.items() if not each.is_set_aside]
-SET_ASIDE = [name for name, each in FAMILIES.items() if each.is_set_aside]
+DEVELOPMENT = [name for name in FAMILIES if name not in SET_ASIDE]
 
 
 @cache

@@ -16,8 +16,8 @@ from solver import read_dimacs
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
 from solver.policies.presets import DEFAULT, MINISAT
-from studies.corpus.families import FAMILIES
-from studies.corpus.sides import SET_ASIDE, sides_of
+from studies.corpus.families import FAMILIES, SET_ASIDE
+from studies.corpus.sides import sides_of
 from studies.support.circuits import Circuit
 from studies.support.common import output_folder, program, publish
 from studies.support.ledger import Ledger, Record, add_ledger_options

@@ -10,13 +10,14 @@ import re
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from solver import Formula
-from solver.io.dimacs import write_dimacs
-from studies.support.common import output_folder
+from studies.support.common import output_folder, written
 from tuner.families.synthetic.equivalence import encode
-from tuner.support.files import replacing, write_text
+from tuner.support.files import write_text
 from tuner.support.sequences import interleave
 
 PROFILED = ("eijks713", "eijkbs1512", "cal86")  # looked at first, because Kissat won on them
@@ -102,8 +103,10 @@ def write_miters() -> Path:
         names = {seed: "-".join(map(str, (*shape, seed))) for seed in range(11, 40)}
         for side in (True, False):
             seed = next(seed for seed, name in names.items() if is_development(name) == side)
-            if not (path := folder / f"{names[seed]}.cnf").exists():
-                circuit = encode(*shape, seed)
-                with replacing(path) as file:
-                    write_dimacs(Formula.from_clauses(circuit.clauses, variables=circuit.variables), file)
+            written(folder / f"{names[seed]}.cnf", partial(_miter, *shape, seed))
     return folder
+
+
+def _miter(*arguments: Any) -> Formula:
+    circuit = encode(*arguments)
+    return Formula.from_clauses(circuit.clauses, variables=circuit.variables)

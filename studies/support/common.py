@@ -6,8 +6,9 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -15,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from search_spaces.programs import find_program
+from solver.formula import Formula
 from solver.io.dimacs import read, write_dimacs
 from tuner.families.discovery import discover
 from tuner.support.files import csv_text, replacing, write_text
@@ -61,13 +63,17 @@ def speed_suite() -> pd.DataFrame:
     return index[structured | random]
 
 
+def written(path: Path, make: Callable[[], Formula]) -> Path:
+    """The formula is made only if its file is not there yet."""
+    if not path.exists():
+        with replacing(path) as file:
+            write_dimacs(make(), file)
+    return path
+
+
 def plain_copy(path: Path, folder: Path) -> Path:
     """Uncompressed and without quirks, so that every solver reads the same bytes."""
-    copy = folder / path.name.removesuffix(".xz")
-    if not copy.exists():
-        with replacing(copy) as file:
-            write_dimacs(read(path), file)
-    return copy
+    return written(folder / path.name.removesuffix(".xz"), partial(read, path))
 
 
 def geomean(values: Iterable[float]) -> float:

@@ -4,12 +4,15 @@ import shutil
 import subprocess
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
 
 from solver.formula import Formula
-from solver.io.dimacs import read, write_dimacs
+from solver.io.dimacs import read
 from solver.search import TICKS_PER_SECOND
+from studies.support.circuits import lot
 from studies.support.common import SHARED, program
-from tuner.support.files import replacing
 from tuner.targets.builtin import BuiltIn
 from tuner.targets.target import SOLVED, Measurement
 
@@ -29,12 +32,11 @@ def reference_run(formula: Formula, limit: float) -> Measurement | None:
     return found if found.status in SOLVED else None
 
 
-def written(formula: Formula, path: Path) -> Path:
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as file:
-            write_dimacs(formula, file)
-    return path
+def designs_of(group: str, *tiers: str) -> list[Any]:
+    """The rows of the circuits' index that have a depth for these tiers, in a fixed random order."""
+    index = pd.read_csv(CIRCUITS / "index.tsv", sep="\t")
+    rows = index[index["group"] == group].dropna(subset=list(tiers))
+    return sorted(rows.itertuples(), key=lambda each: lot(each.design))
 
 
 def unrolled(circuit: Path, depth: int) -> Formula:

@@ -54,13 +54,11 @@ class Model:
 
     def predict(self, features: Mapping[str, float]) -> Prediction:
         distances = self.table.training_set.distances(inputs_of(features, self.features))
-        estimates, familiar = self.table.estimate(distances), bool(distances.min() <= RADIUS)
-        chosen = estimates.best(self.caution) if familiar else 0
-        gain = (
-            self.correction.times(math.exp(estimates.gains[chosen]))
-            if chosen
-            else ExpectedGain(1.0, 1.0, 1.0)
-        )
+        chosen, gain = 0, ExpectedGain(1.0, 1.0, 1.0)
+        if familiar := bool(distances.min() <= RADIUS):
+            estimates = self.table.estimate(distances)
+            if chosen := estimates.best(self.caution):
+                gain = self.correction.times(math.exp(estimates.gains[chosen]))
         return Prediction(
             policy=as_given(self.portfolio[chosen], self.solver),
             baseline=as_given(self.portfolio[0], self.solver),

@@ -11,11 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
-import pandas as pd
-
 from studies.support.circuits import lot
-from studies.support.common import SHARED, output_folder
-from studies.support.formulas import APPLICATIONS, CIRCUITS, reference_run, unrolled, written
+from studies.support.common import SHARED, output_folder, written
+from studies.support.formulas import APPLICATIONS, CIRCUITS, designs_of, reference_run, unrolled
 from tuner.families.instance import Instance
 from tuner.families.loading import load_family
 from tuner.families.split import Split, spread_split
@@ -61,9 +59,7 @@ class Family:
         return bool(run and (run.conflicts or 0) >= LEAST_CONFLICTS)
 
     def _file_of(self, instance: Instance) -> Path:
-        return written(
-            instance.read(), self.folder / "formulas" / f"{instance.name.partition('.cnf')[0]}.cnf"
-        )
+        return written(self.folder / "formulas" / f"{instance.name.partition('.cnf')[0]}.cnf", instance.read)
 
 
 def _as_it_is(source: Path | str, folder: Path, limit: float) -> Path | str:
@@ -78,12 +74,11 @@ def _bit_vectors(folder: Path, limit: float) -> Path:
 
 def _unrolled(group: str, folder: Path, limit: float) -> Path:
     """Each design, from the depth of the `easy` tier downwards, at the first depth that is short."""
-    index = pd.read_csv(CIRCUITS / "index.tsv", sep="\t").query("group == @group").dropna(subset="easy")
-    for design in sorted(index.itertuples(), key=lambda each: lot(each.design))[:MOST_FORMULAS]:
+    for design in designs_of(group, "easy")[:MOST_FORMULAS]:
         depth = int(design.easy)
         while (depth := int(SHALLOWER * depth)) > 1:
             if reference_run(formula := unrolled(CIRCUITS / group / f"{design.design}.aig", depth), limit):
-                written(formula, folder / f"{design.design}-k{depth}.cnf")
+                written(folder / f"{design.design}-k{depth}.cnf", lambda: formula)
                 break
     return folder
 

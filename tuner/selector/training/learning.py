@@ -20,9 +20,8 @@ from tuner.selector.training.validation import CAUTIONS, cost_column, deal_folds
 
 LOSS_WEIGHT = 2.0  # of a family's loss, beside another's gain
 MAX_EFFECT = 1.2  # a log cost counts as at most this far from its formula's median, which is a factor of 3.3
-MIN_SCALE = (
-    0.25  # of a feature; about its spread between families, so that one family is not taken for the world
-)
+# Of a feature: about its spread between families, so that one family is not taken for the world.
+MIN_SCALE = 0.25
 MAX_POINTS = 2000
 FOLDS = 5
 
