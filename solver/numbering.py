@@ -26,6 +26,11 @@ class Numbering:
         """The numbering of only these of the kernel's variables, in this order."""
         return Numbering(self.numbers[variables])
 
+    def extended(self, first_number: int, variables: int) -> "Numbering":
+        """With new ones at its end, up to so many in all."""
+        new = first_number + np.arange(variables - len(self), dtype=np.int32)
+        return Numbering(np.concatenate([self.numbers, new]))
+
     def covers(self, literals: ArrayLike) -> bool:
         """Whether the kernel has a variable for each of these literals of the input. Zeros are passed over."""
         return bool(np.isin(np.abs(literals), np.append(self.numbers, 0)).all())

@@ -117,10 +117,10 @@ def _take_exports(search: Search) -> Batch:
 
 def _offer(search: Search, literals: NDArray[np.int64], glues: NDArray[np.int64]) -> None:
     """Put in its inbox the clauses whose variables it has."""
-    numbers, sizes, ends = search.numbering.numbers, np.abs(literals).astype(np.int32), literals == 0
+    numbers, sizes, ends = search.common_numbering.numbers, np.abs(literals).astype(np.int32), literals == 0
     if not len(numbers):
         return
-    variables = search.numbering.find(sizes)
+    variables = search.common_numbering.find(sizes)
     strange = ~ends & (numbers[variables] != sizes)
     clauses = np.cumsum(ends) - ends
     words = 2 * variables + (literals < 0)

@@ -26,6 +26,20 @@ BASE_TICKS, TICKS_PER_LITERAL = 200_000_000, 1000  # the usual limit on each tec
 Clauses = NDArray[np.int32]  # as in DIMACS
 
 
+def _allowance(size: int) -> int:
+    return BASE_TICKS + TICKS_PER_LITERAL * size
+
+
+def new_addition(variables: int, size: int, settings: Preprocessing) -> Addition:
+    """For `size` literals. A variable must save more clauses than its elimination may add, or that would undo it."""
+    return Addition(
+        variables=variables,
+        max_variables=variables + size // 3,
+        min_saving=1 + (settings.eliminate_growth if settings.eliminate else 0),
+        budget=int(settings.add_variables * _allowance(size)) // TICKS_PER_STEP,
+    )
+
+
 @dataclass
 class Reencoder:
     settings: Preprocessing
@@ -49,25 +63,21 @@ class Reencoder:
             return None
         kept, before = propagated.originals.copy(), propagated.numbers.copy()
         clauses, breaking, variables = before, np.empty(0, np.int32), len(kept)
-        allowance = BASE_TICKS + TICKS_PER_LITERAL * len(clauses)
         if self.settings.symmetry:
-            breaking = self._break_symmetries(clauses, variables, self.settings.symmetry * allowance)
+            breaking = self._break_symmetries(
+                clauses, variables, self.settings.symmetry * _allowance(len(clauses))
+            )
             variables = int(np.abs(breaking).max(initial=variables))
         if self.settings.add_variables:
-            allowance = int(self.settings.add_variables * allowance)
-            clauses, variables = self._add_variables(clauses, variables, numbering.keeping(kept), allowance)
+            clauses, variables = self._add_variables(clauses, variables, numbering.keeping(kept))
         clauses = np.concatenate([clauses, breaking])
         if self.stopped() or np.array_equal(clauses, before) or self.first_number + variables > MAX_VARIABLES:
             return None
-        whole = self._extended(numbering, len(numbering) + variables - len(kept))
+        whole = numbering.extended(self.first_number, len(numbering) + variables - len(kept))
         places = np.concatenate([[0], kept + 1, np.arange(len(numbering), len(whole)) + 1]).astype(np.int32)
         units = Numbering(np.arange(1, len(numbering) + 1, dtype=np.int32)).to_input(propagated.units.copy())
         units = np.pad(units[:, None], ((0, 0), (0, 1))).ravel()
         return np.concatenate([units, places[np.abs(clauses)] * np.sign(clauses)]), whole
-
-    def _extended(self, numbering: Numbering, variables: int) -> Numbering:
-        new = self.first_number + np.arange(variables - len(numbering), dtype=np.int32)
-        return Numbering(np.concatenate([numbering.numbers, new]))
 
     def _propagate(self, literals: Clauses, numbering: Numbering) -> Simplifier | None:
         """A simplifier that has only propagated the units, which keeps every symmetry."""
@@ -87,20 +97,12 @@ class Reencoder:
         self.ticks += effort.ticks
         return added
 
-    def _add_variables(
-        self, clauses: Clauses, variables: int, numbering: Numbering, allowance: int
-    ) -> tuple[Clauses, int]:
-        """A variable must save more clauses than its elimination may add, or that would undo it."""
-        state = Addition(
-            variables=variables,
-            max_variables=variables + len(clauses) // 3,
-            min_saving=1 + (self.settings.eliminate_growth if self.settings.eliminate else 0),
-            budget=allowance // TICKS_PER_STEP,
-        )
+    def _add_variables(self, clauses: Clauses, variables: int, numbering: Numbering) -> tuple[Clauses, int]:
+        state = new_addition(variables, len(clauses), self.settings)
         writer, before, done = ProofWriter(state.proof, self.proof, numbering.numbers), self.ticks, False
         while not done and not self.stopped():
             done = add_variables(state, Ints.borrow(clauses))
             self.ticks = before + TICKS_PER_STEP * state.steps
-            writer.renumber(self._extended(numbering, state.variables).numbers)
+            writer.renumber(numbering.extended(self.first_number, state.variables).numbers)
             writer.flush()
         return state.numbers.copy(), state.variables

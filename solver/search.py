@@ -86,7 +86,12 @@ class Search:
     @property
     def numbering(self) -> Numbering:
         """Of the variables in `state`. A round of sweeping may change it."""
-        return (self._inprocessor or self.problem).numbering
+        return (self._inprocessor.formula if self._inprocessor else self.problem).numbering
+
+    @property
+    def common_numbering(self) -> Numbering:
+        """Of the first of those, which mean the same in every search of the problem."""
+        return self._inprocessor.formula.common if self._inprocessor else self.problem.numbering
 
     def count_ticks(self) -> int:
         self.ticks = count_ticks(self.state) + self.state.rule.ticks
@@ -157,7 +162,7 @@ class Search:
         other_phases = _first_phases(policy) != _first_phases(self.policy)
         self.policy = policy
         configure(self.state.policy, policy)
-        literals = self._inprocessor.literals if self._inprocessor else self._literals
+        literals = self._inprocessor.formula.literals if self._inprocessor else self._literals
         adopt_policy(self.state, Ints.borrow(literals), other_phases)
         self._weigh(fresh=other_phases)
         self.count_ticks()

@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver.errors import WrongModelError
 from solver.formula import Formula
+from solver.inprocessing.moving import simplifying
 from solver.inprocessing.passes import NEVER, Pass, first_orders, start_pass
 from solver.inprocessing.reloading import reload
 from solver.inprocessing.rewriting import Rewriting, images_of, literals_of, unit_clauses
-from solver.inprocessing.rounds import FIRST_ALLOWANCE, simplifying
+from solver.inprocessing.rounds import FIRST_ALLOWANCE
 from solver.io.limits import MAX_VARIABLES
 from solver.io.proof import ProofWriter
 from solver.kernel.incremental.answers import find_core, find_model

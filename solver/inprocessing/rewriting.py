@@ -25,6 +25,19 @@ class Rewriting:
     def unchanged(cls, literals: NDArray[np.int32], variables: int) -> Self:
         return cls(literals, np.arange(2 * variables), np.empty(0, np.uint32))
 
+    @classmethod
+    def keeping(
+        cls,
+        left: NDArray[np.int64],
+        variables: int,
+        clauses: NDArray[np.int32],
+        extension: NDArray[np.uint32],
+    ) -> Self:
+        """From clauses over the places in a list of the variables that are left. The others count as eliminated."""
+        numbers, images = np.append(0, left + 1).astype(np.int32), np.full(2 * variables, ELIMINATED)
+        images[literals_of(left)] = literals_of(left)
+        return cls(numbers[np.abs(clauses)] * np.sign(clauses), images, extension)
+
     def then(self, finished: Simplifier) -> "Rewriting":
         """This rewriting, followed by a simplifier's."""
         numbers = np.concatenate([[0], finished.originals.copy() + 1]).astype(np.int32)
