@@ -30,11 +30,15 @@ def _allowance(size: int) -> int:
     return BASE_TICKS + TICKS_PER_LITERAL * size
 
 
+def _most_variables(variables: int, size: int) -> int:
+    return variables + size // 3
+
+
 def new_addition(variables: int, size: int, settings: Preprocessing) -> Addition:
     """For `size` literals. A variable must save more clauses than its elimination may add, or that would undo it."""
     return Addition(
         variables=variables,
-        max_variables=variables + size // 3,
+        max_variables=_most_variables(variables, size),
         min_saving=1 + (settings.eliminate_growth if settings.eliminate else 0),
         budget=int(settings.add_variables * _allowance(size)) // TICKS_PER_STEP,
     )
@@ -68,10 +72,12 @@ class Reencoder:
                 clauses, variables, self.settings.symmetry * _allowance(len(clauses))
             )
             variables = int(np.abs(breaking).max(initial=variables))
+        if self.first_number + _most_variables(variables, len(clauses)) > MAX_VARIABLES:
+            return None  # before a proof has any new variable
         if self.settings.add_variables:
             clauses, variables = self._add_variables(clauses, variables, numbering.keeping(kept))
         clauses = np.concatenate([clauses, breaking])
-        if self.stopped() or np.array_equal(clauses, before) or self.first_number + variables > MAX_VARIABLES:
+        if self.stopped() or np.array_equal(clauses, before):
             return None
         whole = numbering.extended(self.first_number, len(numbering) + variables - len(kept))
         places = np.concatenate([[0], kept + 1, np.arange(len(numbering), len(whole)) + 1]).astype(np.int32)

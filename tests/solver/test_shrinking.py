@@ -11,6 +11,7 @@ from helpers import is_model, miter, pigeonhole, proof_checks, pysat_answer, ran
 
 from solver import Formula, Policy, parallel, solve
 from solver.inprocessing import rounds, shrinking
+from solver.io.limits import MAX_VARIABLES
 from solver.policies.preprocessing import USUAL
 from solver.problem import prepare
 from solver.search import Search
@@ -70,6 +71,19 @@ def test_answers_models_and_proofs_survive_shrinking(monkeypatch):
         if added_variables(search):
             with_added.add(search.status)
     assert with_added == {"SAT", "UNSAT"}
+
+
+def test_a_proof_holds_where_no_numbers_are_left_for_reencoding(monkeypatch):
+    monkeypatch.setattr(shrinking, "MOST_LEFT", 10)
+    monkeypatch.setattr(shrinking, "GROWTHS", ())
+    small, proof = pigeonhole(7), io.BytesIO()
+    shift = MAX_VARIABLES - Formula.from_clauses(small).variables
+    clauses = [[each + (shift if each > 0 else -shift) for each in clause] for clause in small]
+    search = started(clauses, preprocessing=replace(USUAL, add_variables=1), proof=proof)
+    assert search.advance() == "UNSAT" and added_variables(search)
+    numbers = (each if each == "d" else int(each) for each in proof.getvalue().decode().split())
+    lines = (str(each - np.sign(each) * shift) if each != "d" else each for each in numbers)
+    assert proof_checks(small, " ".join(lines).replace(" 0 ", " 0\n") + "\n0\n")
 
 
 def test_a_formula_is_taken_only_if_it_is_half_as_large():

@@ -26,7 +26,7 @@ OVERRUN = (
 
 
 @contextmanager
-def _running(command: list[str], files: dict[str, str], folder: Path) -> Iterator[tuple[IO[str], IO[str]]]:
+def running(command: list[str], files: dict[str, str], folder: Path) -> Iterator[tuple[IO[str], IO[str]]]:
     """The program's output and input. If it breaks, we stop: a broken peer must not pass for a weak one."""
     with Path(folder, "log").open("w+") as log:
         for name, text in files.items():
@@ -56,7 +56,7 @@ def with_irace(task: Task, folder: Path) -> Record:
     }
     numbers = len(task.formulas), MICRO * task.time, MICRO * task.runs.cutoff, task.seed
     now, runs = 0.0, 0
-    with _running(["Rscript", str(HERE / "irace.R"), *map(str, numbers)], files, folder) as (asks, answers):
+    with running(["Rscript", str(HERE / "irace.R"), *map(str, numbers)], files, folder) as (asks, answers):
         while True:
             word, *rest = asks.readline().split()
             if word == "best":
@@ -121,7 +121,7 @@ def with_smac(task: Task, folder: Path) -> Record:
         "seed": task.seed,
     }
     command = [str(smac_python()), "-P", str(HERE / "smac_program.py")]
-    with _running(command, {"scenario.json": json.dumps(given)}, folder) as (answers, asks):
+    with running(command, {"scenario.json": json.dumps(given)}, folder) as (answers, asks):
 
         def call(*message: object) -> Any:
             print(json.dumps(message), file=asks)

@@ -48,6 +48,13 @@ def mean_over_instances(forest: Any, configurations: Any, features: Any, log_y: 
     return (costs.reshape(len(costs), len(configurations), len(distinct)) @ (counts / counts.sum())).T
 
 
+def identity(configuration: Any) -> frozenset[Any]:
+    """SMAC searches lists for a configuration, and would spend most of its time on reading their values anew."""
+    if "identity" not in vars(configuration):
+        configuration.identity = frozenset(configuration.items())
+    return frozenset(configuration.identity)
+
+
 def make_optimizer(smac: Any, spaces: Any, given: dict[str, Any]) -> Any:
     def never_called(config: Any, instance: str, cutoff: float, seed: int = 0) -> float:
         raise NotImplementedError
@@ -80,7 +87,12 @@ def main() -> None:
     smac, given = import_module("smac"), json.loads(Path("scenario.json").read_text())
     forest = import_module("smac.model.random_forest.random_forest").EPMRandomForest
     forest.predict_marginalized_over_instances_batch = mean_over_instances
-    optimizer, trials = make_optimizer(smac, import_module("ConfigSpace"), given), []
+    spaces = import_module("ConfigSpace")
+    spaces.Configuration.__eq__ = lambda one, other: (
+        isinstance(other, spaces.Configuration) and identity(one) == identity(other)
+    )
+    spaces.Configuration.__hash__ = lambda one: hash(identity(one))
+    optimizer, trials = make_optimizer(smac, spaces, given), []
     for word, *rest in map(json.loads, sys.stdin):
         answer: object = None
         if word == "ask":

@@ -17,6 +17,7 @@ import pandas as pd
 from solver.compiling.revision import hash_code
 from solver.policies.short_form import short_form
 from studies.engine.peers.programs import with_irace, with_smac
+from studies.engine.peers.released import with_released
 from studies.engine.peers.task import Task
 from studies.engine.yardstick import ours
 from studies.engine.yardstick.changes import GROUPS, contributions, count_changes
@@ -33,14 +34,14 @@ TUNERS: dict[str, Callable[[Task, Path], Record]] = {
     "subproblems": partial(ours.with_ours, subproblems="on"),
     "irace": with_irace,
     "smac": with_smac,
+    "released": with_released,
 }
-PEERS = ("irace", "smac")
 
 
 def tuned(tuner: str, task: Task) -> Record:
     """It is known by the code of its tuner, and by the space."""
-    runs, is_ours = task.runs, tuner not in PEERS
-    code = hash_code([ours.__name__ if is_ours else with_irace.__module__], [KeptRuns.__module__])
+    runs, function = task.runs, TUNERS[tuner]
+    code = hash_code([getattr(function, "func", function).__module__], [KeptRuns.__module__])
     terms = code, runs.target.revision, task.space.fingerprint
     name = f"{tuner}-{task.time:g}-{task.seed}-{fingerprint(*terms)[:8]}"
 
