@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import pandas as pd
@@ -63,10 +64,10 @@ def _files(folder: str, pattern: str) -> Iterator[Design]:
         yield partial(design, path)
 
 
-GROUPS = ("qspiflash", "fifo", "eijk", "pdt", "bob", "ibm-6s", "mixed", "cal")
+GROUPS = ("qspiflash", "fifo", "eijk", "pdt", "bob", "ibm-6s", "mixed", "cal", "picorv32")
 GENERATED = (
-    *("cache", "cipher", "subset-sum", "termination", "set-cover", "clique", "dominating-set", "max-cut"),
-    *("floating-point", "stones", "lock", "subset-cardinality", "matching", "sliding-tiles"),
+    *("cipher", "subset-sum", "set-cover", "dominating-set", "stones", "subset-cardinality", "termination"),
+    *("lock", "sliding-tiles", "shifter", "bit-vectors", "tomography", "golomb-ruler", "linear-system"),
 )
 DESIGNS: dict[str, Callable[[], Iterator[Design]]] = {
     **{name: partial(_circuits, name) for name in GROUPS},
@@ -77,27 +78,38 @@ DESIGNS: dict[str, Callable[[], Iterator[Design]]] = {
 
 
 def grown(name: str, ledger: Ledger, limit: float) -> Record:
-    """The family's first formula that takes a minute, with both times. Empty if it has none."""
-    folder = output_folder(__file__)
+    """The family's first formula that takes a minute, with both times. Empty if it has none.
 
-    def ours(design: Design, doublings: float) -> tuple[Path, Record]:
+    Once found it is kept, so that a change to the solver is measured on the same formulas.
+    """
+    formulas = output_folder(__file__) / "formulas" / name
+
+    def compare(path: Path) -> Record:
+        kissat = time_peer(ledger, path, [program("kissat"), "-q", "-n"], limit)
+        row = _row(path, time_ours(ledger, path, DEFAULT, limit, SEED), kissat, limit)
+        print(*row.values(), flush=True)
+        return row
+
+    found = ledger.run(("found", name, limit), lambda: _grow(formulas, ledger, limit, compare))
+    return compare(formulas / found["file"]) if found else {}
+
+
+def _grow(formulas: Path, ledger: Ledger, limit: float, compare: Callable[[Path], Record]) -> Record:
+    def ours(design: Design, doublings: float) -> tuple[Path, float]:
         label, make = design(doublings)
-        path = written(folder / "formulas" / name / f"{label}.cnf", make)
-        run = time_ours(ledger, path, DEFAULT, limit, SEED)
-        if SECONDS[0] <= run["seconds"] <= SECONDS[1]:
-            _link(path, folder / "seconds" / name / path.name)
-        return path, run
+        path = written(formulas / f"{label}.cnf", make)
+        seconds = time_ours(ledger, path, DEFAULT, limit, SEED)["seconds"]
+        if SECONDS[0] <= seconds <= SECONDS[1]:
+            _link(path, output_folder(__file__) / "seconds" / formulas.name / path.name)
+        return path, seconds
 
-    designs, doublings = list(islice(DESIGNS[name](), MOST_DESIGNS)), 0.0
-    design = next((each for each in designs if ours(each, 0)[1]["seconds"] >= LEAST), designs[0])
+    designs, doublings = list(islice(DESIGNS[formulas.name](), MOST_DESIGNS)), 0.0
+    design = next((each for each in designs if ours(each, 0)[1] >= LEAST), designs[0])
     for _ in range(MOST_STEPS):
-        path, run = ours(design, doublings)
-        if run["seconds"] >= WORTH_COMPARING:
-            row = _row(path, run, time_peer(ledger, path, [program("kissat"), "-q", "-n"], limit), limit)
-            print(*row.values(), flush=True)
-            if max(row["ours"], row["kissat"]) >= MINUTE:
-                return row
-        doublings += min(max(math.log2(AIM / run["seconds"]), 1), MOST_DOUBLINGS)
+        path, seconds = ours(design, doublings)
+        if seconds >= WORTH_COMPARING and max(itemgetter("ours", "kissat")(compare(path))) >= MINUTE:
+            return {"file": path.name}
+        doublings += min(max(math.log2(AIM / seconds), 1), MOST_DOUBLINGS)
     return {}
 
 

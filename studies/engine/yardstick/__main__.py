@@ -32,6 +32,7 @@ TUNERS: dict[str, Callable[[Task, Path], Record]] = {
     "ours": ours.with_ours,
     "portfolio": partial(ours.with_ours, portfolio=3),
     "subproblems": partial(ours.with_ours, subproblems="on"),
+    "whole": partial(ours.with_ours, subproblems="off"),
     "irace": with_irace,
     "smac": with_smac,
     "released": with_released,
@@ -109,7 +110,8 @@ def main() -> None:
     )
     parser.add_argument("--jobs", type=int, default=2, help="families at once")
     given, folder = parser.parse_args(), output_folder("yardstick")
-    names = given.families or [name for name, each in FAMILIES.items() if given.all or not each.is_set_aside]
+    usual = [each for each in FAMILIES.values() if each.is_usual]
+    names = given.families or [each.name for each in usual if given.all or not each.is_set_aside]
     with ProcessPoolExecutor(given.jobs) as pool:
         found = pool.map(
             partial(rows_of, tuners=given.tuners, budgets=given.runs, seeds=given.seeds, ablate=given.ablate),

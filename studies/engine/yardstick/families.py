@@ -34,6 +34,7 @@ class Family:
     limit: float  # seconds
     is_set_aside: bool = False  # if so, no change to the engine or the solver was judged on it
     solver: str | None = None
+    is_usual: bool = True  # or else it runs only when it is named
 
     @property
     def folder(self) -> Path:
@@ -66,8 +67,8 @@ def _as_it_is(source: Path | str, folder: Path, limit: float) -> Path | str:
     return source
 
 
-def _bit_vectors(folder: Path, limit: float) -> Path:
-    checks = [f"search:{size}:{bits}" for size in range(6, 17) for bits in (6, 7, 8)]
+def _bit_vectors(sizes: range, widths: Sequence[int], folder: Path, limit: float) -> Path:
+    checks = [f"search:{size}:{bits}" for size in sizes for bits in widths]
     subprocess.run([sys.executable, APPLICATIONS / "bit-vectors", folder, *checks], check=True)
     return folder
 
@@ -83,6 +84,12 @@ def _unrolled(group: str, folder: Path, limit: float) -> Path:
     return folder
 
 
+def _together(names: Sequence[str], folder: Path, limit: float) -> Path:
+    paths = (each.path for name in names for each in FAMILIES[name].formulas)
+    write_text(listed := folder.with_name("together.txt"), list_text(paths))
+    return listed
+
+
 def _given(source: Path | str) -> Source:
     return partial(_as_it_is, source)
 
@@ -90,7 +97,7 @@ def _given(source: Path | str) -> Source:
 FAMILIES = {
     each.name: each
     for each in (
-        Family("bit-vectors", _bit_vectors, 0.2),
+        Family("bit-vectors", partial(_bit_vectors, range(6, 17), (6, 7, 8)), 0.2),
         Family("ecdlp", _given(APPLICATIONS / "ecdlp"), 0.3),
         Family("fifo", partial(_unrolled, "fifo"), 0.15),
         Family("flat200", _given(SHARED / "flat200"), 0.2),
@@ -99,11 +106,14 @@ FAMILIES = {
         Family("sygus", _given(APPLICATIONS / "sygus"), 0.45),
         Family("velev-pipe", _given("velev-pipe"), 0.12),
         Family("kissat-velev-pipe", _given("velev-pipe"), 0.12, solver="kissat"),
-        Family("llbmc", _given(APPLICATIONS / "llbmc"), 1.5),
         Family("biere-bmc", _given(SHARED / "biere-bmc"), 0.2, is_set_aside=True),
         Family("eijk", partial(_unrolled, "eijk"), 0.15, is_set_aside=True),
         Family("quasigroup", _given(SHARED / "quasigroup"), 0.2, is_set_aside=True),
         Family("sort-miter", _given(CIRCUITS / "sort-miter"), 0.3, is_set_aside=True),
         Family("uf250", _given(SHARED / "uf250"), 0.2, is_set_aside=True),
+        Family("llbmc", _given(APPLICATIONS / "llbmc"), 1.5, is_usual=False),
+        # For sub-problems, and for portfolios.
+        Family("long-bit-vectors", partial(_bit_vectors, range(9, 14), (11, 12, 13, 14)), 8, is_usual=False),
+        Family("mixture", partial(_together, ("bit-vectors", "ecdlp", "velev-pipe")), 0.3, is_usual=False),
     )
 }
