@@ -48,6 +48,12 @@ def mean_over_instances(forest: Any, configurations: Any, features: Any, log_y: 
     return (costs.reshape(len(costs), len(configurations), len(distinct)) @ (counts / counts.sum())).T
 
 
+def best_predicted(selector: Any, configurations: Any) -> tuple[Any, float]:
+    """The one that SMAC's selector picks, in one call for all of them."""
+    costs = selector._model.predict_marginalized(configurations)[0][:, 0]
+    return configurations[costs.argmin()], costs.min()
+
+
 def identity(configuration: Any) -> frozenset[Any]:
     """SMAC searches lists for a configuration, and would spend most of its time on reading their values anew."""
     if "identity" not in vars(configuration):
@@ -87,6 +93,7 @@ def main() -> None:
     smac, given = import_module("smac"), json.loads(Path("scenario.json").read_text())
     forest = import_module("smac.model.random_forest.random_forest").EPMRandomForest
     forest.predict_marginalized_over_instances_batch = mean_over_instances
+    import_module("smac.main.config_selector").ConfigSelector._get_x_best = best_predicted
     spaces = import_module("ConfigSpace")
     spaces.Configuration.__eq__ = lambda one, other: (
         isinstance(other, spaces.Configuration) and identity(one) == identity(other)
