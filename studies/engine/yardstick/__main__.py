@@ -121,6 +121,8 @@ def main() -> None:
     table.to_csv(folder / "studies.csv", index=False)
     for figure in ("over default", "over preset", *(GROUPS if given.ablate else ())):
         publish(by_family(table, figure), folder / f"{figure.replace(' ', '-')}.csv", f"Delivered: {figure}")
+    changes = table.groupby(["budget", "tuner"])["changes"].agg(["median", "max"]).reset_index()
+    publish(changes, folder / "changes.csv", "Changes to the nearest preset")
 
 
 if __name__ == "__main__":
