@@ -86,12 +86,12 @@ def grown(name: str, ledger: Ledger, limit: float) -> Record:
 
     def compare(path: Path) -> Record:
         kissat = time_peer(ledger, path, [program("kissat"), "-q", "-n"], limit)
-        row = _row(path, time_ours(ledger, path, DEFAULT, limit, SEED), kissat, limit)
-        print(*row.values(), flush=True)
-        return row
+        return _row(path, time_ours(ledger, path, DEFAULT, limit, SEED), kissat, limit)
 
     found = ledger.run(("found", name, limit), lambda: _grow(formulas, ledger, limit, compare))
-    return compare(formulas / found["file"]) if found else {}
+    row = compare(formulas / found["file"]) if found else {}
+    print(*row.values() or [name, "has none"], flush=True)
+    return row
 
 
 def _grow(formulas: Path, ledger: Ledger, limit: float, compare: Callable[[Path], Record]) -> Record:
