@@ -42,7 +42,7 @@ def test_a_study_is_scored_on_designs_that_it_never_had_and_is_not_made_twice(fa
     split = family.split(1)
     assert split.test and not any(each.path.name in listed.read_text() for each in split.test)
     monkeypatch.setattr(KeptRuns, "_make", None)
-    monkeypatch.setitem(yardstick.TUNERS, "ours", None)
+    monkeypatch.setattr(yardstick.ours, "run_study", None)
     assert yardstick.rows_of("random", ["ours"], [30], [1]) == [row]
 
 
