@@ -22,6 +22,8 @@ COMMANDS: dict[str, Callable[[int], str]] = {
     "even-colouring": lambda n: f"ec gnd {2 * n + 1} 6",
     "isomorphism": lambda n: f"iso gnd {2 * n} 3 -e gnd {2 * n} 3",
     "stones": lambda n: f"stone {n} pyramid {n // 2} --sparse 4",
+    "chessboard": lambda n: f"mchess {n // 2} {n - n // 2} -T shuffle",
+    "binary-clique": lambda n: f"kcliquebin 9 gnp {n} .5",
 }
 
 

@@ -158,6 +158,42 @@ def max_cut(size: int, v: Encoding) -> None:
     v.at_most(round(0.66 * size), (v(*edge) for edge in edges))
 
 
+def life(size: int, v: Encoding) -> None:
+    """A board that Conway's game turns into a given one."""
+    for x, y in product(range(size), repeat=2):
+        around = [v(x + a, y + b) for a, b in product((-1, 0, 1), repeat=2) if a or b]
+        is_alive = v.dice.random() < 0.4
+        for own, count in product((1, -1), range(5)):
+            if (count == 3 or (count == 2 and own == 1)) == is_alive:
+                continue
+            for living in combinations(around, count):
+                dead = [each for each in around if each not in living]
+                v.add(-own * v(x, y), *(-each for each in living), *(dead if count < 4 else ()))
+
+
+def bandwidth(size: int, v: Encoding) -> None:
+    """A sparse graph's vertices in a row, with no long edge."""
+    places, longest = range(size), round(0.27 * size)
+    for a in places:
+        v.one_of(v(a, place) for place in places)
+        v.one_of(v(vertex, a) for vertex in places)
+    for edge, place in product(v.dice.sample(list(combinations(places, 2)), 2 * size), places):
+        for a, b in (edge, edge[::-1]):
+            v.add(-v(a, place), *(v(b, near) for near in places if abs(near - place) <= longest))
+
+
+def covering_array(size: int, v: Encoding) -> None:
+    """Few tests of so many three-way options, in which nearly every pair of settings occurs."""
+    tests, settings = range(round(8.6 + 0.55 * size)), range(3)
+    for test, option in product(tests, range(size)):
+        v.one_of(v(test, option, each) for each in settings)
+    for options, pair in product(combinations(range(size), 2), product(settings, repeat=2)):
+        if v.dice.random() < 0.95:
+            v.add(*(v(test, *options, *pair) for test in tests))
+            for test, (option, setting) in product(tests, zip(options, pair, strict=True)):
+                v.add(-v(test, *options, *pair), v(test, option, setting))
+
+
 def _encode(problem: Callable[[int, Encoding], None], size: int, seed: int) -> Formula:
     problem(size, encoding := Encoding(seed))
     return Formula.from_clauses(encoding.clauses)
@@ -172,5 +208,8 @@ PROBLEMS = (
     golomb_ruler,
     tomography,
     max_cut,
+    life,
+    bandwidth,
+    covering_array,
 )
 KINDS = {problem.__name__.replace("_", "-"): partial(_encode, problem) for problem in PROBLEMS}

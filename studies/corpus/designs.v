@@ -76,3 +76,90 @@ module lock #(parameter SIZE = 8, VARIANT = 0) (input clock, input [1:0] key, ou
   wire [63:0] rare = 64'h9e3779b97f4a7c15 * (VARIANT + 1);
   assign bad = sum == rare[SIZE-1:0] && mixed == rare[63:64-SIZE];
 endmodule
+
+// Restoring division, checked by multiplying back.
+module divider #(parameter SIZE = 8, VARIANT = 0) (input [SIZE-1:0] dividend, given, output bad);
+  localparam BITS = 3 + VARIANT % 4;
+  wire [BITS-1:0] divisor = given;
+  reg [SIZE-1:0] quotient;
+  reg [BITS:0] rest;
+  integer n;
+  always @* begin
+    rest = 0;
+    for (n = SIZE - 1; n >= 0; n = n - 1) begin
+      rest = {rest, dividend[n]};
+      quotient[n] = rest >= divisor;
+      if (quotient[n]) rest = rest - divisor;
+    end
+  end
+  wire [SIZE+BITS-1:0] back = quotient * divisor + rest;
+  assign bad = divisor != 0 && back != dividend;
+endmodule
+
+// A Hamming code must locate any one flipped bit.
+module hamming #(parameter SIZE = 8, VARIANT = 0) (input [SIZE-1:0] data, input [9:0] flipped, output bad);
+  reg [9:0] check, syndrome;
+  integer n;
+  always @* begin
+    check = 0;
+    for (n = 0; n < SIZE; n = n + 1) if (data[n]) check = check ^ (n + 1 + VARIANT);
+    syndrome = check;
+    for (n = SIZE - 1; n >= 0; n = n - 1) if (data[n] ^ (flipped == n)) syndrome = syndrome ^ (n + 1 + VARIANT);
+  end
+  assign bad = flipped < SIZE && syndrome != flipped + 1 + VARIANT;
+endmodule
+
+// A number, turned into decimal digits by shifting and adding three, and then back.
+module decimal #(parameter SIZE = 8, VARIANT = 0) (input [SIZE-1:0] given, output bad);
+  localparam DIGITS = SIZE / 3 + 1;
+  wire [SIZE-1:0] number = given + VARIANT;
+  reg [4*DIGITS-1:0] digits;
+  reg [SIZE-1:0] back;
+  integer n, place;
+  always @* begin
+    digits = 0; back = 0;
+    for (n = SIZE - 1; n >= 0; n = n - 1) begin
+      for (place = 0; place < 4 * DIGITS; place = place + 4)
+        if (digits[place +: 4] > 4) digits[place +: 4] = digits[place +: 4] + 3;
+      digits = {digits, number[n]};
+    end
+    for (place = 4 * DIGITS - 4; place >= 0; place = place - 4) back = (back << 3) + (back << 1) + digits[place +: 4];
+  end
+  assign bad = back != number;
+endmodule
+
+// A round-robin arbiter must serve a waiting client within one round.
+module arbiter #(parameter SIZE = 8, VARIANT = 0) (input clock, input [SIZE-1:0] requests, output bad);
+  localparam CLIENTS = SIZE / 2, WATCHED = VARIANT % CLIENTS;
+  reg [7:0] last, chosen, waited;
+  integer n;
+  always @* begin
+    chosen = last;
+    for (n = CLIENTS - 1; n >= 0; n = n - 1) if (requests[n]) chosen = n;
+    for (n = CLIENTS - 1; n >= 0; n = n - 1) if (requests[n] && n > last) chosen = n;
+  end
+  always @(posedge clock) begin
+    last <= chosen;
+    waited <= requests[WATCHED] && chosen != WATCHED ? waited + 1 : 0;
+  end
+  assign bad = waited >= CLIENTS;
+endmodule
+
+// A stack in a shift register must show the top that one in a memory does.
+module stack #(parameter SIZE = 8, VARIANT = 0) (input clock, push, pop, input [7:0] given, output bad);
+  localparam BITS = 1 + VARIANT % 8;
+  reg [8*BITS-1:0] shifted;
+  reg [BITS-1:0] cells [0:7];
+  reg [2:0] height;
+  wire [2:0] top = height - 1;
+  always @(posedge clock)
+    if (push && height < 7) begin
+      shifted <= {shifted, given[BITS-1:0]};
+      cells[height] <= given;
+      height <= height + 1;
+    end else if (pop && height > 0) begin
+      shifted <= shifted >> BITS;
+      height <= top;
+    end
+  assign bad = height > 0 && shifted[BITS-1:0] != cells[top];
+endmodule

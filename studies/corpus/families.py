@@ -96,9 +96,29 @@ SIZES = {
     "forwarding": (5, 1.15),
     "lock": (17, 1.05),
     "bit-vectors": (8, 1.15),
+    "chessboard": (14, 1.05),
+    "binary-clique": (18, 1.12),
+    "job-shop": (12, 1.12),
+    "heap": (8, 1.3),
+    "square-root": (13, 1.08),
+    "shortest-paths": (5, 1.15),
+    "life": (10, 1.2),
+    "bandwidth": (14, 1.1),
+    "covering-array": (6, 1.15),
+    "divider": (7, 1.2),
+    "hamming": (16, 1.2),
+    "decimal": (9, 1.08),
+    "arbiter": (14, 1.15),
+    "stack": (8, 1.15),
 }
+# These were written when the solver, the default policy and the selector were finished. Judge no change on them.
+UNTOUCHED = (
+    *("chessboard", "binary-clique", "job-shop", "heap", "square-root", "shortest-paths", "life"),
+    *("bandwidth", "covering-array", "divider", "hamming", "decimal", "arbiter", "stack"),
+)
 # The default policy is not tuned on these, nor the selector trained.
 SET_ASIDE = (
+    *UNTOUCHED,
     *("biere-bmc", "ibm-bmc", "quasigroup", "planning", "uf250", "eijk", "sort-miter", "pdt", "bob"),
     *(
         "clique-colouring",

@@ -19,7 +19,7 @@ from solver.formula import Formula
 from solver.io.dimacs import read
 from solver.policies.presets import DEFAULT
 from studies.corpus.building import lengths_of
-from studies.corpus.families import ENCODERS, SIZES
+from studies.corpus.families import ENCODERS, SIZES, UNTOUCHED
 from studies.support.circuits import lot
 from studies.support.common import geomean, output_folder, program, publish, written
 from studies.support.formulas import APPLICATIONS, CIRCUITS, designs_of, unrolled
@@ -68,6 +68,7 @@ GROUPS = ("qspiflash", "fifo", "eijk", "pdt", "bob", "ibm-6s", "mixed", "cal", "
 GENERATED = (
     *("cipher", "subset-sum", "set-cover", "dominating-set", "stones", "subset-cardinality", "termination"),
     *("lock", "sliding-tiles", "shifter", "bit-vectors", "tomography", "golomb-ruler", "linear-system"),
+    *UNTOUCHED,
 )
 DESIGNS: dict[str, Callable[[], Iterator[Design]]] = {
     **{name: partial(_circuits, name) for name in GROUPS},

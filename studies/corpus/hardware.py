@@ -10,7 +10,8 @@ from studies.support.common import program
 from studies.support.formulas import unrolled
 
 DESIGNS = Path(__file__).with_name("designs.v")
-COMBINATIONAL, SEQUENTIAL = ("shifter", "counter"), ("cache", "forwarding", "lock")
+COMBINATIONAL = "shifter", "counter", "divider", "hamming", "decimal"
+SEQUENTIAL = "cache", "forwarding", "lock", "arbiter", "stack"
 
 
 def _encode(module: str, size: int, seed: int) -> Formula:

@@ -113,6 +113,61 @@ def linear_system(size: int, dice: random.Random) -> Constraints:
     ]
 
 
+def job_shop(size: int, dice: random.Random) -> Constraints:
+    """Jobs that each visit every machine, with a deadline near the shortest."""
+    machines = range(size // 2)
+    jobs = [
+        [(each, dice.randint(1, 20)) for each in dice.sample(machines, len(machines))]
+        for _ in range(size // 2)
+    ]
+    deadline, constraints = round(1.25 * max(sum(length for _, length in job) for job in jobs)), []
+    spans: list[list[Any]] = [[] for _ in machines]
+    for number, job in enumerate(jobs):
+        ready = z3.BitVecVal(0, 10)
+        for start, (machine, length) in zip(_words(f"start{number}-", len(job), 10), job, strict=True):
+            constraints += [z3.ULE(ready, start), z3.ULE(start, deadline - length)]
+            spans[machine].append((start, ready := start + length))
+    pairs = (pair for each in spans for pair in combinations(each, 2))
+    return constraints + [z3.Or(z3.ULE(a[1], b[0]), z3.ULE(b[1], a[0])) for a, b in pairs]
+
+
+def heap(size: int, dice: random.Random) -> Constraints:
+    """Sifting a new root down restores a binary heap."""
+    keys, children = _words("key", size, dice.randint(4, 16)), range(1, size)
+    ordered = [z3.ULE(keys[(n - 1) // 2], keys[n]) for n in children[2:]]
+    for parent in range(size // 2):
+        below = children[2 * parent : 2 * parent + 2]
+        is_left = z3.ULE(keys[below[0]], keys[below[-1]])
+        for child, is_least in zip(below, (is_left, z3.Not(is_left)), strict=False):
+            a, b = keys[parent], keys[child]
+            swaps = z3.And(is_least, z3.ULT(b, a))
+            keys[parent], keys[child] = z3.If(swaps, b, a), z3.If(swaps, a, b)
+    return [*ordered, z3.Or([z3.UGT(keys[(n - 1) // 2], keys[n]) for n in children])]
+
+
+def square_root(size: int, dice: random.Random) -> Constraints:
+    """The root that is found digit by digit, with no product, has a square of at most the number."""
+    rest = number = z3.ZeroExt(2, z3.BitVec("x", size) + dice.getrandbits(size))
+    root = z3.BitVecVal(0, size + 2)
+    for place in reversed(range(0, size, 2)):
+        fits = z3.UGE(rest, trial := root + (1 << place))
+        rest, root = z3.If(fits, rest - trial, rest), z3.LShR(root, 1) + z3.If(fits, trial - root, 0)
+    return [z3.UGT(root * root, number)]
+
+
+def shortest_paths(size: int, dice: random.Random) -> Constraints:
+    """On five vertices and so many edges of unknown lengths, Bellman and Ford's fifth round changes nothing."""
+    edges = [(n, n + 1) for n in range(4)] + [tuple(dice.sample(range(5), 2)) for _ in range(size - 4)]
+    dice.shuffle(edges)
+    lengths = [z3.ZeroExt(3, each) for each in _words("length", size, 3)]
+    distances = [z3.BitVecVal(31 * bool(n), 6) for n in range(5)]
+    for _ in range(5):
+        before = list(distances)
+        for (a, b), length in zip(edges, lengths, strict=True):
+            distances[b] = z3.If(z3.ULT(by_edge := before[a] + length, distances[b]), by_edge, distances[b])
+    return [z3.Or([a != b for a, b in zip(before, distances, strict=True)])]
+
+
 def _encode(problem: Callable[[int, random.Random], Constraints], size: int, seed: int) -> Formula:
     goal = z3.Goal()
     goal.add(problem(size, random.Random(seed)))
@@ -121,7 +176,8 @@ def _encode(problem: Callable[[int, random.Random], Constraints], size: int, see
     return Formula.from_clauses(map(int, line.split()[:-1]) for line in lines)
 
 
-KINDS = {
-    problem.__name__.replace("_", "-"): partial(_encode, problem)
-    for problem in (termination, cipher, subset_sum, rectangles, memory_swaps, floating_point, linear_system)
-}
+PROBLEMS = (
+    *(termination, cipher, subset_sum, rectangles, memory_swaps, floating_point, linear_system),
+    *(job_shop, heap, square_root, shortest_paths),
+)
+KINDS = {problem.__name__.replace("_", "-"): partial(_encode, problem) for problem in PROBLEMS}

@@ -16,7 +16,7 @@ from solver import read_dimacs
 from solver.compiling.revision import revision
 from solver.compiling.startup import load_kernel
 from solver.policies.presets import DEFAULT, MINISAT
-from studies.corpus.families import FAMILIES, SET_ASIDE
+from studies.corpus.families import FAMILIES, SET_ASIDE, UNTOUCHED
 from studies.corpus.sides import sides_of
 from studies.support.circuits import Circuit
 from studies.support.common import output_folder, program, publish
@@ -94,8 +94,9 @@ def main() -> None:
     items = [(100 + seed, path) for seed in range(options.seeds) for path in paths]
     runs = pd.DataFrame(ledger.complete(measure, items, options.jobs))
     means = runs.groupby("family")[list(RATIOS)].mean()
-    is_new = means.index.isin(SET_ASIDE)
-    for name, rows in (("known", means[~is_new]), ("new", means[is_new])):
+    is_new, is_untouched = means.index.isin(SET_ASIDE), means.index.isin(UNTOUCHED)
+    groups = {"known": ~is_new, "set-aside": is_new & ~is_untouched, "untouched": is_untouched}
+    for name, rows in ((name, means[members]) for name, members in groups.items()):
         if len(rows):
             publish(np.exp(rows).reset_index(), folder / f"{name}-families.csv", f"The {name} families")
             publish(
