@@ -90,9 +90,6 @@ MAX_ATTEMPTS = 60  # proposals in a row with nothing new, after which the space 
 
 # ---- The search's runs
 
-START_RUNS = (
-    3  # the least runs of a start: it is likelier to be good than a proposal, so one must not bury it
-)
 TRIALS_PER_EXTRA_RUN = 500  # a new trial gets one more run for so many earlier trials, since the gaps narrow
 CONTENDERS = 40  # the number of best policies that may get further runs
 CONTENDER_SHARE = 0.4  # the most of the runs that go to them rather than to new trials,

@@ -34,7 +34,6 @@ from tuner.search.constants import (
     LEAST_CHANCE,
     LIKELY,
     REFITS,
-    START_RUNS,
     TRIALS_PER_EXTRA_RUN,
     UNTIMED_RUNS,
     WORTHWHILE_GAIN,
@@ -177,7 +176,7 @@ class Search:
         if request := allocator.on_new_instance(self.seen.policies[posterior.leader], posterior, phase):
             return request
         wants_contender = source.random() < CONTENDER_SHARE * math.sqrt(posterior.variance_shares[number])
-        if phase == SEARCHING and not self._unrun and (self._starts or not wants_contender):
+        while self._closing_from is None and not self._unrun and (self._starts or not wants_contender):
             self._add_trial()
         if self._unrun:
             return allocator.on_known_instance(self._unrun.popleft(), posterior, phase, source)
@@ -200,8 +199,10 @@ class Search:
             self.exhausted = policy is None
         if policy is not None:
             self.on_trial(count, policy)
-            wanted = START_RUNS if policy in terms.starts else 1 + count // TRIALS_PER_EXTRA_RUN
-            self._unrun += [policy] * max(wanted - self._allocator.runs_of(policy), 1)
+            if (due := 1 + count // TRIALS_PER_EXTRA_RUN - self._allocator.runs_of(policy)) > 0:
+                self._unrun += [policy] * due
+            else:  # it is a start that has been raced, and a short search must get beyond those
+                self._fresh.append(policy)
         if is_last or self.exhausted:
             self._closing_from = self._allocator.asked
 

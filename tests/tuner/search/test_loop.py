@@ -36,6 +36,13 @@ def test_small_gain_over_the_preset_is_usually_in_the_winner():
     assert sum("--gain=1" in each.search_winner for each in studies) >= 5
 
 
+def test_short_search_gets_beyond_the_starts_that_were_raced():
+    switches = {f"x{n}": SWITCH for n in range(20)}
+    space = make_space(switches, {name: {name: 1} for name in list(switches)[:9]})
+    studies = [simulate_study(made_up(space, lambda *_: 1, 0.2, 24), time=80, seed=seed) for seed in range(4)]
+    assert min(each.outcome.trials for each in studies) > 9
+
+
 @pytest.mark.parametrize("objective", ["par2", "par10"])
 def test_policy_that_hides_timeouts_behind_its_caps_is_not_delivered(objective):
     assert sum(honesty.brittle_wins(seed, objective) for seed in range(4)) == 0
