@@ -74,3 +74,17 @@ def test_shipped_tables_are_dense():
     assert tables and all(
         len(each) == math.prod(each[["policy", "formula", "seed"]].nunique()) for each in tables
     )
+
+
+def test_a_change_to_the_engine_outdates_our_studies_and_not_those_of_the_peers(tmp_path):
+    for package in ("studies", "tuner"):
+        ignored = shutil.ignore_patterns("output", "__pycache__")
+        shutil.copytree(yardstick.PACKAGES / package, tmp_path / package, ignore=ignored)
+    with (tmp_path / "tuner/search/constants.py").open("a") as file:
+        file.write("FINALISTS = 3\n")
+    outdated = [
+        each
+        for each in ("ours", "portfolio", "irace")
+        if yardstick.code_of(each, tmp_path) != yardstick.code_of(each)
+    ]
+    assert outdated == ["ours", "portfolio"]

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from solver.compiling.revision import hash_code
+from solver.compiling.revision import PACKAGES, hash_code
 from solver.policies.short_form import short_form
 from studies.engine.peers.programs import with_irace, with_smac
 from studies.engine.peers.released import with_released
@@ -26,6 +26,7 @@ from studies.engine.yardstick.runs import KeptRuns
 from studies.engine.yardstick.scoring import best_preset, run_seconds, speedup
 from studies.support.common import geomean, output_folder, publish
 from studies.support.ledger import Ledger, Record
+from tuner.study.job import run_study
 from tuner.support.seeds import fingerprint
 
 TUNERS: dict[str, Callable[[Task, Path], Record]] = {
@@ -39,11 +40,17 @@ TUNERS: dict[str, Callable[[Task, Path], Record]] = {
 }
 
 
+def code_of(tuner: str, folder: Path = PACKAGES) -> str:
+    """A hash of what decides its studies. Imports are followed only within the packages of the roots."""
+    module = getattr(function := TUNERS[tuner], "func", function).__module__
+    roots = [module, run_study.__module__] if module == ours.__name__ else [module]
+    return hash_code(roots, [KeptRuns.__module__], folder)
+
+
 def tuned(tuner: str, task: Task) -> Record:
     """It is known by the code of its tuner, and by the space."""
-    runs, function = task.runs, TUNERS[tuner]
-    code = hash_code([getattr(function, "func", function).__module__], [KeptRuns.__module__])
-    terms = code, runs.target.revision, task.space.fingerprint
+    runs = task.runs
+    terms = code_of(tuner), runs.target.revision, task.space.fingerprint
     name = f"{tuner}-{task.time:g}-{task.seed}-{fingerprint(*terms)[:8]}"
 
     def make() -> Record:
