@@ -115,8 +115,8 @@ def test_log_can_be_read_while_the_study_runs_and_only_grows(tmp_path):
             counts.append(len(logged(tmp_path).trials))
         return scenario.measure(request)
 
-    first = simulate_study(scenario, trials=12, batch=1, folder=tmp_path, measure=measure)
-    assert counts == sorted(counts) and len(set(counts)) > 3
+    first = simulate_study(scenario, trials=20, batch=1, folder=tmp_path, measure=measure)
+    assert counts == sorted(counts) and len(set(counts)) > 4
     before = (tmp_path / "optuna.log").read_bytes()
     (tmp_path / "optuna.log").write_bytes(before + b'{"op_code": 4, "cut sh')
     second, log = simulate_study(scenario, time=300, batch=1, folder=tmp_path), logged(tmp_path)
